@@ -1,0 +1,1 @@
+"""Withheld cells: first estimates, and the constrained quadratic loss that makes them add up."""

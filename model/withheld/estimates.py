@@ -1,0 +1,197 @@
+"""First estimates and variances of withheld cells (REMI data procedures, suppressions).
+
+The paper picks one of three estimators for each cell. Here they are pooled by their precision:
+
+- shift-share: the parent place's value, times this place's share of the parent line;
+- regression: that guide corrected by related series, with coefficients fitted to published cells;
+- interpolation: the cell's ratio to its guide is a random walk between its published years.
+
+Work runs down both trees, so that a withheld parent has an estimate before its children need it.
+All values here are in rounding units (jobs, thousands of dollars).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiebout.model.withheld.regression import ErrorScale, robust_coefficients, thinned
+from tiebout.model.withheld.smoothing import interpolate, random_walk
+from tiebout.model.withheld.trees import Indices, Tree
+
+Floats = NDArray[np.float64]
+
+# What is assumed until published cells say otherwise.
+YEARLY_STEP = ErrorScale(factor=0.5, power=0.65)
+ACROSS_PLACES = ErrorScale(factor=1.5, power=0.85)
+# A series' own volatility is weighed against that of its peers as if they were this many years.
+PEER_YEARS = 4
+# Steps are measured over this many years: about the middle of the gaps that occur.
+STEP_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Noisy readings of cells. The variance is infinite where there is no reading."""
+
+    values: Floats
+    variance: Floats
+
+
+@dataclass(frozen=True)
+class _Guides:
+    """Log shift-share value of a block of series, and log departures of other guides from it."""
+
+    base: Floats
+    departures: Floats
+    default: Floats
+
+    def level(self, coefficients: Floats) -> Floats:
+        return np.exp(self.base + np.tensordot(coefficients, self.departures, 1))
+
+
+def first_estimates(
+    published: Floats,
+    hidden: NDArray[np.bool_],
+    places: Tree,
+    lines: Tree,
+    related: Sequence[Floats] = (),
+    evidence: Evidence | None = None,
+) -> tuple[Floats, Floats]:
+    """Estimates and variances for a cube of places, lines and years.
+
+    `published` is NaN where hidden or absent. `related` cubes have the same shape, any unit, and
+    NaN where unknown; the closest comes first. `evidence` on a cell informs its *other* years.
+    """
+    estimate, variance = np.nan_to_num(published), np.zeros(published.shape)
+    place_depth, line_roots = places.depths(), lines.roots()
+    levels = [np.flatnonzero(place_depth == depth) for depth in np.unique(place_depth)]
+    for line in np.argsort(lines.depths(), kind="stable"):
+        for rows in levels:
+            wanted = hidden[rows, line]
+            if not wanted.any():
+                continue
+            family = (line, lines.parents[line], line_roots[line])
+            guides = _guides(estimate, related, rows, places.parents[rows], family)
+            readings = evidence and Evidence(evidence.values[rows, line], evidence.variance[rows, line])
+            mean, spread = _estimate_block(published[rows, line], guides, readings)
+            estimate[rows, line] = np.where(wanted, mean, estimate[rows, line])
+            variance[rows, line] = np.where(wanted, spread, 0.0)
+    return estimate, variance
+
+
+def _guides(
+    cube: Floats,
+    related: Sequence[Floats],
+    rows: Indices,
+    above: Indices,
+    family: tuple[int, int, int],
+) -> _Guides:
+    line, parent_line, root_line = family
+    has_parent = above[0] >= 0
+    whole = np.abs(cube[above, line]) if has_parent else np.ones(cube[rows, line].shape)
+
+    def shift_share(source: Floats, by: int) -> Floats:
+        part = np.abs(source[rows, by])
+        if has_parent:
+            part = part / np.maximum(np.abs(source[above, by]), np.maximum(part, 1e-9))
+        return np.log1p(whole * part)
+
+    base = shift_share(cube, parent_line) if parent_line >= 0 else np.log1p(whole)
+    departures = [np.log1p(whole) - base]
+    if parent_line >= 0 and root_line != parent_line:
+        departures.append(shift_share(cube, root_line) - base)
+    default = [0.0] * len(departures)
+    for series in related:
+        departure = shift_share(series, line) - base
+        if np.isnan(departure).all():
+            continue
+        if np.isnan(departure).any():
+            departure = np.nan_to_num(interpolate(departure))
+        departures.append(departure)
+        default.append(0.0 if any(default) else 1.0)
+    return _Guides(base, np.array(departures), np.array(default))
+
+
+def _estimate_block(published: Floats, guides: _Guides, evidence: Evidence | None) -> tuple[Floats, Floats]:
+    """Pool what other places and other years say about one line in places of one rank."""
+    known = ~np.isnan(published)
+    across, across_scale = _across_places(published, guides)
+    path = guides.level(_change_coefficients(published, guides))
+    ratio = published / path
+    step_scale, volatility = _yearly_steps(ratio, path)
+
+    rough = interpolate(ratio) * path
+    rough = np.where(np.isnan(rough), across, rough)
+    noise = np.where(known, 0.0, np.inf)
+    size = rough
+    if evidence is not None:
+        read = ~known & np.isfinite(evidence.variance)
+        size = np.where(read, (np.abs(rough) + np.abs(evidence.values)) / 2, rough)
+        ratio = np.where(read, evidence.values / path, ratio)
+    step = volatility * step_scale.deviation(size) ** 2
+    if evidence is not None:
+        noise = np.where(read, evidence.variance / step, noise)
+    walked, precision = random_walk(ratio, noise)
+
+    over_years = precision / step
+    over_places = 1 / across_scale.deviation(np.maximum(across, np.abs(size))) ** 2
+    variance = 1 / (over_years + over_places)
+    return (walked * path * over_years + across * over_places) * variance, variance
+
+
+def _across_places(published: Floats, guides: _Guides) -> tuple[Floats, ErrorScale]:
+    """What the guides alone predict, for a series that is never published."""
+    sample = thinned(published > 0)
+    values = published.ravel()[sample]
+    departures = guides.departures.reshape(len(guides.default), -1)[:, sample].T
+    centre = departures.mean(axis=0) if sample.size else np.zeros(guides.default.size)
+    # Slopes are fitted about the means, where the intercept does not compete with them.
+    target = np.log1p(values) - guides.base.ravel()[sample] - centre @ guides.default
+    fit = robust_coefficients(
+        np.column_stack([np.ones(sample.size), departures - centre]),
+        target,
+        np.ones(sample.size),
+        np.append(0.0, guides.default),
+    )
+    shift = np.exp(fit[0] - centre @ (fit[1:] - guides.default))
+    predicted = np.maximum(guides.level(fit[1:]) * shift - 1, 0.0)
+    fitted = predicted.ravel()[sample]
+    return predicted, ACROSS_PLACES.fitted(values - fitted, fitted)
+
+
+def _change_coefficients(published: Floats, guides: _Guides) -> Floats:
+    """How published series move with each guide."""
+    lag = _lag(published)
+    if not lag:
+        return guides.default
+    sample = thinned((published[:, lag:] > 0) & (published[:, :-lag] > 0))
+    start = np.unravel_index(sample, published[:, lag:].shape)
+    end = (start[0], start[1] + lag)
+    growth = np.log1p(published[end]) - np.log1p(published[start])
+    return robust_coefficients(
+        (guides.departures[:, *end] - guides.departures[:, *start]).T,
+        growth - (guides.base[end] - guides.base[start]),
+        np.sqrt(np.minimum(published[start], published[end])),
+        guides.default,
+    )
+
+
+def _yearly_steps(ratio: Floats, path: Floats) -> tuple[ErrorScale, Floats]:
+    """Size of a year's surprise among peers, and each series' variance relative to that."""
+    lag = _lag(ratio)
+    if not lag:
+        return YEARLY_STEP, np.ones((len(ratio), 1))
+    size = ratio[:, :-lag] * path[:, lag:]
+    error = (ratio[:, lag:] * path[:, lag:] - size) / np.sqrt(lag)
+    seen = ~np.isnan(error)
+    sample = thinned(seen & (size != 0))
+    scale = YEARLY_STEP.fitted(error.ravel()[sample], size.ravel()[sample])
+    surprise = np.minimum((error / scale.deviation(size)) ** 2, 25.0)
+    volatility = (np.nansum(surprise, axis=1) + PEER_YEARS) / (seen.sum(axis=1) + PEER_YEARS)
+    return scale, volatility[:, None]
+
+
+def _lag(series: Floats) -> int:
+    return min(STEP_YEARS, series.shape[1] // 2)
