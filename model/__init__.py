@@ -1,0 +1,1 @@
+"""The economics and demography: arrays in, arrays out."""

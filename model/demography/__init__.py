@@ -1,0 +1,1 @@
+"""Cohorts, migration and labor supply."""

@@ -1,0 +1,1 @@
+"""The regional economy: output, factors, incomes, costs and market shares."""

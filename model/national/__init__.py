@@ -1,0 +1,1 @@
+"""The national input-output table and forecast."""

@@ -1,0 +1,1 @@
+"""Policy variables, and how a scenario's changes reach the equations."""

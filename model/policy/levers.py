@@ -1,0 +1,53 @@
+"""A scenario's changes in one year, as the equations see them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Shock:
+    """A change to a block of cells: `cells` holds the positions along each axis, regions first."""
+
+    variable: str
+    cells: tuple[Ints, ...]
+    add: float = 0.0
+    percent: float = 0.0
+    shared: bool = False  # `add` is a total for the block, not a step for each cell
+
+
+class Levers:
+    """With no shocks, every method leaves its argument as it is, at no cost."""
+
+    def __init__(self, shocks: Iterable[Shock] = ()) -> None:
+        self._shocks: dict[str, list[Shock]] = {}
+        for shock in shocks:
+            self._shocks.setdefault(shock.variable, []).append(shock)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._shocks
+
+    def shocks(self, name: str) -> list[Shock]:
+        return self._shocks.get(name, [])
+
+    def change(self, name: str, basis: Floats) -> Floats:
+        """The sum of a variable's changes. `basis` is what percentages are of and amounts are shared by."""
+        total = np.zeros(basis.shape)
+        for shock in self.shocks(name):
+            block = np.ix_(*shock.cells)
+            step: Floats | float = shock.add
+            if shock.shared:
+                size = np.abs(basis[block])
+                step = shock.add * (size / size.sum() if size.any() else 1 / size.size)
+            total[block] += step + basis[block] * shock.percent / 100
+        return total
+
+    def apply(self, name: str, value: Floats) -> Floats:
+        return value + self.change(name, value) if name in self else value
+
+    def factor(self, name: str, shape: tuple[int, ...]) -> Floats | float:
+        """One plus a variable's percentage changes."""
+        return self.apply(name, np.ones(shape)) if name in self else 1.0

@@ -1,0 +1,1 @@
+"""The registry of policy variables, a module for each part of the model."""

@@ -1,0 +1,1 @@
+"""The yearly fixed point and the national control."""

@@ -1,0 +1,1 @@
+"""Getting agency files: mirror, download and archive."""

@@ -1,0 +1,1 @@
+"""From history tables to the model's inputs for an area."""

@@ -1,0 +1,1 @@
+"""The model's industries, occupations and kinds of final demand."""

@@ -1,0 +1,1 @@
+"""Declarations of tables, sources and steps, and the store and runner behind them."""

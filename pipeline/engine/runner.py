@@ -1,0 +1,151 @@
+"""Runs steps in dependency order, skipping those whose fingerprint is unchanged."""
+
+import argparse
+import time
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from filelock import FileLock
+
+from tiebout.pipeline.acquisition.archive import Supplier
+from tiebout.pipeline.engine import artifacts, catalog, schemas
+from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.fingerprint import fingerprint
+from tiebout.pipeline.engine.partition import BASELINE, STATES, Partition
+from tiebout.pipeline.engine.products import Product, Table
+from tiebout.pipeline.engine.step import Step
+from tiebout.pipeline.engine.store import Home, Manifest, commit, file_hash, read_manifest, scratch_beside
+
+Task = tuple[Step, Partition]
+
+
+def in_order(home: Home, targets: Iterable[Task]) -> list[Task]:
+    """The targets and all that they depend on, each after its inputs."""
+    ordered: dict[Path, Task] = {}
+
+    def visit(step: Step, partition: Partition) -> None:
+        folder = home.folder(step.name, step.scope, partition)
+        if folder not in ordered:
+            for product, where in step.upstream(home, partition):
+                visit(catalog.producer(product), where)
+            ordered[folder] = (step, Partition(**partition.values(step.scope)))  # type: ignore[arg-type]
+
+    for target in targets:
+        visit(*target)
+    return list(ordered.values())
+
+
+def run_step(home: Home, step: Step, partition: Partition, supplier: Supplier) -> tuple[Manifest, bool]:
+    """Bring one partition up to date, given that its inputs are. Says whether any work was done."""
+    files = {source: supplier.files(source, partition.vintage) for source in step.sources}
+    folder = home.folder(step.name, step.scope, partition)
+    folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder / "lock"):
+        wanted = fingerprint(home, step, partition, files)
+        stored = read_manifest(folder)
+        if stored and stored.fingerprint == wanted:
+            return stored, False
+        started = time.perf_counter()
+        context = Context(home, partition, {p.name for p, _ in step.upstream(home, partition)}, files)
+        results = step.function(context)
+        if {product.name for product in results} != {product.name for product in step.outputs}:
+            raise LookupError(f"step {step.name} did not return exactly its declared outputs")
+        outputs = {p.name: _write(p, value, partition, folder) for p, value in results.items()}
+        manifest = Manifest(
+            step.name,
+            partition.values(step.scope),
+            wanted,
+            outputs,
+            context.inputs(),
+            context.notes,
+            built_at=datetime.now(UTC).isoformat(timespec="seconds"),
+            seconds=round(time.perf_counter() - started, 2),
+        )
+        commit(folder, manifest)
+    return manifest, True
+
+
+def build(
+    home: Home,
+    targets: Iterable[Task],
+    mirror: Path | None = None,
+    report: Callable[[Manifest], None] = lambda manifest: None,
+) -> None:
+    """Bring the targets up to date in this process, without Dagster and without publishing."""
+    supplier = Supplier(home, mirror)
+    for step, partition in in_order(home, targets):
+        manifest, worked = run_step(home, step, partition, supplier)
+        if worked:
+            report(manifest)
+
+
+def _write(product: Product, value: Any, partition: Partition, folder: Path) -> dict[str, Any]:
+    scratch = scratch_beside(folder / product.name)
+    try:
+        if isinstance(product, Table):
+            entry: dict[str, Any] = {"rows": _write_table(product, value, partition, scratch)}
+        else:
+            artifacts.save(value, scratch)
+            entry = {}
+        digest = file_hash(scratch)
+        name = f"{product.name}.{digest[:16]}.{'parquet' if isinstance(product, Table) else 'npz'}"
+        scratch.replace(folder / name)
+    finally:
+        scratch.unlink(missing_ok=True)
+    return {**entry, "file": name, "sha256": digest}
+
+
+def _write_table(table: Table, value: Any, partition: Partition, path: Path) -> int:
+    def checked(frame: pl.DataFrame) -> pl.DataFrame:
+        frame = schemas.conform(table, frame, partition)
+        schemas.validate(table, frame)
+        return frame
+
+    if isinstance(value, pl.DataFrame):
+        # Sorted, so that the same rows give the same bytes and later steps can be skipped.
+        frame = checked(value)
+        frame.sort([c.name for c in table.key] or frame.columns).write_parquet(path)
+        return frame.height
+
+    import pyarrow.parquet as pq
+
+    rows = 0
+    schema = checked(schemas.empty(table)).to_arrow().schema
+    labels = [column.name for column in table.columns if column.type != "number"]
+    with pq.ParquetWriter(path, schema, use_dictionary=labels) as writer:
+        for chunk in value:
+            writer.write_table(checked(chunk).to_arrow())
+            rows += chunk.height
+    return rows
+
+
+def main() -> None:
+    """Build single steps, for people who work on the pipeline."""
+    parser = argparse.ArgumentParser(description=main.__doc__)
+    parser.add_argument("steps", nargs="+", choices=sorted(catalog.steps()))
+    parser.add_argument("--home", type=Path, required=True)
+    parser.add_argument("--mirror", type=Path)
+    parser.add_argument("--vintage", type=int, required=True)
+    parser.add_argument("--area", default=STATES)
+    parser.add_argument("--scenario", default=BASELINE)
+    parser.add_argument("--launch", type=int, default=0)
+    parser.add_argument("--only", action="store_true", help="take the stored inputs as they are")
+    given = parser.parse_args()
+    home, partition = Home(given.home), Partition(given.vintage, given.area, given.scenario, given.launch)
+    targets = [(catalog.steps()[name], partition) for name in given.steps]
+
+    def show(manifest: Manifest) -> None:
+        print(f"{manifest.step}: {manifest.seconds} s", *manifest.notes, sep="\n  ", flush=True)
+
+    if given.only:
+        for step, where in targets:
+            show(run_step(home, step, where, Supplier(home, given.mirror))[0])
+    else:
+        build(home, targets, given.mirror, show)
+
+
+if __name__ == "__main__":
+    main()

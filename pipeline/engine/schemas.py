@@ -1,0 +1,80 @@
+"""Polars types and pandera schemas, derived from the table registry."""
+
+from typing import Any
+
+import polars as pl
+
+from tiebout.pipeline.engine.partition import Partition
+from tiebout.pipeline.engine.products import Column, Table
+from tiebout.pipeline.errors import TieboutError
+
+POLARS_TYPES: dict[str, type[pl.DataType]] = {
+    "text": pl.String,
+    "integer": pl.Int32,
+    "number": pl.Float64,
+    "flag": pl.Boolean,
+}
+
+
+class CheckError(TieboutError):
+    """A table broke its declared schema, so it was not stored."""
+
+
+def empty(table: Table) -> pl.DataFrame:
+    """A frame with a table's own columns and no rows."""
+    return pl.DataFrame(schema={c.name: POLARS_TYPES[c.type] for c in (*table.key, *table.values)})
+
+
+def conform(table: Table, frame: pl.DataFrame, partition: Partition) -> pl.DataFrame:
+    """The declared columns in order and type, with the partition's. Absent nullable columns are null."""
+    given = partition.values(table.scope)
+    missing = [
+        c.name
+        for c in table.columns
+        if c.name not in given and c.name not in frame.columns and not c.nullable
+    ]
+    if missing:
+        raise CheckError(f"{table.name} lacks the columns {', '.join(missing)}")
+
+    def values(column: Column) -> pl.Expr:
+        if column.name in given or column.name not in frame.columns:
+            return pl.lit(given.get(column.name))
+        return pl.col(column.name)
+
+    filled = frame.with_columns(values(c).cast(POLARS_TYPES[c.type]).alias(c.name) for c in table.columns)
+    return filled.select(c.name for c in table.columns)
+
+
+def pandera_schema(table: Table) -> Any:
+    import pandera.polars as pa  # slow to import, and planning a run does not need it
+
+    def checks(column: Column) -> list[Any]:
+        found = []
+        if column.type == "number":
+            found.append(pa.Check(lambda d: d.lazyframe.select(pl.col(d.key).is_finite()), name="finite"))
+        if column.minimum is not None:
+            found.append(pa.Check.ge(column.minimum))
+        if column.maximum is not None:
+            found.append(pa.Check.le(column.maximum))
+        if column.allowed:
+            found.append(pa.Check.isin(column.allowed))
+        if column.pattern:
+            found.append(pa.Check.str_matches(column.pattern))
+        return found
+
+    return pa.DataFrameSchema(
+        {c.name: pa.Column(POLARS_TYPES[c.type], checks(c), nullable=c.nullable) for c in table.columns},
+        unique=[c.name for c in table.key] or None,
+        strict=True,
+        name=table.name,
+    )
+
+
+def validate(table: Table, frame: pl.DataFrame) -> None:
+    """Raise CheckError unless a conformed frame meets the table's schema."""
+    from pandera.errors import SchemaError
+
+    try:
+        pandera_schema(table).validate(frame)
+    except SchemaError as error:
+        raise CheckError(f"{table.name} failed its check: {str(error)[:600]}") from None

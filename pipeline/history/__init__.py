@@ -1,0 +1,1 @@
+"""Complete regional history from the parsed sources."""

@@ -1,0 +1,1 @@
+"""Text files and workbooks, as agencies publish them and people save them."""

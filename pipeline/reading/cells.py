@@ -1,0 +1,61 @@
+"""From text cells to numbers and codes, with errors that name the line."""
+
+from collections.abc import Collection
+
+import polars as pl
+
+from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.reading.text import ROW
+
+GROUPED = r"^[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?$"
+
+
+def refuse(file: object, rows: pl.DataFrame, bad: pl.Series | pl.Expr, column: str, cause: str) -> None:
+    """Raise for the first of the rows that is bad, quoting its cell in `column`."""
+    for row in rows.filter(bad).head(1).iter_rows(named=True):
+        place = f"line {row[ROW]}, column {column}" if ROW in row else f"column {column}"
+        raise InputError(
+            file, place, f"{'an empty cell' if row[column] is None else repr(row[column])} {cause}"
+        )
+
+
+def numbers(
+    file: object, rows: pl.DataFrame, column: str, *, markers: Collection[str] = (), blank: bool = False
+) -> pl.Series:
+    """A column as numbers. `markers`, and empty cells if `blank`, become null; other text is an error.
+
+    Thousands separators are dropped. A decimal comma is refused, since 1,234 could mean either.
+    """
+    cells = rows[column]
+    values = cells.cast(pl.Float64, strict=False)
+    excused = cells.is_in(list(markers)).fill_null(blank) if markers else cells.is_null() & blank
+    if (values.is_null() & ~excused).any():
+        tidy = cells.str.replace_all("[\u00a0\u202f]", " ").str.replace("\u2212", "-").str.replace(r"^\$", "")
+        plain = tidy.str.replace_all("[, ']", "").zip_with(tidy.str.contains(GROUPED).fill_null(False), tidy)
+        values = plain.cast(pl.Float64, strict=False)
+    bad = ~values.is_finite().fill_null(False) & ~excused
+    if bad.any():
+        decimal_comma = bad & cells.str.contains(r"^[+-]?[\d.]+,\d+$").fill_null(False)
+        refuse(file, rows, decimal_comma, column, "has a decimal comma; save the file with decimal points")
+        refuse(
+            file,
+            rows,
+            bad,
+            column,
+            "is neither a number nor a known marker" if markers else "is not a number",
+        )
+    return values.set(excused, None) if markers else values
+
+
+def whole_numbers(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
+    values = numbers(file, rows, column)
+    refuse(file, rows, (values != values.round()) | (values.abs() >= 2**31), column, "is not a whole number")
+    return values.cast(pl.Int32)
+
+
+def codes(file: object, rows: pl.DataFrame, column: str, width: int = 5) -> pl.Series:
+    """Digit codes such as FIPS, with the leading zeros that a spreadsheet may have dropped."""
+    cells = rows[column].str.strip_chars("\"'= ").str.replace(r"\.0+$", "")
+    bad = ~cells.str.contains(rf"^\d{{1,{width}}}$").fill_null(False)
+    refuse(file, rows, bad, column, f"is not a code of up to {width} digits")
+    return cells.str.zfill(width)

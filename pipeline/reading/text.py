@@ -1,0 +1,157 @@
+"""Delimited text, read as text first so that codes keep their zeros and markers their meaning."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from tiebout.pipeline.engine.source import RawFile
+from tiebout.pipeline.errors import InputError
+
+ROW = "_row"
+SEPARATORS = ",\t|;"
+HEADER_SEARCH_LINES = 60
+QUOTED = r'"[^"]*"'
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """`rows` holds trimmed text under normalized names, null for an empty cell, and the line in `_row`.
+
+    `notes` are the lines of title and footnote around them.
+    """
+
+    rows: pl.DataFrame
+    notes: list[str]
+    separator: str
+
+
+def decode(file: RawFile) -> str:
+    """Text in UTF-8, UTF-16 or the Windows code page that agencies and spreadsheets use."""
+    data = file.read()
+    try:
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return data.decode("utf-16")
+        if b"\0" in data[:2] and len(data) > 1:
+            return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+    except UnicodeDecodeError:
+        raise InputError(file, None, "is not whole UTF-16 text") from None
+    if b"\0" in data[:4096]:
+        raise InputError(file, None, "is not a text file")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def column_name(header: object) -> str:
+    """A header in lower case, with runs of white space as single spaces."""
+    return " ".join(str(header or "").split()).strip('"').strip().lower()
+
+
+def read_delimited(
+    file: RawFile,
+    required: Sequence[str],
+    *,
+    keep: Sequence[str] | None = None,
+    first_cell_notes: bool = True,
+) -> TextTable:
+    """Read the table whose header holds all of `required` (lower case), whatever its separator.
+
+    `keep` limits the columns read to those of them that are present. A line with words in its first
+    cell alone is a note, unless `first_cell_notes` is off. Any other line whose number of cells differs
+    from the header's is an error, which is how a file cut short in mid-row shows itself.
+    """
+    records = _records(file)
+    at, separator, names = _find_header(file, records["text"].head(HEADER_SEARCH_LINES), required)
+    gap = re.escape(separator) if separator != "\t" else r"\t"
+    line, bare = pl.col("text"), pl.col("bare")
+    body = records.slice(at + 1)
+    if body["text"].str.contains('"', literal=True).any():
+        # BEA puts a space before an opening quote, which a strict reader takes for text.
+        body = body.with_columns(line.str.replace_all(rf'(^|{gap}) +"', '${1}"'))
+        body = body.with_columns(line.str.replace_all(rf'" +({gap}|$)', '"${1}'))
+    body = body.with_columns(bare=line.str.replace_all(QUOTED, "x")).filter(
+        line.str.contains(rf'[^\s"{gap}]')
+    )
+    is_note = ~bare.str.contains(rf"{gap}.*[^\s{gap}]") & ~line.str.contains(rf'^[\s"]*\d+[\s"{gap}]*$')
+    is_note &= pl.lit(first_cell_notes and len(names) > 1)
+    notes = [*records["text"].head(at), *body.filter(is_note)["text"]]
+    body = body.filter(~is_note)
+    _check_widths(file, body, separator, len(names))
+    wanted = [i for i, name in enumerate(names) if name and (keep is None or name in (*keep, *required))]
+    repeated = [names[i] for i in wanted if names.count(names[i]) > 1]
+    if repeated:
+        raise InputError(file, f"line {records[ROW][at]}", f"has more than one column {repeated[0]!r}")
+    rows = _split(file, body["text"], separator, names, wanted).with_columns(body[ROW])
+    return TextTable(rows, [n.strip(f'" {separator}') for n in notes if n.strip(f'" {separator}')], separator)
+
+
+def _records(file: RawFile) -> pl.DataFrame:
+    """The file's records with their line numbers; a quoted cell may run over several lines."""
+    content = decode(file).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if content.lstrip()[:20].lower().startswith(("<!doctype", "<html")):
+        raise InputError(file, None, "is a web page, not a table; the download probably failed")
+    lines = pl.DataFrame({"text": content.split("\n")}).with_row_index(ROW, 1)
+    left_open = lines["text"].str.count_matches('"', literal=True).cum_sum() % 2 == 1
+    if not left_open.any():
+        return lines
+    record = (~left_open).shift(1, fill_value=True).cum_sum()
+    joined = lines.group_by(record.alias("record"), maintain_order=True).agg(
+        pl.col(ROW).first(), pl.col("text").str.join(" ")
+    )
+    if left_open[-1]:
+        raise InputError(
+            file, f"line {joined[ROW][-1]}", "a quote is never closed; the file may be cut short"
+        )
+    return joined.drop("record")
+
+
+def _find_header(file: RawFile, lines: pl.Series, required: Sequence[str]) -> tuple[int, str, list[str]]:
+    nearest = list(required)
+    for at, line in enumerate(lines):
+        for separator in sorted(SEPARATORS, key=line.count, reverse=True):
+            cells = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
+            names = [column_name(cell) for cell in cells]
+            missing = [name for name in required if name not in names]
+            if not missing and any(names):
+                while not names[-1]:
+                    names.pop()
+                return at, separator, names
+            nearest = min(nearest, missing, key=len)
+    raise InputError(file, "header", f"has no column {', '.join(map(repr, nearest))}")
+
+
+def _check_widths(file: RawFile, body: pl.DataFrame, separator: str, width: int) -> None:
+    def cells(text: pl.Expr) -> pl.Expr:
+        return text.str.count_matches(separator, literal=True) + 1
+
+    bare = pl.col("bare")
+    too_long = cells(bare.str.strip_chars_end(f"{separator} ")) > width
+    wrong = body.filter((cells(bare) < width) | too_long).select(ROW, cells(bare)).head(1)
+    for row, found in wrong.iter_rows():
+        hint = "the file may be cut short" if found < width else "a cell may hold an unquoted separator"
+        raise InputError(file, f"line {row}", f"has {found} cells where the header has {width}; {hint}")
+
+
+def _split(
+    file: RawFile, lines: pl.Series, separator: str, names: list[str], wanted: list[int]
+) -> pl.DataFrame:
+    if lines.is_empty():
+        return pl.DataFrame(schema={names[i]: pl.String for i in wanted})
+    header = separator.join(f"c{i}" for i in range(len(names)))
+    try:
+        cells = pl.read_csv(
+            io.BytesIO(f"{header}\n{lines.str.join(chr(10)).item()}".encode()),
+            separator=separator,
+            columns=[f"c{i}" for i in wanted],
+            infer_schema=False,
+            truncate_ragged_lines=True,
+        )
+    except pl.exceptions.PolarsError as error:
+        raise InputError(file, None, f"is not a well-formed table ({str(error).splitlines()[0]})") from None
+    return cells.select(pl.col(f"c{i}").str.strip_chars().replace("", None).alias(names[i]) for i in wanted)

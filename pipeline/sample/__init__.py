@@ -1,0 +1,1 @@
+"""The synthetic economy behind the demo and the tests."""

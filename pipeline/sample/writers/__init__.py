@@ -1,0 +1,1 @@
+"""Writers of the sample economy in each agency's layout."""

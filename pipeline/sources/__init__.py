@@ -1,0 +1,1 @@
+"""Agency files: where each is published and how it is read."""

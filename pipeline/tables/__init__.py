@@ -1,0 +1,1 @@
+"""The table registry, a module for each topic."""

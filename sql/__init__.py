@@ -1,0 +1,1 @@
+"""DuckDB transforms and the analysts' views, one statement a file."""

@@ -1,0 +1,58 @@
+"""Fixtures that build each step once for the whole suite."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.partition import Partition
+from tiebout.pipeline.engine.products import Table
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.sample.mirror import write_sample_mirror
+
+MIRROR_VARIABLE = "TIEBOUT_TEST_MIRROR"
+
+
+class Built:
+    """A home folder whose products are built when first asked for."""
+
+    def __init__(self, home, mirror):
+        self.home, self.mirror = home, mirror
+
+    def reader(self, *products, vintage=2018, **where):
+        partition = Partition(vintage, **where)
+        runner.build(self.home, [(catalog.producer(product), partition) for product in products], self.mirror)
+        return Reader(self.home, partition)
+
+    def get(self, product, **where):
+        reader = self.reader(product, **where)
+        return reader.read(product) if isinstance(product, Table) else reader.load(product)
+
+
+@pytest.fixture(scope="session")
+def real_mirror():
+    """Real agency files. Its parent folder also holds `layouts` and `checks`."""
+    mirror = Path(os.environ.get(MIRROR_VARIABLE) or Path(__file__).parents[2] / "shared/data/mirror")
+    if not mirror.is_dir():
+        pytest.skip(f"needs real agency files: set {MIRROR_VARIABLE} to a mirror")
+    return mirror.resolve()
+
+
+@pytest.fixture(scope="session")
+def real(real_mirror, tmp_path_factory):
+    # A home that is kept between runs spares people who work on one step the rebuilding of the rest.
+    return Built(
+        Home(Path(os.environ.get("TIEBOUT_TEST_HOME") or tmp_path_factory.mktemp("real"))), real_mirror
+    )
+
+
+@pytest.fixture(scope="session")
+def sample_mirror(tmp_path_factory):
+    return write_sample_mirror(tmp_path_factory.mktemp("sample-mirror"))
+
+
+@pytest.fixture(scope="session")
+def sample(sample_mirror, tmp_path_factory):
+    return Built(Home(tmp_path_factory.mktemp("sample")), sample_mirror)
