@@ -1,0 +1,1 @@
+"""One set of county areas for every source and year."""
