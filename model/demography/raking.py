@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from string import ascii_letters
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from tiebout.model.arrays import Floats
+from tiebout.model.errors import ModelError
+
 Axes = int | tuple[int, ...] | None
 Margin = tuple[Sequence[int], ArrayLike]
 
 
-class RakingError(ValueError):
+class RakingError(ModelError, ValueError):
     """The values cannot be brought to their totals."""
 
 
@@ -113,13 +116,12 @@ def _checked_margin(
 
 def _sums(table: Floats, axes: list[int]) -> Floats:
     # einsum is several times faster than sum() when the last axes are short (sex, group).
-    return np.array(np.einsum(table, list(range(table.ndim)), axes))
+    kept = "".join(ascii_letters[axis] for axis in axes)
+    return np.array(np.einsum(f"{ascii_letters[: table.ndim]}->{kept}", table))
 
 
 def _factors(current: Floats, wanted: Floats) -> Floats:
-    return np.divide(
-        wanted, current, out=np.ones_like(current), where=(current > 0) & (wanted >= 0)
-    )
+    return np.divide(wanted, current, out=np.ones_like(current), where=(current > 0) & (wanted >= 0))
 
 
 def _gaps(current: Floats, wanted: Floats) -> Floats:
