@@ -1,0 +1,174 @@
+"""BEA's regional accounts: jobs, income and GDP of states and counties."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.source import Download, RawFile, Source, fixed
+from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.sources.bea.regional_files import parse_regional
+from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable
+
+LIVE = "https://apps.bea.gov/regional/zip"
+ARCHIVE = "https://apps.bea.gov/regional/histdata/releases"
+LAST_JOB_YEAR = 2022  # BEA ended its job tables with this year
+SPAN = r"\d{4}_\d{4}"
+
+
+def file_pattern(names: str, areas: str = "_ALL_AREAS|STATE|[A-Z]{2}") -> str:
+    """The files of a table under its present and former names. Metropolitan files are left out."""
+    return rf"(?:{names})_(?:(?:{areas})_{SPAN}|{SPAN}_(?:{areas}))\.csv"
+
+
+def regional_source(
+    names: str, title: str, downloads: Callable[[int], Sequence[Download]], default: str | None = None
+) -> Source:
+    """`names` is the table's name, then any others that it has had, with | between."""
+    table = names.split("|")[0]
+    return Source(f"bea_{table.lower()}", f"BEA {title} ({table})", file_pattern(names), downloads, default)
+
+
+def live_zip(name: str) -> Callable[[int], Sequence[Download]]:
+    return fixed(f"{LIVE}/{name}.zip")
+
+
+_STATE_JOBS_ZIP = fixed(f"{ARCHIVE}/0324pistate/SAINC.zip")
+_COUNTY_JOBS_ZIP = fixed(f"{LIVE}/CAEMP25N.zip", f"{ARCHIVE}/1123lapi/CAEMP25N.zip")
+
+STATE_JOBS = regional_source("SAEMP25N|SA25N", "state jobs", _STATE_JOBS_ZIP)
+STATE_WAGE_SALARY_JOBS = regional_source("SAEMP27N|SA27N", "state wage and salary jobs", _STATE_JOBS_ZIP)
+STATE_EARNINGS = regional_source("SAINC5N|SA5N", "state income and earnings", live_zip("SAINC"))
+STATE_COMPENSATION = regional_source("SAINC6N|SA6N", "state compensation", live_zip("SAINC"))
+STATE_WAGES = regional_source("SAINC7N|SA7N", "state wages", live_zip("SAINC"))
+STATE_TRANSFERS = regional_source("SAINC35", "state transfer receipts", live_zip("SAINC"))
+STATE_PROPERTY_INCOME = regional_source("SAINC40", "state property income", live_zip("SAINC"))
+STATE_TAXES = regional_source("SAINC50", "state personal taxes", live_zip("SAINC"))
+STATE_COMMUTING = regional_source(
+    "SAINC91", "state commuter earnings", live_zip("SAINC"), "only the net residence adjustment is known"
+)
+STATE_GDP = regional_source("SAGDP2|SAGDP2N", "state GDP", live_zip("SAGDP"))
+STATE_GDP_COMPENSATION = regional_source(
+    "SAGDP4|SAGDP4N",
+    "compensation in state GDP",
+    live_zip("SAGDP"),
+    "history cannot go past the last year of the state job and income tables",
+)
+
+COUNTY_JOBS = regional_source("CAEMP25N|CA25N", "county jobs", _COUNTY_JOBS_ZIP)
+COUNTY_INCOME = regional_source("CAINC4|CA4", "county income", live_zip("CAINC4"))
+COUNTY_EARNINGS = regional_source(
+    "CAINC5N|CA5N",
+    "county earnings by industry",
+    live_zip("CAINC5N"),
+    "industries are split by payroll data, county GDP and the state's mix",
+)
+COUNTY_COMPENSATION = regional_source(
+    "CAINC6N|CA6N",
+    "county compensation by industry",
+    live_zip("CAINC6N"),
+    "compensation follows payroll data and earnings, within each county's total",
+)
+COUNTY_GDP = regional_source(
+    "CAGDP2", "county GDP", live_zip("CAGDP2"), "each state's value added is shared out by earnings"
+)
+COUNTY_COMMUTING = regional_source(
+    "CAINC91|CA91",
+    "county commuter earnings",
+    live_zip("CAINC91"),
+    "only the net residence adjustment is known",
+)
+
+# The state rows of two county tables run later than some releases of the state tables.
+_PAST_STATE_TABLES = "history cannot go past the last year of the state job and income tables"
+LATER_STATE_JOBS = Source(
+    "bea_caemp25n_states",
+    "the state rows of BEA county jobs (CAEMP25N)",
+    file_pattern("CAEMP25N", "_ALL_AREAS|US"),
+    lambda vintage: [],
+    _PAST_STATE_TABLES,
+)
+LATER_STATE_INCOME = Source(
+    "bea_cainc4_states",
+    "the state rows of BEA county income (CAINC4)",
+    file_pattern("CAINC4", "_ALL_AREAS|US"),
+    lambda vintage: [],
+    _PAST_STATE_TABLES,
+)
+
+
+def read_source(context: Context, source: Source, first_year: int = 0) -> RegionalTable:
+    """A source's table, cut at the vintage, with its releases recorded."""
+    table = read_regional(context.files(source))
+    for file, release in table.releases.items():
+        context.used(file, release=release)
+    return table.between(first_year, context.vintage)
+
+
+def read_optional(context: Context, source: Source, first_year: int = 0) -> RegionalTable | None:
+    return read_source(context, source, first_year) if context.files(source) else None
+
+
+def read_regional(files: Sequence[RawFile]) -> RegionalTable:
+    """One table from its files, in any layout."""
+    first, *others = read_tables(files)
+    if others:
+        raise InputError(others[0].origin, None, f"holds {others[0].name} where {first.name} was expected")
+    return first
+
+
+def read_tables(files: Sequence[RawFile]) -> list[RegionalTable]:
+    """Every table among some files. A place that comes in several releases takes the newest."""
+    parts: dict[str, list[RegionalTable]] = {}
+    for file in _without_extracts(files):
+        part = parse_regional(file)
+        parts.setdefault(part.name, []).append(part)
+    return [_merge(group) for group in parts.values()]
+
+
+def _without_extracts(files: Sequence[RawFile]) -> list[RawFile]:
+    """BEA's zips repeat the all-areas file state by state."""
+
+    def edition(file: RawFile) -> tuple[str, str]:
+        return str(file).removesuffix(file.name), re.sub(r"_(_ALL_AREAS|[A-Z]{2})(?=[_.])", "", file.name)
+
+    whole = {edition(file) for file in files if "_ALL_AREAS" in file.name}
+    return [file for file in files if "_ALL_AREAS" in file.name or edition(file) not in whole]
+
+
+def _merge(parts: list[RegionalTable]) -> RegionalTable:
+    if len(parts) == 1:
+        return parts[0]
+    parts = sorted(parts, key=lambda part: max(part.releases.values()), reverse=True)
+    newest: dict[str, str] = {}
+    current = []
+    for part in parts:
+        release = max(part.releases.values())
+        kept = [fips for fips in part.fips if newest.setdefault(fips, release) == release]
+        if kept:
+            current.append(part.select(kept))
+    places = {place.fips: place for part in reversed(current) for place in part.places}
+    lines = {line.code: line for part in current for line in part.lines}
+    years = sorted({year for part in current for year in part.years})
+    shape = (len(places), len(lines), len(years))
+    whole = RegionalTable(
+        parts[0].name,
+        {file: release for part in current for file, release in part.releases.items()},
+        tuple(places[fips] for fips in sorted(places)),
+        tuple(lines.values()),
+        tuple(years),
+        np.full(shape, np.nan),
+        np.full(shape, Mark.NA, dtype=np.uint8),
+    )
+    for part in current:
+        _insert(whole, part)
+    return whole
+
+
+def _insert(whole: RegionalTable, part: RegionalTable) -> None:
+    at = np.ix_(whole.rows(part.fips), whole.positions(part.codes), np.searchsorted(whole.years, part.years))
+    for place, line, year in np.argwhere(np.abs(whole.values[at] - part.values) > 0)[:1]:
+        where = f"place {part.fips[place]}, line {part.codes[line]}, {part.years[year]}"
+        raise InputError(part.origin, where, "differs from another file of the same release")
+    whole.values[at], whole.marks[at] = part.values, part.marks
