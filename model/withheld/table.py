@@ -79,6 +79,8 @@ def fill_table(
     floor, high, may_lose = _at(lower, hidden) / unit, _at(upper, hidden) / unit, _at(signed, hidden)
     floor = np.where(may_lose, np.where(floor < 0, floor, -np.inf), floor)
     released = np.zeros(floor.size, dtype=bool)
+    # A series that is withheld in the same cells would promise a fit that it cannot deliver.
+    related = [cube for cube in related if np.isnan(cube[hidden]).sum() <= hidden.sum() / 2]
     evidence = None
     for remaining in reversed(range(passes)):
         first = first_estimates(known, hidden, places, lines, related, evidence)

@@ -22,6 +22,16 @@ HISTORY_INDUSTRY = Table(
             text(f"{name}_status", f"Whether {name} is published, or how it was estimated")
             for name in MEASURES
         ),
+        *(
+            number(
+                f"{name}_{end}",
+                "jobs" if name.endswith("jobs") else "dollars",
+                f"The {end} end of the 80% range of {name}; empty where no range is estimated",
+                nullable=True,
+            )
+            for name in MEASURES
+            for end in ("low", "high")
+        ),
     ),
 )
 STATE_INDUSTRY = HISTORY_INDUSTRY.part("history.state_industry")

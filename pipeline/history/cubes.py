@@ -1,0 +1,104 @@
+"""Arrays of places, model industries and years, and their passage to and from tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from scipy import sparse
+
+from tiebout.model.arrays import Floats
+from tiebout.model.withheld.ranges import eighty_percent_range
+from tiebout.pipeline.classifications.industries import INDUSTRIES, INDUSTRY_CODES
+
+SIGNED = ("earnings", "value_added")
+
+
+class Status(IntEnum):
+    """Where a value comes from. The names are the text of the status columns."""
+
+    published = 0
+    estimated = 1  # withheld by BEA, and filled by the quadratic loss
+    split = 2  # part of a published line
+    adjusted = 3  # published for the county, then moved to add up to the state
+    qcew = 4
+    qcew_jobs = 5  # rule B: QCEW jobs at the state's wage rate
+    cbp = 6
+    interpolated = 7  # rule D: payroll data of other years
+    earnings = 8  # no payroll data: the county's detailed earnings
+    gdp = 9  # neither: the county's sectors and GDP, with the state's mix
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One measure by place, model industry and year."""
+
+    values: Floats
+    deviation: Floats
+    status: NDArray[np.uint8]
+
+
+def line_matrix(groups: Sequence[Sequence[int]], codes: Sequence[int]) -> sparse.csr_array:
+    """Sums a table's lines into groups. A line that the table lacks counts as zero."""
+    return sparse.csr_array(np.array([np.isin(codes, group) for group in groups], dtype=float))
+
+
+def industry_matrix(codes: Sequence[int]) -> sparse.csr_array:
+    return line_matrix([industry.job_lines for industry in INDUSTRIES], codes)
+
+
+def keyed_frame(
+    axes: Mapping[str, Sequence[object]], columns: Mapping[str, Floats | pl.Series]
+) -> pl.DataFrame:
+    """One row for each cell of arrays whose axes hold these keys. NaN becomes null."""
+    index = np.indices([len(keys) for keys in axes.values()], dtype=np.uint32).reshape(len(axes), -1)
+    keys = [pl.Series(name, list(axes[name])).gather(at) for name, at in zip(axes, index, strict=True)]
+    values = [
+        cube.alias(name) if isinstance(cube, pl.Series) else pl.Series(name, cube.ravel(), nan_to_null=True)
+        for name, cube in columns.items()
+    ]
+    return pl.DataFrame([*keys, *values])
+
+
+def to_array(frame: pl.DataFrame, column: str | pl.Expr, axes: Mapping[str, Sequence[object]]) -> Floats:
+    """A column laid out along these keys, NaN where the frame has no value. Other rows are ignored."""
+    positions = [
+        pl.col(name).replace_strict(list(keys), range(len(keys)), default=None, return_dtype=pl.Int64)
+        for name, keys in axes.items()
+    ]
+    value = pl.col(column) if isinstance(column, str) else column
+    cube = np.full([len(keys) for keys in axes.values()], np.nan)
+    if not frame.is_empty():
+        placed = frame.select(*positions, _value=value.cast(pl.Float64)).drop_nulls()
+        cube[tuple(placed[name].to_numpy() for name in axes)] = placed["_value"].to_numpy()
+    return cube
+
+
+def industry_axes(fips: Sequence[str], years: Sequence[int]) -> dict[str, Sequence[object]]:
+    return {"fips": fips, "industry": INDUSTRY_CODES, "year": years}
+
+
+def industry_frame(
+    fips: Sequence[str], years: Sequence[int], measures: Mapping[str, Measure]
+) -> pl.DataFrame:
+    """Rows of `history.industry`."""
+    names = pl.Series([status.name for status in Status])
+    columns: dict[str, Floats | pl.Series] = {}
+    for name, measure in measures.items():
+        uncertain = measure.deviation > 0
+        low, high = np.full((2, *uncertain.shape), np.nan)
+        values = measure.values[uncertain]
+        floor = np.where((values < 0) & (name in SIGNED), -np.inf, 0.0)
+        low[uncertain], high[uncertain] = eighty_percent_range(values, measure.deviation[uncertain], floor)
+        columns |= {name: measure.values, f"{name}_low": low, f"{name}_high": high}
+        columns[f"{name}_status"] = names.gather(measure.status.ravel())
+    return keyed_frame(industry_axes(fips, years), columns)
+
+
+def ratio(top: Floats, bottom: Floats, otherwise: Floats | float = 0.0) -> Floats:
+    """A quotient, with a stand-in wherever it is not a number."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        quotient = top / bottom
+    return np.where(np.isfinite(quotient), quotient, otherwise)
