@@ -1,8 +1,10 @@
 """Finds the declared tables, steps and sources."""
 
 import importlib
+import os
 import pkgutil
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from typing import TypeVar
 
@@ -19,14 +21,40 @@ def declared(package: str, kind: type[T]) -> Iterator[T]:
         yield from (value for value in vars(module).values() if isinstance(value, kind))
 
 
-@cache
+def package() -> str:
+    """The package whose `pipeline.steps`, `pipeline.tables` and `sql` are run. Drills name a small one."""
+    return os.environ.get("TIEBOUT_PIPELINE", "tiebout")
+
+
 def tables() -> dict[str, Table]:
-    return {table.name: table for table in declared("tiebout.pipeline.tables", Table)}
+    return _tables(package())
+
+
+def steps() -> dict[str, Step]:
+    return _steps(package())
 
 
 @cache
-def steps() -> dict[str, Step]:
-    return {step.name: step for step in declared("tiebout.pipeline.steps", Step)}
+def _tables(root: str) -> dict[str, Table]:
+    return {table.name: table for table in declared(f"{root}.pipeline.tables", Table)}
+
+
+@cache
+def _steps(root: str) -> dict[str, Step]:
+    return {step.name: step for step in declared(f"{root}.pipeline.steps", Step)}
+
+
+def published_tables() -> dict[str, Table]:
+    """The warehouse's tables. One that several stored tables feed has all of their columns."""
+    written = [product for step in steps().values() for product in step.outputs if isinstance(product, Table)]
+    merged: dict[str, Table] = {}
+    for table in sorted([*tables().values(), *written], key=lambda table: table.name != table.published_as):
+        if table.published_as:
+            first = merged.get(table.published_as) or replace(table, name=table.published_as)
+            known = {column.name for column in first.columns}
+            more = tuple(column for column in table.columns if column.name not in known)
+            merged[table.published_as] = replace(first, values=first.values + more)
+    return dict(sorted(merged.items()))
 
 
 def sources() -> dict[str, Source]:

@@ -4,6 +4,7 @@ import argparse
 import time
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,20 @@ from filelock import FileLock
 
 from tiebout.pipeline.acquisition.archive import Supplier
 from tiebout.pipeline.engine import artifacts, catalog, schemas
-from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.context import Context, stored_path
 from tiebout.pipeline.engine.fingerprint import fingerprint
 from tiebout.pipeline.engine.partition import BASELINE, STATES, Partition
 from tiebout.pipeline.engine.products import Product, Table
 from tiebout.pipeline.engine.step import Step
-from tiebout.pipeline.engine.store import Home, Manifest, commit, file_hash, read_manifest, scratch_beside
+from tiebout.pipeline.engine.store import (
+    Home,
+    Manifest,
+    commit,
+    file_hash,
+    flush_to_disk,
+    read_manifest,
+    scratch_beside,
+)
 
 Task = tuple[Step, Partition]
 
@@ -45,11 +54,14 @@ def run_step(home: Home, step: Step, partition: Partition, supplier: Supplier) -
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / "lock"):
         wanted = fingerprint(home, step, partition, files)
-        stored = read_manifest(folder)
-        if stored and stored.fingerprint == wanted:
+        if stored := _stored_as(folder, wanted):
             return stored, False
         started = time.perf_counter()
-        context = Context(home, partition, {p.name for p, _ in step.upstream(home, partition)}, files)
+        for file in chain.from_iterable(files.values()):
+            supplier.blobs.verify(file)
+        upstream = step.upstream(home, partition)
+        read = [stored_path(home, *each).relative_to(home.partitions).as_posix() for each in upstream]
+        context = Context(home, partition, {product.name for product, _ in upstream}, files)
         results = step.function(context)
         if {product.name for product in results} != {product.name for product in step.outputs}:
             raise LookupError(f"step {step.name} did not return exactly its declared outputs")
@@ -63,9 +75,38 @@ def run_step(home: Home, step: Step, partition: Partition, supplier: Supplier) -
             context.notes,
             built_at=datetime.now(UTC).isoformat(timespec="seconds"),
             seconds=round(time.perf_counter() - started, 2),
+            upstream=sorted(set(read)),
         )
         commit(folder, manifest)
     return manifest, True
+
+
+def stale(home: Home, tasks: Iterable[Task], supplier: Supplier) -> list[Task]:
+    """Those of some ordered tasks that are out of date, or that follow one which is."""
+    found: dict[Path, Task] = {}
+    for step, partition in tasks:
+        folder = folder_of(home, (step, partition))
+        if not any(folder_of(home, before) in found for before in inputs_of(home, (step, partition))):
+            files = {source: supplier.files(source, partition.vintage) for source in step.sources}
+            if _stored_as(folder, fingerprint(home, step, partition, files)):
+                continue
+        found[folder] = (step, partition)
+    return list(found.values())
+
+
+def folder_of(home: Home, task: Task) -> Path:
+    return home.folder(task[0].name, task[0].scope, task[1])
+
+
+def inputs_of(home: Home, task: Task) -> list[Task]:
+    return [(catalog.producer(product), where) for product, where in task[0].upstream(home, task[1])]
+
+
+def _stored_as(folder: Path, wanted: str) -> Manifest | None:
+    stored = read_manifest(folder)
+    if stored is None or stored.fingerprint != wanted:
+        return None
+    return stored if all((folder / output["file"]).exists() for output in stored.outputs.values()) else None
 
 
 def build(
@@ -90,6 +131,7 @@ def _write(product: Product, value: Any, partition: Partition, folder: Path) -> 
         else:
             artifacts.save(value, scratch)
             entry = {}
+        flush_to_disk(scratch)
         digest = file_hash(scratch)
         name = f"{product.name}.{digest[:16]}.{'parquet' if isinstance(product, Table) else 'npz'}"
         scratch.replace(folder / name)

@@ -19,6 +19,13 @@ POLARS_TYPES: dict[str, type[pl.DataType]] = {
 class CheckError(TieboutError):
     """A table broke its declared schema, so it was not stored."""
 
+    def __init__(self, table: str, cause: str) -> None:
+        super().__init__(table, cause)
+        self.table = table
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
 
 def empty(table: Table) -> pl.DataFrame:
     """A frame with a table's own columns and no rows."""
@@ -34,7 +41,7 @@ def conform(table: Table, frame: pl.DataFrame, partition: Partition) -> pl.DataF
         if c.name not in given and c.name not in frame.columns and not c.nullable
     ]
     if missing:
-        raise CheckError(f"{table.name} lacks the columns {', '.join(missing)}")
+        raise CheckError(table.name, f"lacks the columns {', '.join(missing)}")
 
     def values(column: Column) -> pl.Expr:
         if column.name in given or column.name not in frame.columns:
@@ -77,4 +84,4 @@ def validate(table: Table, frame: pl.DataFrame) -> None:
     try:
         pandera_schema(table).validate(frame)
     except SchemaError as error:
-        raise CheckError(f"{table.name} failed its check: {str(error)[:600]}") from None
+        raise CheckError(table.name, f"failed its check: {str(error)[:600]}") from None

@@ -35,6 +35,8 @@ class Manifest:
     built_at: str = ""
     seconds: float = 0.0
     format_version: int = FORMAT_VERSION
+    # The stored files that it was built from, relative to the partitions folder.
+    upstream: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,15 @@ class Home:
     @property
     def warehouse(self) -> Path:
         return self.root / "warehouse.duckdb"
+
+    @property
+    def published(self) -> Path:
+        """The ledger of what the warehouse holds, and links to those files."""
+        return self.root / "published"
+
+    @property
+    def locks(self) -> Path:
+        return self.root / "locks"
 
     def folder(self, step: str, scope: Scope, partition: Partition) -> Path:
         parts = [safe_name(str(value), key) for key, value in partition.values(scope).items()]
@@ -89,6 +100,12 @@ def file_hash(path: Path) -> str:
 def scratch_beside(path: Path) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     return path.with_name(f".{uuid.uuid4().hex}.partial")
+
+
+def flush_to_disk(path: Path) -> None:
+    """Make a file durable before a rename or a manifest points to it."""
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
 
 
 def write_whole(path: Path, content: bytes) -> None:

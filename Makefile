@@ -1,0 +1,41 @@
+# `make run` and `make test` need only Python 3.11 or later: they build their own environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: run test lint ui setup constraints
+
+run: $(VENV)/.installed
+	$(BIN)/tiebout demo
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest $(TEST_OPTIONS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	PATH="$(abspath $(BIN)):$$PATH" .ci/mypy
+
+ui: $(VENV)/.installed
+	$(BIN)/tiebout ui
+
+setup: $(VENV)/.installed-dev
+
+# Pin what the environment holds now. Upgrade in it first, then test.
+constraints:
+	$(BIN)/python -m pip list --format freeze --exclude tiebout --exclude pip > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tiebout needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Tiebout into $(VENV)"
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Tiebout and its test tools into $(VENV)"
+	$(INSTALL) --editable '.[dev,dask]'
+	@touch $@ $(VENV)/.installed

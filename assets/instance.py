@@ -1,0 +1,82 @@
+"""Where Dagster keeps its records: DAGSTER_HOME if it is set, and else a folder in the home."""
+
+import os
+import shutil
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import dagster as dg
+from filelock import FileLock, Timeout
+from sqlalchemy.exc import DBAPIError
+
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.errors import TieboutError
+
+OWNER_TAG = "tiebout/owner"
+SETTINGS = """\
+telemetry:
+  enabled: false
+nux:
+  enabled: false
+compute_logs:
+  module: dagster._core.storage.noop_compute_log_manager
+  class: NoOpComputeLogManager
+concurrency:
+  runs:
+    max_concurrent_runs: 2
+"""
+
+
+def dagster_home(home: Home) -> Path:
+    if named := os.environ.get("DAGSTER_HOME"):
+        return Path(named)
+    folder = home.root / "dagster"
+    with FileLock(home.locks / "dagster"):
+        if not folder.exists():
+            # Made whole and then renamed: a kill while its tables are being created would leave it unusable.
+            scratch = home.root / ".next-dagster"
+            shutil.rmtree(scratch, ignore_errors=True)
+            scratch.mkdir()
+            (scratch / "dagster.yaml").write_text(SETTINGS, encoding="utf-8")
+            with dg.DagsterInstance.from_config(str(scratch)) as instance:
+                instance.get_runs_count()
+                instance.all_asset_keys()
+                instance.all_instigator_state()
+            scratch.rename(folder)
+    return folder
+
+
+@contextmanager
+def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
+    try:
+        with dg.DagsterInstance.from_config(str(dagster_home(home))) as instance:
+            yield instance
+    except DBAPIError as error:
+        raise TieboutError(f"Dagster's records could not be written: {error.orig}") from None
+
+
+@contextmanager
+def owner_tags(home: Home, instance: dg.DagsterInstance) -> Iterator[dict[str, str]]:
+    """Tags that tie runs to this process, so that a later one can tell that they were killed."""
+    for run in instance.get_runs(
+        dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.NOT_STARTED])
+    ):
+        if run.tags.get("tiebout/home") == str(home.root) and _is_free(home.locks / run.tags[OWNER_TAG]):
+            instance.report_run_failed(run, "The process that ran it has ended.")
+    lock = home.locks / f"run-{socket.gethostname()}-{os.getpid()}"
+    try:
+        with FileLock(lock):
+            yield {OWNER_TAG: lock.name, "tiebout/home": str(home.root)}
+    finally:
+        lock.unlink(missing_ok=True)
+
+
+def _is_free(path: Path) -> bool:
+    try:
+        with FileLock(path, timeout=0):
+            path.unlink(missing_ok=True)
+    except Timeout:
+        return False
+    return True

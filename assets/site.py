@@ -1,0 +1,42 @@
+"""The resource that tells assets where to work."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import dagster as dg
+
+from tiebout.pipeline.acquisition.archive import Supplier
+from tiebout.pipeline.engine.runner import Task
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.operations.configuration import default_home, load_configuration
+from tiebout.pipeline.operations.homes import as_home, is_synthetic_home
+from tiebout.pipeline.operations.progress import Progress
+
+
+@dataclass
+class Site:
+    """A command has settled the vintage's files and holds its lock. Runs from the UI (`standalone`) do both."""
+
+    home: Home
+    standalone: bool = False
+    mirror: Path | None = None
+    progress: Progress = field(default_factory=lambda: Progress(quiet=True))
+    # What the warehouse asset publishes. Standalone, it finds what is whole in the store.
+    tasks: Sequence[Task] = ()
+
+    @property
+    def offline(self) -> bool:
+        """The demo has nothing to download."""
+        return self.mirror is None and is_synthetic_home(self.home)
+
+    def renewing_supplier(self) -> Supplier:
+        return Supplier(self.home, self.mirror, download=not self.offline)
+
+
+@dg.resource(description="The home folder (TIEBOUT_HOME), and the mirror (TIEBOUT_MIRROR or tiebout.toml)")
+def site_from_environment() -> Site:
+    home = as_home(default_home())
+    mirror = os.environ.get("TIEBOUT_MIRROR") or load_configuration(home.root).refresh.mirror
+    return Site(home, standalone=True, mirror=home.root / mirror if mirror else None)

@@ -1,0 +1,92 @@
+"""Pins: which archived files each source of a vintage stands on. They make a vintage reproducible."""
+
+import json
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from tiebout.pipeline.engine.source import RawFile
+from tiebout.pipeline.engine.store import Home, write_whole
+
+
+@dataclass(frozen=True)
+class Pin:
+    """`mirror` is None for downloads. `problems` are the failures of the latest attempt to renew it."""
+
+    files: list[RawFile]
+    mirror: str | None
+    checked_at: datetime
+    problems: list[str]
+
+    @property
+    def identity(self) -> list[tuple[str, str]]:
+        return [(file.name, file.sha256) for file in self.files]
+
+
+def pins_folder(home: Home, vintage: int) -> Path:
+    return home.archive / "vintages" / str(vintage)
+
+
+def pinned_vintages(home: Home) -> list[int]:
+    return sorted({int(path.parent.name) for path in home.archive.glob("vintages/*/*.json")})
+
+
+def read_pin(home: Home, vintage: int, source: str) -> Pin | None:
+    try:
+        fields = json.loads((pins_folder(home, vintage) / f"{source}.json").read_bytes())
+    except FileNotFoundError:
+        return None
+    files = [RawFile(stored=home.archive / entry["sha256"], **entry) for entry in fields["files"]]
+    return Pin(files, fields["mirror"], datetime.fromisoformat(fields["checked_at"]), fields["problems"])
+
+
+def write_pin(home: Home, vintage: int, source: str, pin: Pin) -> None:
+    fields = {
+        "files": [
+            {"origin": file.origin, "member": file.member, "sha256": file.sha256, "alias": file.alias}
+            for file in pin.files
+        ],
+        "mirror": pin.mirror,
+        "checked_at": pin.checked_at.isoformat(timespec="seconds"),
+        "problems": pin.problems,
+    }
+    write_whole(pins_folder(home, vintage) / f"{source}.json", json.dumps(fields, indent=1).encode())
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def inherit_pins(home: Home, vintage: int, lender: int) -> None:
+    """Let an earlier vintage, such as a backtest's launch year, use a later one's files where it has none."""
+    for path in pins_folder(home, lender).glob("*.json"):
+        target = pins_folder(home, vintage) / path.name
+        if not target.exists():
+            write_whole(target, path.read_bytes())
+
+
+@contextmanager
+def pins_restored_on_failure(home: Home, vintages: Iterable[int]) -> Iterator[None]:
+    """Files that fail to build must not displace those that the published vintage stands on."""
+    folders = [pins_folder(home, vintage) for vintage in vintages]
+    kept = {folder: folder.with_name(f".{folder.name}.before") for folder in folders if folder.exists()}
+    for folder, copy in kept.items():
+        shutil.rmtree(copy, ignore_errors=True)
+        shutil.copytree(folder, copy)
+    try:
+        yield
+    except BaseException:
+        # Renaming needs no free space, so this also works on a full disk.
+        for folder, copy in kept.items():
+            for path in folder.glob("*.json"):
+                if (copy / path.name).exists():
+                    (copy / path.name).replace(path)
+                else:
+                    path.unlink()
+        raise
+    finally:
+        for copy in kept.values():
+            shutil.rmtree(copy, ignore_errors=True)

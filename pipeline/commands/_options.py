@@ -1,0 +1,35 @@
+"""Options that commands share: `def command(vintage: Vintage, home: Home = DEFAULT_HOME)`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_HOME = Path("tiebout-data")
+DEFAULT_AREA = "states"
+
+Home = Annotated[
+    Path,
+    typer.Option("--home", envvar="TIEBOUT_HOME", file_okay=False, help="Folder for everything written."),
+]
+Mirror = Annotated[
+    Path | None,
+    typer.Option(
+        "--mirror",
+        envvar="TIEBOUT_MIRROR",
+        exists=True,
+        file_okay=False,
+        help="Folder of agency files, zipped or not, used in place of downloads.",
+    ),
+]
+_VINTAGE = typer.Option("--vintage", min=1969, max=2100, metavar="YEAR", help="Last history year.")
+Vintage = Annotated[int, _VINTAGE]
+OptionalVintage = Annotated[int | None, _VINTAGE]
+Area = Annotated[
+    str,
+    typer.Option(
+        "--area",
+        help="'states', a postal code (its counties and the other states), 'counties', "
+        "or a file that groups counties into regions.",
+    ),
+]

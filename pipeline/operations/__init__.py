@@ -1,0 +1,1 @@
+"""Running the pipeline: launches, refreshes, status, housekeeping and settings."""

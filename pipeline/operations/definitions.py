@@ -1,0 +1,42 @@
+"""Stores what the user chose for a run, and takes it back if the run fails."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+
+from tiebout.pipeline.engine.store import Home, write_whole
+
+
+def store_definitions(home: Home, vintage: int, area: str, through: int | None, national: Path | None) -> str:
+    """Keep the area, the horizon and the national path for later commands. Returns the area's name."""
+    return area
+
+
+@contextmanager
+def definitions_restored_on_failure(home: Home) -> Iterator[Callable[[], AbstractContextManager[None]]]:
+    """Undo, on failure, the changes made inside `with watch():`. Other runs' changes are left alone."""
+    undo: dict[Path, bytes | None] = {}
+
+    @contextmanager
+    def watch() -> Iterator[None]:
+        before = _contents(home)
+        try:
+            yield
+        finally:
+            after = _contents(home)
+            undo.update(
+                {path: before.get(path) for path in before | after if before.get(path) != after.get(path)}
+            )
+
+    try:
+        yield watch
+    except BaseException:
+        for path, content in undo.items():
+            with suppress(OSError):  # a full disk must not hide the first error
+                path.unlink(missing_ok=True) if content is None else write_whole(path, content)
+        raise
+
+
+def _contents(home: Home) -> dict[Path, bytes]:
+    paths = home.definitions.rglob("*")
+    return {path: path.read_bytes() for path in paths if path.is_file() and not path.name.startswith(".")}

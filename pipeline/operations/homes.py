@@ -1,0 +1,81 @@
+"""Keeps synthetic and real data in separate homes, and runs in one home out of each other's way."""
+
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from filelock import FileLock
+
+from tiebout.pipeline.acquisition.listing import SYNTHETIC_MARKER, is_synthetic
+from tiebout.pipeline.acquisition.pins import pinned_vintages
+from tiebout.pipeline.engine.store import Home, write_whole
+from tiebout.pipeline.errors import TieboutError
+
+
+def as_home(home: Home | Path | str) -> Home:
+    return Home(Path(home.root if isinstance(home, Home) else home).absolute())
+
+
+def is_synthetic_home(home: Home) -> bool:
+    return (home.root / SYNTHETIC_MARKER).exists()
+
+
+def holds_real_data(home: Home) -> bool:
+    return not is_synthetic_home(home) and bool(pinned_vintages(home) or home.warehouse.exists())
+
+
+def admit(home: Home, mirror: Path | None) -> None:
+    """Refuse files of the other kind than the home's. No mirror means downloads, which are real."""
+    if mirror is not None and is_synthetic(mirror, home.root):
+        if not is_synthetic_home(home):
+            if holds_real_data(home):
+                raise TieboutError(
+                    f"{home.root} holds real data, and {mirror} is synthetic: use another --home."
+                )
+            write_whole(
+                home.root / SYNTHETIC_MARKER, b"The data in this folder describes an invented economy.\n"
+            )
+    elif is_synthetic_home(home):
+        raise TieboutError(
+            f"{home.root} holds the synthetic demo. `tiebout run` replaces it with real data, or use another --home."
+        )
+
+
+def clear_demo(home: Home) -> None:
+    """Drop the demo's results. Its warehouse stays, labelled as it is, until a real one replaces it."""
+    with FileLock(home.locks / "publish"):
+        for folder in (home.published, home.partitions, home.definitions, home.archive / "vintages"):
+            shutil.rmtree(folder, ignore_errors=True)
+        (home.root / SYNTHETIC_MARKER).unlink(missing_ok=True)
+
+
+@contextmanager
+def vintages_locked(
+    home: Home, vintages: Iterable[int], *, alone: bool, say: Callable[[str], None] = lambda message: None
+) -> Iterator[None]:
+    """A run that changes a vintage's files holds it alone. Scenarios on the same files share it."""
+    home.locks.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        for vintage in sorted(set(vintages)):
+            stack.enter_context(_locked(home.locks / str(vintage), alone, say))
+        yield
+
+
+@contextmanager
+def _locked(path: Path, alone: bool, say: Callable[[str], None]) -> Iterator[None]:
+    if sys.platform == "win32":
+        with FileLock(path):
+            yield
+    else:
+        import fcntl
+
+        mode = fcntl.LOCK_EX if alone else fcntl.LOCK_SH
+        with path.open("a+") as file:
+            try:
+                fcntl.flock(file, mode | fcntl.LOCK_NB)
+            except BlockingIOError:
+                say(f"Waiting for another run of vintage {path.name}")
+                fcntl.flock(file, mode)
+            yield

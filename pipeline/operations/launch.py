@@ -1,0 +1,93 @@
+"""Brings partitions up to date through Dagster, and publishes them once all have succeeded."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tiebout.pipeline.acquisition.archive import Supplier
+from tiebout.pipeline.acquisition.pins import inherit_pins, pins_restored_on_failure
+from tiebout.pipeline.engine import runner
+from tiebout.pipeline.engine.partition import Scope
+from tiebout.pipeline.engine.runner import Task
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.operations.homes import admit, as_home, is_synthetic_home, vintages_locked
+from tiebout.pipeline.operations.progress import Progress
+from tiebout.pipeline.warehouse.ledger import read_ledger
+from tiebout.pipeline.warehouse.publish import check_rows, is_published
+
+
+@dataclass
+class Outcome:
+    """`built` lists the tasks that did work. `warnings` are the failed checks that do not block."""
+
+    warehouse: Path
+    synthetic: bool
+    built: list[Task] = field(default_factory=list)
+    published: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+def materialize(
+    home: Home | Path,
+    targets: Iterable[Task],
+    mirror: Path | None = None,
+    *,
+    progress: Progress | None = None,
+) -> Outcome:
+    """Build what is stale among the targets and their inputs, then publish them all.
+
+    Without a mirror it uses the vintage's archived files and no network.
+    """
+    home, progress = as_home(home), progress or Progress()
+    tasks = runner.in_order(home, targets)
+    vintages = {partition.vintage for _, partition in tasks}
+    if mirror is not None:
+        admit(home, mirror)
+    with vintages_locked(home, vintages, alone=mirror is not None, say=progress.say):
+        for vintage in vintages - {max(vintages)} if mirror is None else ():
+            inherit_pins(home, vintage, max(vintages))
+        with pins_restored_on_failure(home, vintages if mirror is not None else ()):
+            acquire(Supplier(home, mirror, say=progress.say), tasks, progress)
+            return publish_run(home, tasks, build(home, tasks, progress), progress)
+
+
+def acquire(supplier: Supplier, tasks: Iterable[Task], progress: Progress) -> None:
+    """Settle every source before any step runs, so that a missing file stops the run at once."""
+    wanted = [(source, partition.vintage) for step, partition in tasks for source in step.sources]
+    with progress.working("Downloading" if supplier.download else "Finding agency files"):
+        supplier.require((source, vintage) for source, vintage in wanted if source.default is None)
+        supplier.require(wanted)
+
+
+def build(home: Home, tasks: Sequence[Task], progress: Progress) -> list[Task]:
+    """Run the stale ones of some ordered tasks from the archived files, and list those that did work."""
+    pending = runner.stale(home, tasks, Supplier(home))
+    if not pending:
+        return []
+    from tiebout.assets.execution import execute  # Dagster is slow to import, and a rerun does not need it
+
+    progress.plan(len(pending))
+    return execute(home, pending, progress)
+
+
+def publish_run(home: Home, tasks: Sequence[Task], built: list[Task], progress: Progress) -> Outcome:
+    outcome = Outcome(home.warehouse, is_synthetic_home(home), built)
+    if not is_published(home, tasks):
+        from tiebout.assets.execution import execute_publish
+
+        with progress.working("Publishing"):
+            execute_publish(home, tasks)
+        outcome.published = True
+        vintages = {partition.vintage for _, partition in tasks}
+        outcome.warnings = [
+            f"{row['check_name']} of {row['subject']}, {row['vintage']}: {row['detail']}"
+            for row in check_rows(home, read_ledger(home))
+            if not row["passed"] and row["vintage"] in vintages
+        ]
+    # A scenario's author has seen the vintage's warnings already.
+    if any(step.scope is Scope.VINTAGE for step, _ in built):
+        for warning in outcome.warnings:
+            progress.say(f"Warning: {warning}")
+    label = " (synthetic data)" if outcome.synthetic else ""
+    progress.say(f"{'Published' if outcome.published else 'Up to date:'} {home.warehouse}{label}")
+    return outcome

@@ -1,0 +1,1 @@
+"""The published DuckDB file: building the next one, and reading it."""

@@ -1,0 +1,75 @@
+"""The warehouse's tables, comments, views and macros, generated from the registry and `sql/`."""
+
+import hashlib
+from collections.abc import Sequence
+from importlib.resources import files
+
+import duckdb
+
+from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine.products import Column
+from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.warehouse.meta import META_TABLES
+from tiebout.pipeline.warehouse.reading import FORMAT_VERSION, identifier, literal
+
+SQL_TYPES = {"text": "VARCHAR", "integer": "INTEGER", "number": "DOUBLE", "flag": "BOOLEAN"}
+
+
+def table_statements(synthetic: bool) -> list[str]:
+    label = "Synthetic data. " if synthetic else ""
+    statements = []
+    for name, table in catalog.published_tables().items():
+        statements += _create(name, label + table.meaning, table.columns)
+    for name, (meaning, columns) in META_TABLES.items():
+        statements += _create(name, meaning, columns)
+    return statements
+
+
+def scripts() -> dict[str, str]:
+    """The text of every macro and view, by file."""
+    folders = [files(f"{catalog.package()}.sql") / name for name in ("macros", "views")]
+    return {
+        f"sql/{folder.name}/{script.name}": script.read_text(encoding="utf-8")
+        for folder in folders
+        if folder.is_dir()
+        for script in sorted(folder.iterdir(), key=lambda script: script.name)
+        if script.name.endswith(".sql")
+    }
+
+
+def layout_hash(synthetic: bool) -> str:
+    """A warehouse with another hash is built afresh rather than brought up to date."""
+    parts = [str(FORMAT_VERSION), *table_statements(synthetic), *scripts().values()]
+    return hashlib.sha256("\n".join(parts).encode()).hexdigest()
+
+
+def create_layout(connection: duckdb.DuckDBPyConnection, synthetic: bool) -> None:
+    connection.execute(";\n".join(["BEGIN", *table_statements(synthetic), "COMMIT"]))
+    pending = scripts()
+    # A view may use any other, so those that miss something wait for the next pass.
+    while pending:
+        failures = {}
+        for name, script in pending.items():
+            try:
+                connection.execute(script)
+            except (duckdb.CatalogException, duckdb.BinderException, duckdb.ParserException) as error:
+                failures[name] = str(error)
+        if len(failures) == len(pending):
+            name, cause = next(iter(failures.items()))
+            raise InputError(name, None, cause)
+        pending = {name: pending[name] for name in failures}
+
+
+def _create(name: str, meaning: str, columns: Sequence[Column]) -> list[str]:
+    table = identifier(name)
+    definitions = ", ".join(f"{identifier(column.name)} {SQL_TYPES[column.type]}" for column in columns)
+    return [
+        f"CREATE SCHEMA IF NOT EXISTS {identifier(name.partition('.')[0])}",
+        f"CREATE TABLE {table} ({definitions})",
+        f"COMMENT ON TABLE {table} IS {literal(meaning)}",
+        *(f"COMMENT ON COLUMN {table}.{identifier(c.name)} IS {literal(describe(c))}" for c in columns),
+    ]
+
+
+def describe(column: Column) -> str:
+    return f"{column.meaning} ({column.unit})" if column.unit else column.meaning

@@ -1,0 +1,100 @@
+"""Reading the warehouse. Imports little besides DuckDB, so that a query starts at once."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+import duckdb
+
+from tiebout.pipeline.errors import InputError, TieboutError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+FILE_NAME = "warehouse.duckdb"
+# Raise it when the `meta` schema changes so that older code could not publish on top of it.
+FORMAT_VERSION = 1
+SYNTHETIC_NOTICE = "Synthetic data: these figures describe the invented sample economy."
+BATCH_ROWS = 10_000
+
+
+def warehouse_path(home: Path) -> Path:
+    return home / FILE_NAME
+
+
+@contextmanager
+def connect(home: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A read-only connection to the latest published run. It never blocks a refresh."""
+    path = warehouse_path(home)
+    if not path.exists():
+        raise InputError(path, None, "no warehouse yet; build one with `tiebout run` or `tiebout demo`")
+    # duckdb.connect(path) would share any connection that this process still holds to the file
+    # which a publish replaced. Attaching always opens the file that is there now.
+    with duckdb.connect() as connection:
+        try:
+            connection.execute(f"ATTACH {literal(path)} AS warehouse (READ_ONLY); USE warehouse")
+        except duckdb.Error as error:
+            raise InputError(path, None, f"cannot be opened ({error})") from None
+        require_known_format(connection, path)
+        yield connection
+
+
+def query(home: Path, sql: str, parameters: Sequence[object] = ()) -> "pl.DataFrame":
+    """The result of one statement, with `?` filled from `parameters`."""
+    with connect(home) as connection, _explained():
+        return connection.execute(sql, parameters).pl()
+
+
+def is_synthetic(connection: duckdb.DuckDBPyConnection) -> bool:
+    return connection.execute("SELECT synthetic FROM meta.warehouse").fetchall() == [(True,)]
+
+
+def require_known_format(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    try:
+        [(version,)] = connection.execute("SELECT format_version FROM meta.warehouse").fetchall()
+    except (duckdb.CatalogException, ValueError):
+        raise InputError(path, None, "is not a Tiebout warehouse") from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            path, None, f"has format {version}, and this Tiebout knows {FORMAT_VERSION}; upgrade Tiebout"
+        )
+
+
+def write_csv(connection: duckdb.DuckDBPyConnection, sql: str, out: TextIO) -> None:
+    """Stream a result of any size, each value as DuckDB writes it."""
+    with _explained():
+        result = connection.sql(sql)
+        if result is None:
+            return
+        writer = csv.writer(out, lineterminator="\n")
+        writer.writerow(result.columns)
+        text = result.select("CAST(COLUMNS(*) AS VARCHAR)")
+        while rows := text.fetchmany(BATCH_ROWS):
+            writer.writerows(rows)
+
+
+def show_table(connection: duckdb.DuckDBPyConnection, sql: str, rows: int) -> None:
+    with _explained():
+        result = connection.sql(sql)
+        if result is not None:
+            result.show(max_rows=rows)
+
+
+def literal(value: object) -> str:
+    """A SQL text constant, for the statements that take no parameters."""
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except duckdb.Error as error:
+        raise TieboutError(str(error)) from None
+
+
+def identifier(name: str) -> str:
+    """A quoted column, or `schema.table`."""
+    return ".".join('"' + part.replace('"', '""') + '"' for part in name.split("."))
