@@ -14,6 +14,11 @@ from tiebout.pipeline.sample.mirror import write_sample_mirror
 
 MIRROR_VARIABLE = "TIEBOUT_TEST_MIRROR"
 
+# No test, nor any process that one starts, may reach an agency or use the developer's own settings.
+os.environ.update(TIEBOUT_LOOPBACK_ONLY="1", DAGSTER_DISABLE_TELEMETRY="1")
+for variable in ("TIEBOUT_HOME", "TIEBOUT_MIRROR", "TIEBOUT_CONFIG", "TIEBOUT_CONTACT", "DAGSTER_HOME"):
+    os.environ.pop(variable, None)
+
 
 class Built:
     """A home folder whose products are built when first asked for."""
