@@ -10,7 +10,7 @@ Work runs down both trees, so that a withheld parent has an estimate before its 
 All values here are in rounding units (jobs, thousands of dollars).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,7 @@ from tiebout.model.withheld.smoothing import interpolate, random_walk
 from tiebout.model.withheld.trees import Indices, Tree
 
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 # What is assumed until published cells say otherwise.
 YEARLY_STEP = ErrorScale(factor=0.5, power=0.65)
@@ -53,7 +54,7 @@ class _Guides:
 
 def first_estimates(
     published: Floats,
-    hidden: NDArray[np.bool_],
+    hidden: Mask,
     places: Tree,
     lines: Tree,
     related: Sequence[Floats] = (),
@@ -73,12 +74,33 @@ def first_estimates(
             if not wanted.any():
                 continue
             family = (line, lines.parents[line], line_roots[line])
-            guides = _guides(estimate, related, rows, places.parents[rows], family)
+            above = places.parents[rows]
             readings = evidence and Evidence(evidence.values[rows, line], evidence.variance[rows, line])
-            mean, spread = _estimate_block(published[rows, line], guides, readings)
+            mean, spread = np.zeros(wanted.shape), np.full(wanted.shape, np.inf)
+            for cubes, covered in _related_sets(related, rows, above, line, wanted):
+                guides = _guides(estimate, cubes, rows, above, family)
+                trial = _estimate_block(np.where(covered, published[rows, line], np.nan), guides, readings)
+                better = covered & (trial[1] < spread)
+                mean, spread = np.where(better, trial[0], mean), np.where(better, trial[1], spread)
             estimate[rows, line] = np.where(wanted, mean, estimate[rows, line])
             variance[rows, line] = np.where(wanted, spread, 0.0)
     return estimate, variance
+
+
+def _related_sets(
+    related: Sequence[Floats], rows: Indices, above: Indices, line: int, wanted: Mask
+) -> Iterator[tuple[list[Floats], Mask]]:
+    """The sets of related series to try, each with the cells that it covers.
+
+    A series with gaps of its own is fitted and used only where it has figures. Otherwise its
+    close fit in published cells would be credited to cells where it says nothing.
+    """
+    known = [~np.isnan(cube[rows, line] + (cube[above, line] if above[0] >= 0 else 0)) for cube in related]
+    complete = [cube for cube, has in zip(related, known, strict=True) if has[wanted].all()]
+    yield complete, np.ones(wanted.shape, dtype=bool)
+    for cube, has in zip(related, known, strict=True):
+        if has[wanted].any() and not has[wanted].all():
+            yield [cube, *complete], has
 
 
 def _guides(
@@ -105,8 +127,6 @@ def _guides(
     default = [0.0] * len(departures)
     for series in related:
         departure = shift_share(series, line) - base
-        if np.isnan(departure).all():
-            continue
         if np.isnan(departure).any():
             departure = np.nan_to_num(interpolate(departure))
         departures.append(departure)

@@ -23,6 +23,12 @@ def thinned(usable: NDArray[np.bool_]) -> NDArray[np.intp]:
     return positions[np.linspace(0, positions.size - 1, SAMPLE_LIMIT).astype(np.intp)]
 
 
+def _quantile(values: Floats, share: float) -> float:
+    """An order statistic; several times quicker than `np.quantile` on the small samples here."""
+    rank = int(share * values.size)
+    return float(np.partition(values, rank)[rank])
+
+
 def robust_coefficients(regressors: Floats, target: Floats, weight: Floats, default: Floats) -> Floats:
     """Weighted least squares with Huber weights, drawn toward `default`."""
     if target.size <= default.size:
@@ -30,7 +36,7 @@ def robust_coefficients(regressors: Floats, target: Floats, weight: Floats, defa
     coefficients = default
     for _ in range(3):
         error = np.abs(target - regressors @ coefficients) * np.sqrt(weight)
-        typical = 2 * np.median(error) + 1e-12
+        typical = 2 * _quantile(error, 0.5) + 1e-12
         weighted = regressors.T * (weight * typical / np.maximum(error, typical))
         moments = weighted @ regressors
         pull = np.diag(moments) * PRIOR_OBSERVATIONS / target.size + typical**2 + 1e-12
@@ -61,6 +67,6 @@ class ErrorScale:
         slope = (log_size @ log_error + self.power * 50) / (log_size @ log_size + 50)
         power = float(np.clip(slope, 0.4, 1.0))
         unit = ErrorScale(1.0, power).deviation(size)
-        seen = np.quantile((np.abs(error) + 0.1) / unit, COVERAGE) / NORMAL_HALF_WIDTH
-        assumed = np.median(self.deviation(size) / unit)
+        seen = _quantile((np.abs(error) + 0.1) / unit, COVERAGE) / NORMAL_HALF_WIDTH
+        assumed = _quantile(self.deviation(size) / unit, 0.5)
         return ErrorScale(float(seen**trust * assumed ** (1 - trust)), power)

@@ -23,6 +23,8 @@ Indices = NDArray[np.intp]
 # Each sum may miss its total at a price this many times dearer than moving its cells. Sums that
 # agree therefore hold to rounding, and sums that conflict miss by the least weighted squares.
 SLACK_VARIANCE = 1e-11
+# Outside its plausible range a cell moves this much less readily.
+IMPLAUSIBLE_GIVE = 1e-4
 RELATIVE_TOLERANCE = 1e-10
 FULL_STEPS = 12
 MAX_STEPS = 2000
@@ -53,21 +55,32 @@ class _System:
     give: Floats
     tolerance: Floats
     row_group: Indices
-    low: Floats
-    high: Floats
+    bounds: Floats  # by cell: the lower bound, the two ends of the plausible range, the upper bound
     cell_group: Indices
 
-    def subset(self, rows: Indices, cells: Indices) -> "_System":
+    def subset(self, rows: Indices | slice, cells: Indices | slice, first_group: int = 0) -> "_System":
         return _System(
             self.matrix[rows][:, cells],
             self.target[rows],
             self.give[rows],
             self.tolerance[rows],
-            self.row_group[rows],
-            self.low[cells],
-            self.high[cells],
-            self.cell_group[cells],
+            self.row_group[rows] - first_group,
+            self.bounds[:, cells],
+            self.cell_group[cells] - first_group,
         )
+
+    def move(self, pull: Floats) -> Floats:
+        """Where each cell goes when the multipliers pull it this far."""
+        low, plausible_low, plausible_high, high = self.bounds
+        within = np.minimum(np.maximum(pull, plausible_low), plausible_high)
+        return np.minimum(np.maximum(within + IMPLAUSIBLE_GIVE * (pull - within), low), high)
+
+    def response(self, pull: Floats) -> Floats:
+        """The slope of `move`."""
+        low, plausible_low, plausible_high, high = self.bounds
+        move = self.move(pull)
+        beyond = IMPLAUSIBLE_GIVE * ((move > low) & (move < high))
+        return np.where((pull >= plausible_low) & (pull <= plausible_high), 1.0, beyond)
 
 
 def reconcile(
@@ -78,12 +91,14 @@ def reconcile(
     lower: ArrayLike = 0.0,
     upper: ArrayLike = np.inf,
     *,
+    plausible: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
     total_variance: ArrayLike = 0.0,
     draws: int = 0,
 ) -> Reconciled:
     """Move estimates as little as their variances allow until every sum holds.
 
-    A cell with no variance stays at its estimate, whatever its bounds. `total_variance` loosens
+    A cell with no variance stays at its estimate, whatever its bounds. A cell leaves its
+    `plausible` range only when the sums allow nothing else. `total_variance` loosens
     sums whose totals are themselves noisy. `draws` seeded simulations of the errors measure what
     uncertainty is left: 24 give each deviation to about a seventh.
     """
@@ -94,8 +109,9 @@ def reconcile(
     _require_well_posed(values, spread, low, high, wanted)
 
     deviation = np.where(low < high, np.sqrt(spread), 0.0)
+    bounds = np.array([low, *(np.clip(_broadcast(end, low.size), low, high) for end in plausible), high])
     centre = np.where(deviation > 0, values, np.where(spread > 0, low, values))
-    values = np.where(spread > 0, np.clip(values, low, high), values)
+    values = np.where(spread > 0, np.clip(values, bounds[1], bounds[2]), values)
     scaled = sparse.csr_array(matrix @ sparse.diags_array(deviation))
     scaled.eliminate_zeros()
     rows = np.flatnonzero(np.diff(scaled.indptr))
@@ -111,8 +127,7 @@ def reconcile(
             SLACK_VARIANCE + noise[rows] / length**2,
             RELATIVE_TOLERANCE * (size / length + 1),
             row_group,
-            (low - centre)[cells] / deviation[cells],
-            (high - centre)[cells] / deviation[cells],
+            (bounds[:, cells] - centre[cells]) / deviation[cells],
             cell_group,
         )
         for members, batch in _batches(system):
@@ -163,36 +178,24 @@ def _batches(system: _System) -> Iterator[tuple[Indices, _System]]:
     cell_edges = np.searchsorted(ordered.cell_group, first_groups)
     for k, first in enumerate(first_groups[:-1]):
         r, c = slice(*row_edges[k : k + 2]), slice(*cell_edges[k : k + 2])
-        yield (
-            cells[c],
-            _System(
-                ordered.matrix[r, c],
-                ordered.target[r],
-                ordered.give[r],
-                ordered.tolerance[r],
-                ordered.row_group[r] - first,
-                ordered.low[c],
-                ordered.high[c],
-                ordered.cell_group[c] - first,
-            ),
-        )
+        yield cells[c], ordered.subset(r, c, first)
 
 
-def _factorise(system: _System, free: NDArray[np.bool_]) -> qdldl.Solver:
+def _factorise(system: _System, response: Floats) -> qdldl.Solver:
     matrix = system.matrix
-    kept = sparse.csr_array((matrix.data * free[matrix.indices], matrix.indices, matrix.indptr), matrix.shape)
-    normal = kept @ matrix.T + sparse.diags_array(system.give)
-    return qdldl.Solver(sparse.triu(normal, format="csc"), upper=True)
+    weights = matrix.data * response[matrix.indices]
+    normal = sparse.csr_array((weights, matrix.indices, matrix.indptr), matrix.shape) @ matrix.T
+    return qdldl.Solver(sparse.triu(normal + sparse.diags_array(system.give), format="csc"), upper=True)
 
 
 def _solve(system: _System) -> Floats:
     """Each cell's move, in its standard deviations."""
     groups = int(system.row_group.max()) + 1
-    answer = np.zeros(system.low.size)
-    cells = np.arange(system.low.size)
-    pull = np.zeros(system.low.size)  # the move that the multipliers ask for, before bounds
+    answer = np.zeros(system.cell_group.size)
+    cells = np.arange(system.cell_group.size)
+    pull = np.zeros(system.cell_group.size)  # the move that the multipliers ask for, before bounds
     for step in range(MAX_STEPS):
-        answer[cells] = move = np.clip(pull, system.low, system.high)
+        answer[cells] = move = system.move(pull)
         gap = system.target - system.matrix @ move
         unmet = np.bincount(system.row_group, np.abs(gap) > system.tolerance, groups) > 0
         if not unmet.any():
@@ -201,7 +204,7 @@ def _solve(system: _System) -> Floats:
         if keep.size < cells.size:
             rows = np.flatnonzero(unmet[system.row_group])
             system, cells, pull, gap = system.subset(rows, keep), cells[keep], pull[keep], gap[rows]
-        direction = _factorise(system, (pull >= system.low) & (pull <= system.high)).solve(gap)
+        direction = _factorise(system, system.response(pull)).solve(gap)
         change = system.matrix.T @ direction
         # Full steps usually find the binding bounds at once, but they can cycle.
         if step >= FULL_STEPS:
@@ -217,13 +220,13 @@ def _step_lengths(
     system: _System, pull: Floats, gap: Floats, direction: Floats, change: Floats, groups: int
 ) -> Floats:
     """How far each group should go along its Newton direction: where the dual stops rising."""
-    start = np.clip(pull, system.low, system.high)
+    start = system.move(pull)
     slope = np.bincount(system.row_group, direction * gap, groups)
     bend = np.bincount(system.row_group, system.give * direction**2, groups)
     short, long = np.full(groups, 1e-16), np.ones(groups)
     for _ in range(36):
         middle = np.sqrt(short * long)
-        moved = np.clip(pull + middle[system.cell_group] * change, system.low, system.high)
+        moved = system.move(pull + middle[system.cell_group] * change)
         spent = np.bincount(system.cell_group, change * (moved - start), groups)
         rising = slope - middle * bend > spent
         short, long = np.where(rising, middle, short), np.where(rising, long, middle)
@@ -233,8 +236,8 @@ def _step_lengths(
 def _remaining_deviation(system: _System, draws: int) -> Floats:
     """Share of each cell's standard deviation that survives the sums, bounds aside."""
     random = np.random.default_rng(0)
-    factor = _factorise(system, np.ones(system.low.size, dtype=bool))
-    errors = random.integers(0, 2, (system.low.size, draws)) * 2.0 - 1
+    factor = _factorise(system, np.ones(system.cell_group.size))
+    errors = random.integers(0, 2, (system.cell_group.size, draws)) * 2.0 - 1
     noise = random.integers(0, 2, (system.give.size, draws)) * 2.0 - 1
     gaps = system.matrix @ errors + np.sqrt(system.give - SLACK_VARIANCE)[:, None] * noise
     errors -= system.matrix.T @ np.column_stack([factor.solve(gap) for gap in gaps.T.copy()])

@@ -1,14 +1,14 @@
 """Fill a table of places, lines and years so that every sum holds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tiebout.model.withheld.estimates import Evidence, first_estimates
 from tiebout.model.withheld.ranges import eighty_percent_range
-from tiebout.model.withheld.solver import reconcile
+from tiebout.model.withheld.solver import Reconciled, reconcile
 from tiebout.model.withheld.trees import CubeSums, Tree, cube_sums
 
 Floats = NDArray[np.float64]
@@ -17,6 +17,8 @@ Mask = NDArray[np.bool_]
 DRAWS = 24
 # The sums err alike from year to year, so several years of them count as one reading.
 YEARS_PER_READING = 6.0
+# A withheld cell is seldom empty, yet a quadratic loss empties small cells readily.
+SHRINK_LIMIT = 8.0
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ def fill_table(
     related: Sequence[Floats] = (),
     lower: ArrayLike = 0.0,
     upper: ArrayLike = np.inf,
+    plausible: tuple[Floats, Floats] | None = None,
     signed: ArrayLike = False,
     unit: float = 1.0,
     looseness: float = 0.0,
@@ -70,24 +73,20 @@ def fill_table(
 
     Cells that are NaN but not hidden are absent, and count as zero. `unit` is the table's
     rounding unit. `signed` cells follow the paper's sign rule: they may be negative if their first
-    estimate is, or if the sums leave no other way. `looseness` is the relative error of sums that
+    estimate is, or if the sums leave no other way. A cell leaves its `plausible` range only if it
+    must; by default that range starts at an eighth of its first estimate. `looseness` is the relative error of sums that
     hold only roughly (chained dollars). Each pass after the first carries what the sums revealed
     about a cell in one year into its other years.
     """
     known = np.where(hidden, np.nan, published / unit)
     sums = cube_sums(known, hidden, (places, lines), np.isnan(known) & ~hidden)
-    floor, high, may_lose = _at(lower, hidden) / unit, _at(upper, hidden) / unit, _at(signed, hidden)
-    floor = np.where(may_lose, np.where(floor < 0, floor, -np.inf), floor)
-    released = np.zeros(floor.size, dtype=bool)
-    # A series that is withheld in the same cells would promise a fit that it cannot deliver.
-    related = [cube for cube in related if np.isnan(cube[hidden]).sum() <= hidden.sum() / 2]
+    low, high, may_lose = _at(lower, hidden) / unit, _at(upper, hidden) / unit, _at(signed, hidden) > 0
+    low = np.where(may_lose & (low >= 0), -np.inf, low)
+    likely = plausible and (_at(plausible[0], hidden) / unit, _at(plausible[1], hidden) / unit)
     evidence = None
     for remaining in reversed(range(passes)):
         first = first_estimates(known, hidden, places, lines, related, evidence)
         estimate, variance = first[0][hidden], first[1][hidden]
-        noise = (looseness * first[0].ravel()[sums.total_cell]) ** 2
-        released |= estimate < 0
-        low = np.where((may_lose > 0) & ~released, 0.0, floor)
         result = reconcile(
             estimate,
             variance,
@@ -95,15 +94,24 @@ def fill_table(
             sums.totals,
             low,
             high,
-            total_variance=noise,
+            plausible=likely or (np.where(estimate >= 0, estimate / SHRINK_LIMIT, -np.inf), np.inf),
+            total_variance=(looseness * first[0].ravel()[sums.total_cell]) ** 2,
             draws=DRAWS // 3 if remaining else DRAWS,
         )
         if remaining:
-            released |= abs(sums.matrix).T @ (np.abs(result.slack) > 5) > 0
             evidence = _lessons(hidden, result.values, result.deviation**2, variance)
-    sums = CubeSums(sums.matrix, sums.totals * unit, sums.total_cell, sums.axis)
-    values, deviation = result.values * unit, result.deviation * unit
-    return _filled(published, hidden, sums, values, deviation, low * unit, high * unit)
+    values = result.values if looseness else _settled(result, sums, low, high)
+    low = np.where(values >= 0, np.maximum(low, 0.0), low)
+    sums = replace(sums, totals=sums.totals * unit)
+    return _filled(published, hidden, sums, values * unit, result.deviation * unit, low * unit, high * unit)
+
+
+def _settled(result: Reconciled, sums: CubeSums, lower: Floats, upper: Floats) -> Floats:
+    """Take up the slack that very unequal variances leave, and weigh what must remain by size."""
+    values = result.values
+    if np.abs(result.slack).max(initial=0) > 1e-4:
+        values = reconcile(values, np.abs(values) + 1e-3, sums.matrix, sums.totals, lower, upper).values
+    return np.where(np.abs(values) < 1e-6, np.clip(0.0, lower, upper), values)
 
 
 def _lessons(hidden: Mask, values: Floats, after: Floats, before: Floats) -> Evidence:

@@ -37,9 +37,10 @@ class FilledTable:
         if not missed.any():
             return f"{count}; every sum holds"
         place, line, year = np.unravel_index(slack.argmax(), slack.shape)
+        where = f"{table.fips[place]}, line {table.codes[line]}, {table.years[year]}"
         return (
             f"{count}; {int(missed.sum()):,} sums need slack, at most {slack.max():,.1f} "
-            f"({table.lines[line].unit}) at {table.fips[place]}, line {table.codes[line]}, {table.years[year]}"
+            f"({table.lines[line].unit}) at {where}"
         )
 
 
@@ -48,6 +49,7 @@ def fill_regional(
     related: Sequence[Floats] = (),
     lower: ArrayLike | None = None,
     upper: ArrayLike = np.inf,
+    plausible: tuple[Floats, Floats] | None = None,
     passes: int = 2,
 ) -> FilledTable:
     """`related` cubes and the bounds have the table's shape; see `aligned`."""
@@ -63,6 +65,7 @@ def fill_regional(
         related=related,
         lower=np.minimum(floor if lower is None else np.maximum(floor, lower), ceiling),
         upper=ceiling,
+        plausible=plausible,
         signed=signed and lower is None and (table.marks != Mark.E),
         unit=min(line.rounding for line in amounts),
         looseness=CHAINED_LOOSENESS * amounts[0].is_chained,
@@ -72,7 +75,7 @@ def fill_regional(
 
 
 def aligned(source: RegionalTable, values: Floats, like: RegionalTable, lines: Sequence[int] = ()) -> Floats:
-    """A cube of `source` laid out as `like`, NaN where it has nothing. `lines` renames the lines of `like`."""
+    """A cube of `source` laid out as `like`, NaN where it has nothing. `lines` recodes those of `like`."""
     wanted: tuple[Sequence[object], ...] = (like.fips, lines or like.codes, like.years)
     present: tuple[Sequence[object], ...] = (source.fips, source.codes, source.years)
     index = []

@@ -22,9 +22,12 @@ from tiebout.pipeline.history.cubes import (
 from tiebout.pipeline.history.filling import FilledTable, aligned, fill_regional
 from tiebout.pipeline.history.gdp_lines import finest_line, industry_gdp_lines
 from tiebout.pipeline.history.structure import industry_lines, job_line_parent, line_tree, place_tree
-from tiebout.pipeline.sources.bea.regional_table import RegionalTable, is_state
+from tiebout.pipeline.sources.bea.regional_table import NATION, RegionalTable, is_state
 
 FIRST_YEAR = 1998
+# The paper keeps an estimated wage rate between a third of and three times that of the place above.
+WAGE_RATE_FACTOR = 3.0
+SUPPLEMENT_FACTOR = 1.25
 
 
 def fill_states(tables: Mapping[str, RegionalTable], gdp: FilledTable) -> dict[str, FilledTable]:
@@ -34,11 +37,17 @@ def fill_states(tables: Mapping[str, RegionalTable], gdp: FilledTable) -> dict[s
     def like(source: FilledTable, name: str) -> Floats:
         return aligned(source.table, source.values, lines[name])
 
-    def after(name: str, *guides: FilledTable) -> FilledTable:
-        table = lines[name]
+    def after(name: str, *guides: FilledTable, within: float = 0) -> FilledTable:
+        table, related = lines[name], [like(guide, name) for guide in guides]
         # The zero rule: where a series is known to be zero, so are those that follow from it.
         empty = aligned(guides[0].table, guides[0].table.values, table) == 0
-        filled = fill_regional(table, [like(g, name) for g in guides], upper=np.where(empty, 0, np.inf))
+        usual = _at_usual_rate(table, related[0])
+        plausible = (
+            (np.nan_to_num(usual / within), np.nan_to_num(usual * within, nan=np.inf)) if within else None
+        )
+        filled = fill_regional(
+            table, related, upper=np.where(empty, 0, np.inf), plausible=plausible, passes=1
+        )
         return _with_error_of(filled, guides[0])
 
     published = [aligned(lines[n], lines[n].values, lines["jobs"]) for n in ("wage_salary_jobs", "wages")]
@@ -48,8 +57,10 @@ def fill_states(tables: Mapping[str, RegionalTable], gdp: FilledTable) -> dict[s
     )
     employees = after("wage_salary_jobs", jobs)
     jobs = _at_least(jobs, like(employees, "jobs"))
-    wages = after("wages", employees)
-    compensation = _at_least(after("compensation", wages), like(wages, "compensation"))
+    wages = after("wages", employees, within=WAGE_RATE_FACTOR)
+    compensation = _at_least(
+        after("compensation", wages, within=SUPPLEMENT_FACTOR), like(wages, "compensation")
+    )
     earnings = after("earnings", jobs, compensation)
     return {
         "jobs": jobs,
@@ -58,6 +69,12 @@ def fill_states(tables: Mapping[str, RegionalTable], gdp: FilledTable) -> dict[s
         "compensation": compensation,
         "earnings": earnings,
     }
+
+
+def _at_usual_rate(table: RegionalTable, base: Floats) -> Floats:
+    """Each cell at the nation's rate per unit of `base`, or as far from it as its published years are."""
+    national = ratio(table.values, base, np.nan)[table.rows([NATION])] * base
+    return national * np.nan_to_num(interpolate(ratio(table.values, national, np.nan)), nan=1.0)
 
 
 def _with_error_of(series: FilledTable, guide: FilledTable) -> FilledTable:

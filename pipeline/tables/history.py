@@ -77,6 +77,18 @@ HISTORY_REGION = Table(
 STATE_REGION = HISTORY_REGION.part("history.state_region")
 COUNTY_REGION = HISTORY_REGION.part("history.county_region")
 
+COUNTY_ADJUSTMENT = Table(
+    "history.county_adjustment",
+    "How far county tables were moved to add up to the state tables, which come from other releases",
+    Scope.VINTAGE,
+    key=(FIPS, YEAR, text("measure", "The column of history.region that was adjusted")),
+    values=(
+        number("county_sum", "jobs, persons or dollars", "The sum of the state's counties, as published"),
+        number("state_value", "jobs, persons or dollars", "The state's figure, to which they now add up"),
+        number("adjustment", "jobs, persons or dollars", "The state's figure less the sum of its counties"),
+    ),
+)
+
 STATE_INDUSTRY_DETAIL = Table(
     "history.state_industry_detail",
     "The finest lines of BEA's state tables within each model industry",

@@ -1,0 +1,29 @@
+"""County history: totals first, then industries within them."""
+
+from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.step import Outputs, step
+from tiebout.pipeline.history.county import totals
+from tiebout.pipeline.history.county.areas import FIRST_YEAR, Areas
+from tiebout.pipeline.sources.bea import regional as bea
+from tiebout.pipeline.tables.geography import PLACE
+from tiebout.pipeline.tables.history import COUNTY_ADJUSTMENT, COUNTY_REGION, STATE_REGION
+
+
+@step(
+    outputs=[COUNTY_REGION, COUNTY_ADJUSTMENT],
+    inputs=[PLACE, STATE_REGION],
+    sources=[bea.COUNTY_INCOME, bea.COUNTY_JOBS, bea.COUNTY_GDP, bea.COUNTY_COMMUTING],
+    counties=True,
+)
+def county_region(context: Context) -> Outputs:
+    """Each county's jobs, population, income and GDP, adding up to its state."""
+    rows, adjustments = totals.county_region(
+        Areas.of(context.read(PLACE), context.vintage),
+        context.read(STATE_REGION),
+        bea.read_source(context, bea.COUNTY_INCOME, FIRST_YEAR),
+        bea.read_source(context, bea.COUNTY_JOBS, FIRST_YEAR),
+        bea.read_optional(context, bea.COUNTY_GDP, FIRST_YEAR),
+        bea.read_optional(context, bea.COUNTY_COMMUTING, FIRST_YEAR),
+    )
+    context.note(totals.adjustment_summary(adjustments))
+    return {COUNTY_REGION: rows, COUNTY_ADJUSTMENT: adjustments}
