@@ -49,7 +49,7 @@ class FinalDemand:
 
 @dataclass(frozen=True)
 class NationalPath:
-    """In every year, with `use` = coefficients @ output + consumption + investment + government + inventories:
+    """In every year, with `use` = coefficients @ output + all final demand but exports:
 
     output = (1 - import_share) * use + exports
     price * output = (price @ coefficients) * output + value_added

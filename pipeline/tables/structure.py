@@ -1,9 +1,13 @@
 """The national path, and the structural tables that calibrate the model."""
 
 from tiebout.model.national.path import CONSUMPTION, FUELS, NationalPath, Occupations
+from tiebout.pipeline.classifications.occupations import EDUCATION, OCCUPATION_CODES
 from tiebout.pipeline.engine.partition import Scope
-from tiebout.pipeline.engine.products import Artifact, Table, amount, text
-from tiebout.pipeline.tables.columns import FIPS, INDUSTRY
+from tiebout.pipeline.engine.products import Artifact, Table, amount, flag, integer, text
+from tiebout.pipeline.tables.columns import FIPS, INDUSTRY, YEAR
+
+CATEGORY = text("category", "The kind of consumption", allowed=CONSUMPTION)
+OCCUPATION = text("occupation", "The SOC minor group, or 55-0000 for the military", allowed=OCCUPATION_CODES)
 
 NATIONAL_PATH = Artifact("national.path", "The national control forecast", Scope.VINTAGE, NationalPath)
 OCCUPATIONS = Artifact("national.occupations", "Staffing and pay by occupation", Scope.VINTAGE, Occupations)
@@ -53,7 +57,7 @@ STATE_CONSUMPTION = Table(
     "structure.state_consumption",
     "Each state's share of national consumption in the vintage year",
     Scope.VINTAGE,
-    key=(FIPS, text("category", "The kind of consumption", allowed=CONSUMPTION)),
+    key=(FIPS, CATEGORY),
     values=(
         amount("share", "share", "The state's share of the nation's spending on the category", maximum=1),
     ),
@@ -65,4 +69,65 @@ SHIPPING = Table(
     Scope.VINTAGE,
     key=(INDUSTRY,),
     values=(amount("miles", "miles", "Ton-miles per ton of each commodity, averaged by value"),),
+)
+
+OCCUPATION_WAGES = Table(
+    "structure.occupations",
+    "The model's occupations, with their national jobs and wages",
+    Scope.VINTAGE,
+    key=(OCCUPATION,),
+    values=(
+        text("name", "The occupation's name"),
+        flag("high_skill", "Whether it is a management, business, science or arts occupation"),
+        amount("jobs", "jobs", "Jobs in the vintage year, proprietors included"),
+        amount("annual_wage", "dollars", "The mean wage, scaled to wages per job in the vintage year"),
+        amount("median_weekly_wage", "dollars", "The survey's median annual wage over 52", nullable=True),
+        integer("survey_year", "The year of the median wage"),
+    ),
+)
+
+OCCUPATION_EDUCATION = Table(
+    "structure.occupation_education",
+    "Each occupation's workers aged 25 and over by education; the military has the civilian average",
+    Scope.VINTAGE,
+    key=(OCCUPATION, text("education", "The highest level reached", allowed=tuple(EDUCATION))),
+    values=(amount("share", "share", "The level's share of the occupation's workers", maximum=1),),
+)
+
+SPENDING_BY_INCOME = Table(
+    "structure.spending_by_income",
+    "How each income group divides its consumption",
+    Scope.VINTAGE,
+    key=(
+        text("grouping", "Whether groups are quintiles or ranges of income", allowed=("quintile", "range")),
+        integer("group", "The group's rank, from 1 for the lowest income before taxes"),
+        CATEGORY,
+    ),
+    values=(
+        text("name", "The group in words"),
+        amount("share", "share", "The category's share of the group's consumption", maximum=1),
+        amount(
+            "home_energy_share", "share", "The part of `share` that goes to electricity and gas", maximum=1
+        ),
+    ),
+)
+
+STATE_PRICE_HISTORY = Table(
+    "history.state_prices",
+    "Price levels and house prices by state",
+    Scope.VINTAGE,
+    key=(FIPS, YEAR),
+    values=(
+        amount("price_parity", "US = 1", "The level of consumer prices", nullable=True),
+        amount("housing_parity", "US = 1", "The level of rents", nullable=True),
+        amount("house_price_index", "1980 Q1 = 100", "FHFA's all-transactions index, nominal", nullable=True),
+    ),
+)
+
+STATE_CONSUMPTION_HISTORY = Table(
+    "history.state_consumption",
+    "Personal consumption by state of residence",
+    Scope.VINTAGE,
+    key=(FIPS, YEAR, CATEGORY),
+    values=(amount("spending", "dollars", "Spending on the category"),),
 )

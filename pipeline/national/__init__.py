@@ -1,0 +1,1 @@
+"""From agency files to the evidence of the national forecast."""

@@ -1,0 +1,1 @@
+"""The Congressional Budget Office."""

@@ -1,0 +1,1 @@
+"""The Federal Housing Finance Agency."""

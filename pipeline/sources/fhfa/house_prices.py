@@ -1,0 +1,39 @@
+"""FHFA's all-transactions house price index by state."""
+
+import csv
+
+import polars as pl
+
+from tiebout.pipeline.engine.source import RawFile, Source, fixed
+from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.reading.cells import numbers, refuse, whole_numbers
+from tiebout.pipeline.reading.text import ROW, decode
+
+STATE_HOUSE_PRICES = Source(
+    "fhfa_state_house_prices",
+    "FHFA state house price index",
+    r"hpi_at_state\.csv",
+    fixed("https://www.fhfa.gov/hpi/download/quarterly_datasets/hpi_at_state.csv"),
+    default="history has no index of house prices.",
+)
+COLUMNS = ("postal", "year", "quarter", "index")
+
+
+def read_house_prices(file: RawFile) -> pl.DataFrame:
+    """postal, year and house_price_index, for the years that have all four quarters. The file has no header."""
+    records = []
+    for line, cells in enumerate(csv.reader(decode(file).splitlines()), 1):
+        if any(cells) and len(cells) < len(COLUMNS):
+            raise InputError(
+                file, f"line {line}", "needs a state, year, quarter and index; it may be cut short"
+            )
+        if any(cells):
+            records.append((line, *(cell.strip() or None for cell in cells[: len(COLUMNS)])))
+    rows = pl.DataFrame(records, schema={ROW: pl.Int64} | dict.fromkeys(COLUMNS, pl.String), orient="row")
+    refuse(file, rows, rows.select("postal", "year", "quarter").is_duplicated(), "quarter", "is listed twice")
+    quarters = rows.select(
+        "postal",
+        year=whole_numbers(file, rows, "year"),
+        house_price_index=numbers(file, rows, "index", markers=[".", "-"], blank=True),
+    ).drop_nulls()
+    return quarters.filter(pl.len().over("postal", "year") == 4).group_by("postal", "year").mean()

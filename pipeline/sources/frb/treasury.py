@@ -1,0 +1,33 @@
+"""The ten-year Treasury yield, as FRED exports it."""
+
+import polars as pl
+
+from tiebout.pipeline.engine.source import Download, RawFile, Source
+from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.reading.cells import numbers, refuse
+from tiebout.pipeline.reading.text import ROW, read_delimited
+
+TREASURY_YIELD = Source(
+    "frb_ten_year_yield",
+    "Federal Reserve ten-year Treasury yield",
+    r"GS10\.csv",
+    lambda vintage: [Download(("https://fred.stlouisfed.org/graph/fredgraph.csv?id=GS10",), name="GS10.csv")],
+    default="CBO's series gives the long rate of interest.",
+)
+
+
+def read_yield(file: RawFile) -> pl.DataFrame:
+    """year and interest_rate in percent, for the years that have all twelve months."""
+    rows = read_delimited(file, []).rows
+    columns = [name for name in rows.columns if name != ROW]
+    if len(columns) != 2 or columns[1] not in ("gs10", "value"):
+        raise InputError(file, "header", "must have a column of dates and the column GS10")
+    date, value = columns
+    refuse(file, rows, ~rows[date].str.contains(r"^\d{4}-\d\d-\d\d$").fill_null(False), date, "is not a date")
+    months = pl.DataFrame(
+        {
+            "year": rows[date].str.head(4).cast(int),
+            "interest_rate": numbers(file, rows, value, markers=["."], blank=True),
+        }
+    ).drop_nulls()
+    return months.filter(pl.len().over("year") == 12).group_by("year").mean().sort("year")

@@ -1,0 +1,1 @@
+"""Structural tables: technology, costs, spending, shipping and staffing."""
