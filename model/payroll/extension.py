@@ -1,0 +1,85 @@
+"""Carry jobs and pay by industry past their last published year. Arrays are (states, industries[, years])."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebout.model.arrays import Bools, Floats, ratio
+
+SLOPE_YEARS = 10
+TREND_YEARS = 5
+# QCEW speaks for a cell only if it counts at least this share of BEA's employees.
+LEAST_COVERAGE = 0.5
+FITTING_STEPS = 50
+
+
+def change(before: Floats, after: Floats) -> Floats:
+    """Growth over the mean of both ends. It is close to the log change, and bears zeros and losses."""
+    return np.nan_to_num(ratio(2 * (after - before), np.abs(before) + np.abs(after)))
+
+
+def grow(level: Floats, rate: Floats) -> Floats:
+    """The inverse of `change`, for a level that is not negative."""
+    rate = np.clip(rate, -1.5, 1.5)
+    return level * (2 + rate) / (2 - rate)
+
+
+@dataclass(frozen=True)
+class GrowthRule:
+    """Growth as the industry's recent drift, plus slopes on the growth of some indicators."""
+
+    slopes: Floats
+    drift: Floats
+
+    @classmethod
+    def fit(cls, level: Floats, indicators: list[Floats]) -> "GrowthRule":
+        """Slopes come from how states differ within an industry and year, so inflation cannot bias them.
+
+        `indicators` are growth rates into each year but the first.
+        """
+        growth = change(level[..., :-1], level[..., 1:])
+        weight = np.nan_to_num(level[..., :-1]).clip(0)
+        series = np.array([np.broadcast_to(rate, growth.shape) for rate in (growth, *indicators)])
+        national = ratio((series * weight).sum(axis=1, keepdims=True), weight.sum(axis=0))
+        apart = ((series - national) * np.sqrt(weight))[..., -SLOPE_YEARS:].reshape(len(series), -1)
+        slopes = np.linalg.lstsq(apart[1:].T, apart[0], rcond=None)[0]
+        unexplained = national[0, 0] - np.tensordot(slopes, national[1:, 0], axes=1)
+        return cls(slopes, unexplained[:, -TREND_YEARS:].mean(axis=1))
+
+    def growth(self, indicators: list[Floats]) -> Floats:
+        return self.drift + sum(slope * rate for slope, rate in zip(self.slopes, indicators, strict=True))
+
+
+def employee_growth(
+    by_rule: Floats, employees: Floats, covered_before: Floats, covered_after: Floats
+) -> Floats:
+    """QCEW's growth where it covers the cell in both years, and the rule's elsewhere."""
+    usable = (covered_before >= LEAST_COVERAGE * employees) & (covered_before > 0) & (covered_after > 0)
+    return np.where(usable, change(covered_before, covered_after), by_rule)
+
+
+def proprietors_income(before: Floats, output_growth: Floats, surplus_change: Floats, farms: Bools) -> Floats:
+    """Income moves with value added. On farms, proprietors take the whole change in the surplus."""
+    return before + np.where(farms, surplus_change, np.abs(before) * output_growth)
+
+
+def to_total(values: Floats, total: Floats) -> Floats:
+    """Each state's industries moved in proportion to their size until they add to its total, unless NaN."""
+    gap = np.nan_to_num(total - values.sum(axis=1))
+    return values + gap[:, None] * ratio(np.abs(values), np.abs(values).sum(axis=1, keepdims=True))
+
+
+def to_sectors(
+    employees: Floats, proprietors: Floats, membership: Floats, sectors: Floats, all_employees: Floats
+) -> tuple[Floats, Floats]:
+    """Fit both kinds of job to each sector's total and to the state's employees; NaN totals are free.
+
+    `membership` is a 0/1 matrix of industries by sectors.
+    """
+    for _ in range(FITTING_STEPS):
+        employees = to_total(employees, all_employees)
+        factor = (
+            np.nan_to_num(ratio(sectors, (employees + proprietors) @ membership, 1.0), nan=1.0) @ membership.T
+        )
+        employees, proprietors = employees * factor, proprietors * factor
+    return employees, proprietors
