@@ -16,10 +16,10 @@ from tiebout.pipeline.warehouse.ledger import read_ledger
 
 class RefreshConfig(dg.Config):
     vintage: int | None = Field(
-        None, description="By default the latest that is published, or else the newest"
+        default=None, description="By default the latest that is published, or else the newest"
     )
     areas: list[str] = Field(
-        [], description="By default those in tiebout.toml. Stored areas are always refreshed"
+        default=[], description="By default those in tiebout.toml. Stored areas are always refreshed"
     )
 
 
@@ -74,7 +74,7 @@ def release_sensor(settings: RefreshSettings) -> dg.SensorDefinition:
         required_resource_keys={"site"},
     )
     def watch(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        """Refreshes the latest vintage when its mirror or an agency has other files. Earlier ones stay frozen."""
+        """Refreshes the latest vintage when its origin has other files. Earlier ones stay frozen."""
         site: Site = context.resources.site
         vintage = max(read_ledger(site.home).vintages(), default=None)
         if vintage is None or site.offline:

@@ -78,7 +78,14 @@ def _run(home: Home, batch: Batch, address: str, tags: dict[str, str]) -> str | 
     """Execute one run, and return its first failure."""
     # Dask knows a task by the names of its job and step, and would merge those of two runs that shared them.
     name = f"{batch.name}_{uuid.uuid4().hex[:12]}"
-    arguments = (str(home.root), name, batch.scope.value, vars(batch.partition), batch.steps, batch.sources)
+    arguments: Any = (
+        str(home.root),
+        name,
+        batch.scope.value,
+        vars(batch.partition),
+        batch.steps,
+        batch.sources,
+    )
     job = dg.build_reconstructable_job(__name__, rebuild_job.__name__, arguments, None, str(home.root))
     key = partitions.key_of(batch.scope, batch.partition)
     tags = {**tags, **partitions.DEFINITIONS[batch.scope].get_tags_for_partition_key(key)}

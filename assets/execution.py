@@ -96,14 +96,13 @@ def _batch(home: Home, scope: Scope, partition: Partition, names: list[str]) -> 
 def batch_job(batch: Batch, site: Site, name: str, executor: dg.ExecutorDefinition) -> dg.JobDefinition:
     assets = [raw_assets([catalog.sources()[source] for source in batch.sources])] if batch.sources else []
     for step in (catalog.steps()[step_name] for step_name in batch.steps):
-        keys = {product_key(product) for product, _ in step.upstream(site.home, batch.partition)}
-        elsewhere = {
+        in_this_run = {
             product_key(product)
             for product, where in step.upstream(site.home, batch.partition)
-            if product.scope is not batch.scope
-            or where.values(batch.scope) != batch.partition.values(batch.scope)
+            if product.scope is batch.scope
+            and where.values(batch.scope) == batch.partition.values(batch.scope)
         }
-        assets.append(step_assets(step, [dg.AssetDep(key) for key in keys - elsewhere]))
+        assets.append(step_assets(step, [dg.AssetDep(key) for key in in_this_run]))
     return _job(name, assets, site, executor)
 
 

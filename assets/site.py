@@ -17,7 +17,7 @@ from tiebout.pipeline.operations.progress import Progress
 
 @dataclass
 class Site:
-    """A command has settled the vintage's files and holds its lock. Runs from the UI (`standalone`) do both."""
+    """A command settles the vintage's files and holds its lock. A `standalone` run, from the UI, must too."""
 
     home: Home
     standalone: bool = False

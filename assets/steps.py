@@ -40,7 +40,7 @@ def step_assets(step: Step, deps: list[dg.AssetDep]) -> dg.AssetsDefinition:
                 SCHEMA_CHECK,
                 asset=product_key(table),
                 blocking=True,
-                description="Pandera: types, ranges, nulls and a unique key. A table that fails is not stored.",
+                description="Pandera: types, ranges and a unique key. A table that fails is not stored.",
             )
             for table in tables
         ],

@@ -75,7 +75,7 @@ def without_copies(files: Iterable[RawFile]) -> list[RawFile]:
     by_name = defaultdict(list)
     for file in sorted(files, key=lambda file: (file.name, str(file))):
         by_name[file.name].append(file)
-    kept = []
+    kept: list[RawFile] = []
     for namesakes in by_name.values():
         first_by_content: dict[object, RawFile] = {}
         for file in namesakes:

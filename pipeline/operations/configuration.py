@@ -20,12 +20,12 @@ class Section(BaseModel):
 
 
 class DownloadSettings(Section):
-    contact: str | None = Field(None, pattern=r"^[!-?A-~]+@[!-?A-~]+$")
-    timeout_seconds: float = Field(60, gt=0)
-    attempts: int = Field(5, ge=1)
-    backoff_seconds: float = Field(2, ge=0)
-    longest_wait_seconds: float = Field(300, ge=0)
-    pause_seconds: float = Field(1, ge=0)
+    contact: str | None = Field(default=None, pattern=r"^[!-?A-~]+@[!-?A-~]+$")
+    timeout_seconds: float = Field(default=60, gt=0)
+    attempts: int = Field(default=5, ge=1)
+    backoff_seconds: float = Field(default=2, ge=0)
+    longest_wait_seconds: float = Field(default=300, ge=0)
+    pause_seconds: float = Field(default=1, ge=0)
     # The start of an address and what replaces it; a source's name and all of its addresses.
     addresses: dict[str, str] = {}
     sources: dict[str, list[str]] = {}
@@ -34,17 +34,17 @@ class DownloadSettings(Section):
 class Limits(Section):
     """The defaults admit the largest agency file: a year of QCEW quarters, 2 GB unpacked."""
 
-    file_bytes: int = Field(2 * GIGABYTE, gt=0)
-    unpacked_bytes: int = Field(4 * GIGABYTE, gt=0)
-    workbook_bytes: int = Field(GIGABYTE // 2, gt=0)
-    members: int = Field(20_000, gt=0)
-    rows: int = Field(25_000_000, gt=0)
+    file_bytes: int = Field(default=2 * GIGABYTE, gt=0)
+    unpacked_bytes: int = Field(default=4 * GIGABYTE, gt=0)
+    workbook_bytes: int = Field(default=GIGABYTE // 2, gt=0)
+    members: int = Field(default=20_000, gt=0)
+    rows: int = Field(default=25_000_000, gt=0)
 
 
 class ExecutorSettings(Section):
     kind: Literal["local", "dask"] = "local"
     address: str | None = None
-    workers: int = Field(2, ge=1)
+    workers: int = Field(default=2, ge=1)
 
 
 class RefreshSettings(Section):
@@ -52,11 +52,11 @@ class RefreshSettings(Section):
     timezone: str = "UTC"
     mirror: Path | None = None
     areas: list[str] = ["states"]
-    poll_seconds: int = Field(3600, ge=1)
-    download_poll_seconds: int = Field(7 * 86_400, ge=0)
-    stale_after_days: int = Field(450, ge=1)
-    oldest_edition_years: int = Field(10, ge=0)
-    revision_percent: float = Field(5, gt=0)
+    poll_seconds: int = Field(default=3600, ge=1)
+    download_poll_seconds: int = Field(default=7 * 86_400, ge=0)
+    stale_after_days: int = Field(default=450, ge=1)
+    oldest_edition_years: int = Field(default=10, ge=0)
+    revision_percent: float = Field(default=5, gt=0)
 
 
 class Configuration(Section):

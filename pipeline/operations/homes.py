@@ -39,7 +39,8 @@ def admit(home: Home, mirror: Path | None) -> None:
             )
     elif is_synthetic_home(home):
         raise TieboutError(
-            f"{home.root} holds the synthetic demo. `tiebout run` replaces it with real data, or use another --home."
+            f"{home.root} holds the synthetic demo. "
+            "`tiebout run` replaces it with real data, or use another --home."
         )
 
 

@@ -95,7 +95,7 @@ def _acquire_for_later_commands(supplier: Supplier, vintages: list[int], countie
 def _renew_published(
     supplier: Supplier, vintages: list[int], done: list[Task], built: list[Task], progress: Progress
 ) -> tuple[list[Task], list[str]]:
-    """Rebuild the vintages' other published results, adding to `built`. One that fails holds back no other."""
+    """Rebuild the vintages' other published results, adding to `built`. A failure holds back no other."""
     home = supplier.home
     finished = {runner.folder_of(home, task) for task in done}
     groups: dict[tuple[Scope, Partition], list[Task]] = defaultdict(list)

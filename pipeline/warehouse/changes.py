@@ -51,10 +51,12 @@ def summarize(connection: duckdb.DuckDBPyConnection, table: Table, earlier: str,
         return f"""{{
             table_name: {literal(table.name)}, column_name: {literal(name)},
             rows_compared: count(*) FILTER ({both}), rows_revised: count(*) {revised},
-            rows_added: count(*) FILTER (a.vintage IS NULL), rows_dropped: count(*) FILTER (b.vintage IS NULL),
+            rows_added: count(*) FILTER (a.vintage IS NULL),
+            rows_dropped: count(*) FILTER (b.vintage IS NULL),
             revision_percent: round(100 * coalesce(sum(abs({change})) {revised}, 0)
                 / nullif(sum(abs({before})) FILTER ({both}), 0), 6),
-            largest_revision: arg_max({change}, {rank}) {revised}, largest_at: arg_max({place}, {rank}) {revised}
+            largest_revision: arg_max({change}, {rank}) {revised},
+            largest_at: arg_max({place}, {rank}) {revised}
         }}"""
 
     if not measures(table):

@@ -64,7 +64,7 @@ META_TABLES: dict[str, tuple[str, tuple[Column, ...]]] = {
         ),
     ),
     "meta.changes": (
-        "How history changed between neighbouring vintages, and when a vintage was last built from other files",
+        "How history changed between neighbouring vintages, and in a vintage's last rebuild",
         (
             integer("from_vintage", "The earlier vintage"),
             integer("to_vintage", "The later vintage, or the same one for a rebuild"),

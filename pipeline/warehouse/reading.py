@@ -17,7 +17,6 @@ FILE_NAME = "warehouse.duckdb"
 # Raise it when the `meta` schema changes so that older code could not publish on top of it.
 FORMAT_VERSION = 1
 SYNTHETIC_NOTICE = "Synthetic data: these figures describe the invented sample economy."
-BATCH_ROWS = 10_000
 
 
 def warehouse_path(home: Path) -> Path:
@@ -44,7 +43,7 @@ def connect(home: Path) -> Iterator[duckdb.DuckDBPyConnection]:
 def query(home: Path, sql: str, parameters: Sequence[object] = ()) -> "pl.DataFrame":
     """The result of one statement, with `?` filled from `parameters`."""
     with connect(home) as connection, _explained():
-        return connection.execute(sql, parameters).pl()
+        return connection.sql(sql, params=list(parameters) or None).pl()
 
 
 def is_synthetic(connection: duckdb.DuckDBPyConnection) -> bool:
@@ -70,9 +69,7 @@ def write_csv(connection: duckdb.DuckDBPyConnection, sql: str, out: TextIO) -> N
             return
         writer = csv.writer(out, lineterminator="\n")
         writer.writerow(result.columns)
-        text = result.select("CAST(COLUMNS(*) AS VARCHAR)")
-        while rows := text.fetchmany(BATCH_ROWS):
-            writer.writerows(rows)
+        writer.writerows(result.select("CAST(COLUMNS(*) AS VARCHAR)").iter_rows())
 
 
 def show_table(connection: duckdb.DuckDBPyConnection, sql: str, rows: int) -> None:

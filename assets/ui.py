@@ -1,0 +1,54 @@
+"""Starts Dagster's web server and daemon on a home."""
+
+import json
+import os
+import sys
+import sysconfig
+from pathlib import Path
+from typing import NoReturn
+
+from tiebout.assets import partitions
+from tiebout.assets.instance import dagster_home, open_instance
+from tiebout.pipeline.acquisition.pins import pinned_vintages
+from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine.partition import Partition, Scope
+from tiebout.pipeline.engine.store import Home
+
+
+def serve(home: Home, mirror: Path | None, host: str, port: int) -> NoReturn:
+    """Become `dagster dev`, so that signals reach it and it stops its own children."""
+    steps = catalog.steps()
+    stored = [(steps[m.step].scope, Partition(**m.partition)) for _, m in home.manifests() if m.step in steps]
+    with open_instance(home) as instance:
+        archived = [(Scope.VINTAGE, Partition(vintage)) for vintage in pinned_vintages(home)]
+        partitions.register(instance, stored + archived, only=True)
+    environment = {
+        **os.environ,
+        "TIEBOUT_HOME": str(home.root),
+        "DAGSTER_HOME": str(dagster_home(home)),
+        "PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")]),
+        **({"TIEBOUT_MIRROR": str(mirror.absolute())} if mirror else {}),
+    }
+    # The same location as the checkout's workspace.yaml, which an installed Tiebout does not have.
+    location = {
+        "module_name": "tiebout.assets.definitions",
+        "attribute": "definitions",
+        "location_name": "tiebout",
+    }
+    workspace = home.root / "workspace.yaml"
+    workspace.write_text(json.dumps({"load_from": [{"python_module": location}]}), encoding="utf-8")
+    arguments = [
+        "dev",
+        "--workspace",
+        str(workspace),
+        "--host",
+        host,
+        "--port",
+        str(port),
+        "--log-level",
+        "warning",
+    ]
+    if config := environment.get("TIEBOUT_CONFIG"):
+        environment["TIEBOUT_CONFIG"] = str(Path(config).absolute())
+    os.chdir(home.root)
+    os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments], environment)

@@ -1,0 +1,60 @@
+import os
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from tiebout.pipeline.errors import TieboutError
+
+pytest.importorskip("dagster_dask", reason="needs the dask extra")
+
+
+@pytest.fixture
+def workers(published, tmp_path):
+    """A scheduler and two worker processes on loopback."""
+    from distributed import Client
+
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    commands = [
+        ["scheduler", "--port", str(port)],
+        *[["worker", address, "--nthreads", "1", "--no-nanny"]] * 2,
+    ]
+    environment = published.environment(TOY_SECONDS="1")
+    with (tmp_path / "dask.log").open("w") as log:
+        processes = [
+            subprocess.Popen(
+                [sys.executable, "-m", "dask", *c, *local], env=environment, cwd=tmp_path, stderr=log
+            )
+            for c in commands
+        ]
+    try:
+        with Client(address, timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+        published.configure(f'[executor]\nkind = "dask"\naddress = "{address}"\n')
+        yield {process.pid for process in processes[1:]}
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_sweep_on_two_workers_equals_a_local_one(published, workers):
+    sweep = {f"plant{size}": size for size in range(1, 7)}
+    published.simulate(**sweep)
+    notes = published.rows("SELECT DISTINCT note FROM meta.notes WHERE note LIKE 'process %'")
+    assert {int(note.split()[1]) for (note,) in notes} == workers
+    spread = published.tables()
+
+    with pytest.raises(TieboutError, match=r"forecast failed on the cluster.*does not converge"):
+        published.simulate(broken="fail")
+    assert published.tables() == spread
+
+    published.configure("")
+    published.simulate(**{name: f"{size}.0" for name, size in sweep.items()})
+    assert published.rows("SELECT DISTINCT note FROM meta.notes") == [(f"process {os.getpid()}",)]
+    assert published.tables() == spread

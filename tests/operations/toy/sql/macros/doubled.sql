@@ -1,0 +1,1 @@
+CREATE MACRO doubled(x) AS 2 * x

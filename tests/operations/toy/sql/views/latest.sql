@@ -1,0 +1,1 @@
+CREATE VIEW forecast.latest AS FROM forecast.region WHERE year = vintage + 2
