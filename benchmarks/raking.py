@@ -44,9 +44,8 @@ def main() -> None:
             ours, fitted = timed(partial(fit, seed, margins, tolerance=TOLERANCE))
             theirs, reference = timed(partial(with_ipfn, seed, margins))
             gap = np.abs(fitted / reference - 1).max()
-            print(
-                f"{counties} | {name} | {ours * 1e3:.2f} | {theirs * 1e3:.0f} | {theirs / ours:.0f} | {gap:.0e}"
-            )
+            times = f"{ours * 1e3:.2f} | {theirs * 1e3:.0f} | {theirs / ours:.0f}"
+            print(f"{counties} | {name} | {times} | {gap:.0e}")
 
 
 if __name__ == "__main__":

@@ -1,16 +1,15 @@
 """Variants: named sets of assumptions, shipped or written by the user as TOML."""
 
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
-from tiebout.pipeline.engine.partition import BASELINE
+from tiebout.pipeline.engine.partition import BASELINE, Partition
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.engine.store import Home, safe_name, write_whole
 from tiebout.pipeline.errors import InputError, TieboutError, suggestion
-from tiebout.pipeline.reading.text import decode
+from tiebout.pipeline.reading.settings import read_toml
 
 SHIPPED = Path(__file__).parent / "data"
 STORED_AS = "variant.json"
@@ -50,7 +49,7 @@ class FromFile(Section):
 
 
 class Jobs(FromFile):
-    scenario: str = BASELINE
+    scenario: str = BASELINE  # the name of one that was simulated, or its TOML file
     extra_growth: Annotated[float, Field(ge=-5, le=5)] = 0.0  # percent a year
     follow_nation: bool = True
     hold_jobs_per_employed: bool = False
@@ -132,25 +131,20 @@ def validated(fields: dict[str, Any], origin: object) -> Variant:
 
 def read_variant(path: Path) -> Variant:
     """A variant file. Without a `name`, it takes the file's."""
-    if not path.is_file():
-        raise InputError(path, None, "no such file")
-    try:
-        fields = tomllib.loads(decode(RawFile(str(path), path)))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(path, None, f"is not valid TOML: {error}") from None
-    return validated({"name": path.stem, **fields}, path)
+    return validated({"name": path.stem, **read_toml(path)}, path)
 
 
-def folder(home: Home, area: str, name: str) -> Path:
-    """Where a user's variant is kept. Its files are about one state, so each area has its own."""
-    return home.definitions / "variants" / safe_name(area, "area") / safe_name(name, "variant")
+def folder(home: Home, partition: Partition) -> Path:
+    """Where a user's variant is kept, with copies of its files."""
+    area = home.definitions / str(partition.vintage) / safe_name(partition.area, "area")
+    return area / "variants" / safe_name(partition.scenario, "variant")
 
 
-def keep(home: Home, area: str, variant: Variant, beside: Path) -> None:
+def keep(home: Home, partition: Partition, variant: Variant, beside: Path) -> None:
     """Copy a variant and its files into the home folder, so that its partition can be rebuilt."""
     if variant.name.casefold() in shipped_names():
         raise TieboutError(f"{variant.name!r} names a variant that ships with Tiebout; choose another name.")
-    target = folder(home, area, variant.name)
+    target = folder(home, partition)
     contents = {}
     for section, name in variant.files().items():
         if not (beside / name).is_file():
@@ -160,24 +154,25 @@ def keep(home: Home, area: str, variant: Variant, beside: Path) -> None:
         write_whole(target / section, content)
 
 
-def known_names(home: Home, area: str) -> list[str]:
-    kept = folder(home, area, BASELINE).parent.glob(f"*/{STORED_AS}")
-    return [*shipped_names(), *sorted(path.parent.name for path in kept)]
-
-
-def load(home: Home, area: str, name: str) -> Variant:
-    """A shipped variant, or one that was kept in the home folder."""
+def load(home: Home, partition: Partition) -> Variant:
+    """The partition's variant: a shipped one, or one that was kept in the home folder."""
+    name = partition.scenario
     if name in shipped_names():
         return read_variant(SHIPPED / f"{name}.toml")
-    path = folder(home, area, name) / STORED_AS
+    path = folder(home, partition) / STORED_AS
     if not path.is_file():
-        known = known_names(home, area)
+        known = [*shipped_names(), *sorted(p.parent.name for p in path.parents[1].glob(f"*/{STORED_AS}"))]
         hint = suggestion(name, known) or f" Give a TOML file, or one of {', '.join(known)}."
-        raise TieboutError(f"There is no projection variant {name!r} for {area}.{hint}")
+        raise TieboutError(f"There is no projection variant {name!r} for {partition.area}.{hint}")
     return Variant.model_validate_json(path.read_bytes())
 
 
-def kept_files(home: Home, area: str, variant: Variant) -> dict[str, RawFile]:
+def kept_files(home: Home, partition: Partition) -> dict[str, RawFile]:
     """The home folder's copies of a variant's files, under the names that the user gave."""
-    kept = folder(home, area, variant.name)
-    return {section: RawFile(name, kept / section) for section, name in variant.files().items()}
+    kept = folder(home, partition)
+    return {section: RawFile(name, kept / section) for section, name in load(home, partition).files().items()}
+
+
+def definitions(home: Home, partition: Partition) -> list[Path]:
+    """Every file in the home folder that defines a partition's variant."""
+    return [folder(home, partition) / name for name in (STORED_AS, *load(home, partition).files())]

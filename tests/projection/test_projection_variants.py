@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 from toy_state import ASSUMPTIONS, COUNTIES, INTERVALS, LAUNCH
 
+from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.errors import InputError, TieboutError
 from tiebout.pipeline.projection import variants
@@ -58,10 +59,12 @@ def run(tmp_path):
         if table is not None:
             (tmp_path / "own.csv").write_text(table.replace(" / ", "\n") + "\n")
         (tmp_path / "mine.toml").write_text(f"years = 20\n{text}")
-        home = Home(tmp_path / "home")
-        variants.keep(home, "XA", variants.read_variant(tmp_path / "mine.toml"), tmp_path)
-        variant = variants.load(home, "XA", "mine")
-        return region_frame(project_state(DATA, jobs, variant, variants.kept_files(home, "XA", variant)))
+        home, variant = Home(tmp_path / "home"), variants.read_variant(tmp_path / "mine.toml")
+        where = Partition(2011, "XA", variant.name)
+        variants.keep(home, where, variant, tmp_path)
+        return region_frame(
+            project_state(DATA, jobs, variants.load(home, where), variants.kept_files(home, where))
+        )
 
     return run
 
@@ -159,7 +162,7 @@ def test_own_special_populations_and_kinds_of_group_quarters(run):
 
 def test_the_shipped_variants_come_in_order():
     def last(name):
-        result = project_state(DATA, JOBS, variants.load(None, "XA", name))
+        result = project_state(DATA, JOBS, variants.load(None, Partition(2011, "XA", name)))
         return region_frame(result).filter(region=STATE).row(-1, named=True)
 
     low, middle, high, closed = map(last, ("low", "baseline", "high", "zero-migration"))
