@@ -9,6 +9,7 @@ import duckdb
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.products import Column
 from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.warehouse.comments import add_comments
 from tiebout.pipeline.warehouse.meta import META_TABLES
 from tiebout.pipeline.warehouse.reading import FORMAT_VERSION, identifier, literal
 
@@ -58,6 +59,7 @@ def create_layout(connection: duckdb.DuckDBPyConnection, synthetic: bool) -> Non
             name, cause = next(iter(failures.items()))
             raise InputError(name, None, cause)
         pending = {name: pending[name] for name in failures}
+    add_comments(connection, scripts().values())
 
 
 def _create(name: str, meaning: str, columns: Sequence[Column]) -> list[str]:
