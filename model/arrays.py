@@ -16,6 +16,11 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike = 0
     return np.divide(top, bottom, out=result, where=bottom != 0)
 
 
+def sum_by(groups: Ints, values: Floats, count: int = 0) -> Floats:
+    """The sum of the values in each group, for groups numbered from zero."""
+    return np.bincount(groups, values, count).astype(float, copy=False)
+
+
 def shares(values: ArrayLike, axis: int = -1) -> Floats:
     """Values over their sum along an axis; zeros where that sum is zero."""
     return ratio(values, np.sum(values, axis=axis, keepdims=True))

@@ -27,6 +27,9 @@ class Levers:
         for shock in shocks:
             self._shocks.setdefault(shock.variable, []).append(shock)
 
+    def __bool__(self) -> bool:
+        return bool(self._shocks)
+
     def __contains__(self, name: str) -> bool:
         return name in self._shocks
 

@@ -1,0 +1,161 @@
+"""Commuters' earnings: the residence adjustment note (2013) and the indicators paper."""
+
+import numpy as np
+from scipy import sparse
+
+from tiebout.model.arrays import Floats, Ints, ratio, sum_by
+from tiebout.model.economy.inputs import Commuters, Parameters
+from tiebout.model.economy.year import Year, adjust
+
+BALANCE_STEPS = 2000
+GROSS_STEPS = 50
+LARGEST_OUTFLOW = 0.97
+LEAST_RESIDENT_SHARE = 0.03
+
+
+def commuter_base(compensation: Floats, military: int, contributions: Floats) -> Floats:
+    """The earnings that commuters carry home: civilian compensation, less social insurance."""
+    civilian = compensation.sum(axis=1) - compensation[:, military]
+    return np.maximum(civilian - contributions, 0.1 * civilian)
+
+
+def resident_jobs(
+    civilian_jobs: Floats, adjustment: Floats, earnings: Floats, compensation: Floats
+) -> Floats:
+    """RAE. Compensation stands in for earnings that proprietors' losses have pulled below it."""
+    return civilian_jobs * np.maximum(
+        1 + adjustment / np.maximum(earnings, compensation), LEAST_RESIDENT_SHARE
+    )
+
+
+def balance_flows(
+    work: Ints, home: Ints, workers: Floats, base: Floats, net: Floats, gross: tuple[Floats, Floats]
+) -> Commuters:
+    """RAS of counts of workers to earnings flows that net to each region's residence adjustment.
+
+    `gross` holds the inflows and outflows where they are known, and NaN elsewhere.
+    """
+    count = len(base)
+    flows = ratio(workers, sum_by(work, workers, count)[work]) * base[work]
+    away = work != home
+    work, home, flows = work[away], home[away], flows[away]
+    for _ in range(GROSS_STEPS):
+        for ends, known in zip((home, work), gross, strict=True):
+            flows *= np.where(known > 0, ratio(known, sum_by(ends, flows, count), 1.0), 1.0)[ends]
+    # The nation's own adjustment is earnings across its borders, which no flow between regions carries.
+    target = net - net.sum() * base / base.sum()
+    for _ in range(BALANCE_STEPS):
+        inflow, outflow = sum_by(home, flows, count), sum_by(work, flows, count)
+        if np.abs((inflow - outflow - target) / base).max() < 1e-9:
+            break
+        # The positive root of inflow * z - outflow / z = target, halved in logs as both ends move at once.
+        root = ratio(target + np.sqrt(target**2 + 4 * inflow * outflow), 2 * inflow, 1.0)
+        pull = np.sqrt(np.clip(root, 0.25, 4))
+        flows *= pull[home] / pull[work]
+        flows *= np.minimum(ratio(LARGEST_OUTFLOW * base, sum_by(work, flows, count), 1.0), 1)[work]
+    inflow, outflow = sum_by(home, flows, count), sum_by(work, flows, count)
+    own = np.arange(count)
+    share = np.concatenate([flows / base[work], 1 - outflow / base])
+    return Commuters(np.concatenate([work, own]), np.concatenate([home, own]), share, net - inflow + outflow)
+
+
+def commuter_shares(commuters: Commuters, attraction: Floats) -> Floats:
+    """rs: the vintage's shares, moved by each flow's change in attraction and rescaled for each workplace."""
+    weights = commuters.share * attraction
+    return weights / sum_by(commuters.work, weights)[commuters.work]
+
+
+class LaborSheds:
+    """Averages between places of work and of residence, at the vintage's commuting pattern."""
+
+    def __init__(self, commuters: Commuters, base: Floats) -> None:
+        shape, ends = (len(base), len(base)), (commuters.work, commuters.home)
+        self._homes = sparse.csr_array((commuters.share, ends), shape=shape)
+        self._to_homes = self._homes.T.tocsr()
+        earned = commuters.share * base[commuters.work]
+        earned /= sum_by(commuters.home, earned)[commuters.home]
+        self._workplaces = sparse.csr_array((earned, ends[::-1]), shape=shape)
+
+    def at_work(self, by_residence: Floats) -> Floats:
+        """The mean over the places where a region's workers live."""
+        return np.asarray(self._homes @ by_residence)
+
+    def at_home(self, by_workplace: Floats) -> Floats:
+        """The mean over the places where a region's residents work."""
+        return np.asarray(self._workplaces @ by_workplace)
+
+    def pooled(self, jobs: Floats) -> Floats:
+        """The jobs held by people who live where a region's workers live."""
+        return np.asarray(self._homes @ (self._to_homes @ jobs))
+
+
+class Commuting:
+    """Shares move with last year's labor force and after-tax prices, so they are fixed within a year."""
+
+    def __init__(self, commuters: Commuters, base: Floats, parameters: Parameters) -> None:
+        self.commuters, self.parameters = commuters, parameters
+        self.unplaced_rate = commuters.unplaced / base
+        self.labor_force = self.living_cost = np.ones(len(base))
+
+    def open_year(self, year: Year) -> None:
+        self.year = year
+        commuters, parameters = self.commuters, self.parameters
+        attraction = self.labor_force * self.living_cost ** (1 - parameters["commuter_price_sigma"])
+        pull = (
+            attraction[commuters.home] if parameters["commuter_shares_move"] else np.ones(len(commuters.home))
+        )
+        if "commuting_distance" in year.levers:
+            distance = 1 + self._distance_change()
+            pull = pull * np.maximum(distance, 0.01) ** -parameters["commuter_distance_decay"]
+        self.share = commuter_shares(commuters, pull)
+        self.away = self.share * (commuters.work != commuters.home)
+
+    def flows(self, base: Floats) -> Floats:
+        """CI_FLOW, for each pair of regions in `commuters`."""
+        return self.away * base[self.commuters.work]
+
+    def adjustment(self, base: Floats) -> tuple[Floats, Floats, Floats]:
+        """The gross inflow, the gross outflow and the residence adjustment."""
+        year, commuters, count = self.year, self.commuters, len(base)
+        flows = self.flows(base)
+        inflow, outflow = sum_by(commuters.home, flows, count), sum_by(commuters.work, flows, count)
+        if "commuter_income" in year.levers:
+            pairs = sparse.coo_array((flows, (commuters.home, commuters.work)), shape=(count, count))
+            added = year.levers.change("commuter_income", pairs.toarray())
+            inflow, outflow = inflow + added.sum(axis=1), outflow + added.sum(axis=0)
+        inflow, outflow = (
+            year.levers.apply("commuter_inflow", inflow),
+            year.levers.apply("commuter_outflow", outflow),
+        )
+        unplaced = self.unplaced_rate * base
+        abroad = year.control.fixed("abroad", year.nation.income["residence_adjustment"][year.t])
+        unplaced += (abroad - unplaced.sum()) * base / base.sum()
+        return inflow, outflow, year.levers.apply("residence_adjustment", inflow - outflow + unplaced)
+
+    def _distance_change(self) -> Floats:
+        commuters = self.commuters
+        total = np.zeros(len(commuters.home))
+        for shock in self.year.levers.shocks("commuting_distance"):
+            homes, workplaces = shock.cells
+            chosen = np.isin(commuters.home, homes) & np.isin(commuters.work, workplaces)
+            total += chosen * (commuters.home != commuters.work) * shock.percent / 100
+        return total
+
+    def close_year(self, labor_force: Floats, living_cost: Floats) -> None:
+        """Both are given relative to their vintage values."""
+        self.labor_force = adjust(
+            self.labor_force, labor_force, self.parameters["commuter_labor_force_speed"]
+        )
+        self.living_cost = living_cost
+
+
+def labor_force_at_work(
+    commuters: Commuters, flows: Floats, earnings_at_home: Floats, labor_force: Floats
+) -> Floats:
+    """Step 3 of the indicators paper: the (R, groups) labor force moved to its places of work."""
+    count = len(labor_force)
+    inflow = sum_by(commuters.home, flows, count)
+    part = ratio(flows, np.maximum(earnings_at_home, inflow)[commuters.home])
+    moves = sparse.csr_array((part, (commuters.work, commuters.home)), shape=(count, count))
+    staying = np.maximum(1 - sum_by(commuters.home, part, count), 0)
+    return labor_force * staying[:, None] + moves @ labor_force

@@ -1,0 +1,94 @@
+"""Earnings by place of work and social insurance, as in the indicators paper's income equations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, ratio
+from tiebout.model.economy.inputs import Accounts, Parameters
+from tiebout.model.economy.labor import Employment, credible_rate
+from tiebout.model.economy.year import Year
+
+
+@dataclass(frozen=True)
+class Earnings:
+    wages: Floats  # (R, I), as are the next two
+    compensation: Floats
+    proprietors_income: Floats
+    employee_contributions: Floats  # (R,), as is the next
+    employer_contributions: Floats
+
+    @property
+    def contributions(self) -> Floats:
+        return self.employee_contributions + self.employer_contributions
+
+
+class Pay:
+    def __init__(self, accounts: Accounts, parameters: Parameters) -> None:
+        jobs = accounts.jobs
+        self.accounts = accounts
+        totals = np.stack(
+            [
+                accounts.wages,
+                accounts.compensation - accounts.wages,
+                accounts.earnings - accounts.compensation,
+            ]
+        )
+        national = ratio(totals.sum(axis=1, keepdims=True), jobs.sum(axis=0))
+        local_level = accounts.wages.sum(axis=1) / (jobs @ national[0, 0])
+        benchmark = national * local_level[:, None]
+        self.new_rates = credible_rate(totals, jobs, benchmark, parameters["new_activity_prior"])
+        self.rates = ratio(totals, jobs, self.new_rates)
+        # A little pay is recorded where BEA counts no job. It follows the industry's national pay.
+        self.jobless = np.where(jobs > 0, 0, totals)
+        self.contribution_rates = {
+            name: accounts.income[name] / accounts.wages.sum(axis=1)
+            for name in ("employee_contributions", "employer_contributions")
+        }
+
+    def evaluate(self, year: Year, employment: Employment, relative_wage: Floats) -> Earnings:
+        nation, t, control, levers = year.nation, year.t, year.control, year.levers
+        totals = self.rates * (employment.jobs * relative_wage) + self.jobless
+        if employment.added_jobs is not None:
+            new_jobs = np.clip(employment.added_jobs, 0, employment.jobs)
+            totals += (self.new_rates - self.rates) * (new_jobs * relative_wage)
+        wages = control.scale("wages", totals[0], nation.wages[t])
+        supplements = control.scale("supplements", totals[1], nation.compensation[t] - nation.wages[t])
+        proprietors = self._proprietors(year, totals[2], totals[0])
+        wages = _changed(year, "wage_bill", wages)
+        supplements = _changed(year, "employer_benefits", supplements)
+        if "compensation" in levers:
+            factor = ratio(_changed(year, "compensation", wages + supplements), wages + supplements, 1.0)
+            wages, supplements = wages * factor, supplements * factor
+        employee, employer = (
+            control.scale(name, rate * wages.sum(axis=1), nation.income[name][t])
+            for name, rate in self.contribution_rates.items()
+        )
+        compensation = wages + supplements
+        if "employer_contributions" in levers:
+            # Employers' contributions are part of compensation, and are taken out again before income.
+            added = np.maximum(levers.change("employer_contributions", employer), -employer)
+            employer = employer + added
+            compensation = compensation + supplements * (added / supplements.sum(axis=1))[:, None]
+        return Earnings(
+            wages,
+            np.maximum(compensation, 0),
+            levers.apply("proprietors_income", proprietors),
+            levers.apply("employee_contributions", employee),
+            employer,
+        )
+
+    def _proprietors(self, year: Year, at_vintage_rates: Floats, wages: Floats) -> Floats:
+        """Losses make the national total too near zero to scale to, so its remainder is shared out."""
+        nation, t = year.nation, year.t
+        pay = nation.earnings.sum(axis=1) / nation.jobs.sum(axis=1)
+        income = at_vintage_rates * (pay[t] / pay[0])
+        weights = np.abs(income) + 1e-6 * wages
+        if year.control.is_baseline:
+            remainder = nation.earnings[t] - nation.compensation[t] - income.sum(axis=0)
+            year.control.fixed("proprietors", ratio(remainder, weights.sum(axis=0)))
+        return income + weights * year.control.values["proprietors"]
+
+
+def _changed(year: Year, name: str, value: Floats) -> Floats:
+    return np.maximum(year.levers.apply(name, value), 0) if name in year.levers else value

@@ -1,0 +1,79 @@
+"""Block 2, labor demand: Treyz, Rickman and Shao (1992), eq. 17-21."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, ratio
+from tiebout.model.economy.inputs import Accounts, Parameters
+from tiebout.model.economy.year import Year, adjust
+
+
+def credible_rate(total: Floats, jobs: Floats, benchmark: Floats, prior_jobs: float) -> Floats:
+    """A rate per job for new activity: the cell's own if it is large, and the benchmark's if it is tiny."""
+    return (np.where(jobs > 0, total, 0) + prior_jobs * benchmark) / (jobs + prior_jobs)
+
+
+def relative_productivity(value_added: Floats, jobs: Floats, labor_intensity: Floats) -> Floats:
+    """RFPROD, under eq. 50."""
+    return ratio(ratio(value_added, jobs), ratio(value_added.sum(axis=0), jobs.sum(axis=0))) * labor_intensity
+
+
+@dataclass(frozen=True)
+class Employment:
+    jobs: Floats  # (R, I), as are the rest
+    intensity: Floats
+    per_output: Floats  # jobs per real dollar of existing output
+    added_output: Floats | None  # real output that a scenario adds or removes directly
+    added_jobs: Floats | None  # and the jobs that go with it
+
+
+class LaborDemand:
+    def __init__(self, accounts: Accounts, output: Floats, parameters: Parameters) -> None:
+        self.speed = parameters["labor_intensity_speed"]
+        national = ratio(output.sum(axis=0), accounts.jobs.sum(axis=0))
+        self.new_rate = ratio(
+            1, credible_rate(output, accounts.jobs, national, parameters["new_activity_prior"])
+        )
+        self.rate = ratio(accounts.jobs, output, self.new_rate)
+        self.intensity = np.ones(output.shape)
+
+    def evaluate(
+        self,
+        year: Year,
+        output: Floats,
+        best_intensity: Floats,
+        productivity: Floats,
+        added: "AddedOutput | None",
+    ) -> Employment:
+        """Eq. 20 and 21. National productivity growth enters through the control."""
+        intensity = adjust(self.intensity, best_intensity, self.speed)
+        need = intensity / productivity
+        if year.control.is_baseline:
+            year.control.scale("jobs", self.rate * need * output, year.nation.jobs[year.t])
+        need = need * year.control.values["jobs"]
+        per_output = self.rate * need
+        jobs = per_output * output
+        added_output = added_jobs = None
+        if added is not None:
+            per_new_output = self.new_rate * need
+            added_output = added.total(per_output, per_new_output)
+            added_jobs = added_output * np.where(added_output > 0, per_new_output, per_output)
+            jobs += (per_new_output - per_output) * np.clip(added_output, 0, output)
+        if "employment" in year.levers:
+            jobs = np.maximum(year.levers.apply("employment", jobs), 0)
+        return Employment(jobs, intensity, per_output, added_output, added_jobs)
+
+    def close_year(self, result: Employment) -> None:
+        self.intensity = result.intensity
+
+
+@dataclass(frozen=True)
+class AddedOutput:
+    """Output that a scenario adds or removes directly, given in real dollars and in jobs, each (R, I)."""
+
+    dollars: Floats
+    jobs: Floats
+
+    def total(self, per_output: Floats, per_new_output: Floats) -> Floats:
+        return self.dollars + ratio(self.jobs, np.where(self.jobs > 0, per_new_output, per_output))

@@ -1,0 +1,208 @@
+"""A solved year in the terms that users read, and the identities that it must meet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, ratio
+from tiebout.model.demography.interface import PopulationYear
+from tiebout.model.economy.commuting import labor_force_at_work
+from tiebout.model.economy.consumption import HOUSEHOLD_OPERATION
+from tiebout.model.economy.output import FEDERAL
+from tiebout.model.economy.system import Economy, Pass
+from tiebout.model.errors import ModelError
+from tiebout.model.national.path import PROPERTY_INCOME, TRANSFERS
+
+IDENTITY_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class YearResult:
+    """Arrays by column name, with regions first. Money is in the year's dollars unless named real."""
+
+    year: int
+    region: dict[str, Floats]
+    industry: dict[str, Floats]
+    trade: dict[str, Floats]
+    occupation: dict[str, Floats]
+    consumption: dict[str, Floats]
+    labor_force: dict[str, Floats]  # (R, sexes, groups)
+    components: dict[str, Floats]
+    cohorts: Floats
+    direct: dict[str, float]  # the nation's jobs, real output and earnings in the output that a scenario adds
+    steps: int
+    demand_offset: float
+    cut_short: bool
+
+
+def year_result(economy: Economy, solved: Pass, population: PopulationYear, steps: int) -> YearResult:
+    year, households = economy.year, solved.households
+    industry, trade = _industry(economy, solved), _trade(economy, solved)
+    region = _people_and_income(economy, solved) | _spending(economy, solved, trade)
+    region |= {
+        "gdp": industry["value_added"].sum(axis=1),
+        "real_gdp": industry["real_value_added"].sum(axis=1),
+        "output": industry["output"].sum(axis=1),
+        "real_output": industry["real_output"].sum(axis=1),
+    }
+    _check(economy, solved, region)
+    jobs, wage = economy.wages.occupations_of(industry["jobs"])
+    prices = households.prices.by_category * economy.consumption.national_price
+    at_home = region["earnings"] - households.earnings.contributions + households.residence_adjustment
+    flows = economy.commuting.flows(households.commuter_base)
+    by_group = population.labor_force.reshape(len(jobs), -1)
+    at_work = labor_force_at_work(economy.inputs.commuters, flows, at_home, by_group)
+    return YearResult(
+        year.calendar,
+        region,
+        industry,
+        trade,
+        {"jobs": jobs, "wage_rate": wage},
+        {
+            "spending": solved.sales.consumption * prices,
+            "real_spending": solved.sales.consumption,
+            "price_index": 100 * prices,
+            "home_energy_share": np.eye(prices.shape[1])[[HOUSEHOLD_OPERATION] * len(jobs)]
+            * economy.consumption.energy_share,
+        },
+        {
+            "working_age_population": population.working_age,
+            "labor_force": population.labor_force,
+            "labor_force_by_workplace": at_work.reshape(population.labor_force.shape),
+        },
+        population.components,
+        population.cohorts,
+        _direct(solved, industry),
+        steps,
+        solved.next_guess.offset,
+        solved.sales.cut_short,
+    )
+
+
+def _industry(economy: Economy, solved: Pass) -> dict[str, Floats]:
+    year, supply, earnings = economy.year, solved.supply, solved.households.earnings
+    revenue = supply.output * supply.price * year.price
+    inputs = supply.inputs_used * ((supply.delivered_price * year.price) @ year.nation.coefficients[year.t])
+    return {
+        "jobs": supply.employment.jobs,
+        "output": revenue,
+        "real_output": supply.output,
+        "value_added": revenue - inputs,
+        "real_value_added": supply.real_value_added,
+        "wages": earnings.wages,
+        "compensation": earnings.compensation,
+        "earnings": earnings.compensation + earnings.proprietors_income,
+        "relative_cost": supply.production.unit_cost,
+    }
+
+
+def _direct(solved: Pass, industry: dict[str, Floats]) -> dict[str, float]:
+    jobs, output = solved.supply.employment.added_jobs, solved.supply.employment.added_output
+    if jobs is None or output is None:
+        return dict.fromkeys(("jobs", "real_output", "earnings"), 0.0)
+    earnings = jobs * ratio(industry["earnings"], industry["jobs"])
+    return {"jobs": float(jobs.sum()), "real_output": float(output.sum()), "earnings": float(earnings.sum())}
+
+
+def _trade(economy: Economy, solved: Pass) -> dict[str, Floats]:
+    year, supply, sales = economy.year, solved.supply, solved.sales
+    demand, imported = sales.demand, year.nation.import_share[year.t]
+    own_price = supply.price * year.price
+    from_regions = (1 - imported) * demand.traded * supply.shares.markets.domestic_price * year.price
+    return {
+        "from_region": (sales.to_itself + (1 - imported) * demand.direct) * own_price,
+        "from_other_regions": from_regions - sales.to_itself * own_price,
+        "from_abroad": imported * (demand.traded + demand.direct) * year.price,
+        "to_other_regions": (sales.to_regions - sales.to_itself) * own_price,
+        "to_abroad": sales.abroad * own_price,
+    }
+
+
+def _spending(economy: Economy, solved: Pass, trade: dict[str, Floats]) -> dict[str, Floats]:
+    """GDP from the spending side."""
+    year, supply, sales = economy.year, solved.supply, solved.sales
+    nation, t = year.nation, year.t
+    delivered = supply.delivered_price * year.price
+    direct_price = (1 + (1 - nation.import_share[t]) * (supply.price - 1)) * year.price
+    public = sales.government @ nation.government.bridge[t].T
+    federal = supply.shares.abroad * (
+        nation.government.bridge[t, :, FEDERAL] @ nation.government.totals[t, FEDERAL]
+    )
+    public_price = np.where(economy.inputs.industries.government, direct_price, delivered)
+    consumption = sales.consumption @ nation.consumption.bridge[t].T
+    investment = sales.investment @ nation.investment.bridge[t].T
+    purchases = public * ~economy.inputs.industries.government
+    other = sales.demand.traded - sales.demand.intermediate - consumption - investment - purchases
+    inventories = supply.shares.abroad * nation.inventories[t] * direct_price
+    parts = {
+        "consumption": consumption * delivered,
+        "investment": investment * delivered + inventories,
+        "government_spending": public * public_price + federal * direct_price,
+        "other_demand": other * delivered * bool(year.levers),
+        "exports": trade["to_other_regions"] + trade["to_abroad"],
+        "imports": trade["from_other_regions"] + trade["from_abroad"],
+    }
+    return {name: values.sum(axis=1) for name, values in parts.items()}
+
+
+def _people_and_income(economy: Economy, solved: Pass) -> dict[str, Floats]:
+    year, households, costs = economy.year, solved.households, economy.inputs.costs
+    people, earnings, income = households.people, households.earnings, households.income
+    national_price = year.nation.consumer_price[year.t]
+    price = costs.price_parity * households.prices.index * national_price
+    compensation, proprietors = earnings.compensation.sum(axis=1), earnings.proprietors_income.sum(axis=1)
+    housing = solved.supply.price[:, economy.inputs.industries.real_estate]
+    return {
+        "jobs": solved.supply.employment.jobs.sum(axis=1),
+        "resident_jobs": households.signals.resident_jobs,
+        "population": people.population,
+        "labor_force": people.labor_force,
+        "employed": people.employed,
+        "unemployment_rate": people.unemployment_rate,
+        "wages": earnings.wages.sum(axis=1),
+        "compensation": compensation,
+        "proprietors_income": proprietors,
+        "earnings": compensation + proprietors,
+        "employee_contributions": earnings.employee_contributions,
+        "employer_contributions": earnings.employer_contributions,
+        "commuter_inflow": households.commuter_inflow,
+        "commuter_outflow": households.commuter_outflow,
+        "residence_adjustment": households.residence_adjustment,
+        **income.parts,
+        "property_income": np.sum([income.parts[name] for name in PROPERTY_INCOME], axis=0),
+        "transfers": np.sum([income.parts[name] for name in TRANSFERS], axis=0),
+        "personal_income": income.personal,
+        "disposable_income": income.disposable,
+        "real_disposable_income": income.disposable / price,
+        "personal_income_per_head": income.personal / people.population,
+        "disposable_income_per_head": income.disposable / people.population,
+        "real_disposable_income_per_head": income.disposable / price / people.population,
+        "wage_rate": earnings.wages.sum(axis=1) / solved.supply.employment.jobs.sum(axis=1),
+        "relative_real_wage": households.signals.real_wage,
+        "price_index": 100 * price,
+        "home_energy_price_index": 100
+        * households.prices.home_energy
+        * year.price[economy.consumption.utilities],
+        "housing_price_index": 100
+        * costs.housing_parity
+        * housing
+        * year.price[economy.inputs.industries.real_estate],
+    }
+
+
+def _check(economy: Economy, solved: Pass, region: dict[str, Floats]) -> None:
+    spent = sum(region[name] for name in ("consumption", "investment", "government_spending", "other_demand"))
+    gaps = {
+        "GDP from incomes and from spending": (spent + region["exports"] - region["imports"] - region["gdp"])
+        / region["output"],
+        "output and demand": ratio(
+            np.abs(solved.sales.total - solved.supply.output).sum(axis=1), region["real_output"]
+        ),
+    }
+    for name, gap in gaps.items():
+        worst = int(np.abs(gap).argmax())
+        if not abs(gap[worst]) <= IDENTITY_TOLERANCE:
+            raise ModelError(
+                f"In {economy.year.calendar}, {name} differ by {gap[worst]:.1e} of output "
+                f"in region {economy.inputs.regions[worst]}."
+            )

@@ -1,0 +1,72 @@
+"""What the labor market tells people: Treyz, Rickman and Shao (1992), eq. 28."""
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, ratio
+from tiebout.model.demography.interface import LaborSignals, People
+from tiebout.model.economy.commuting import LaborSheds
+from tiebout.model.economy.income import Income, vintage_income
+from tiebout.model.economy.inputs import EconomyInputs
+from tiebout.model.economy.year import Year
+
+LEAST_KEPT_SHARE = 0.1
+
+
+def kept_share(income: Income) -> Floats:
+    """Disposable over personal income."""
+    return np.maximum(ratio(income.disposable, income.personal, 1.0), LEAST_KEPT_SHARE)
+
+
+def wage_mix(jobs: Floats, national_pay: Floats) -> Floats:
+    """RWM, before its division by the nation's: mean pay if each industry paid the national rate."""
+    return jobs @ national_pay / jobs.sum(axis=1)
+
+
+class LaborMarket:
+    """Relative measures, one in the vintage year. Residents face the pay of the places where they work."""
+
+    def __init__(self, inputs: EconomyInputs, sheds: LaborSheds) -> None:
+        accounts = inputs.accounts
+        self.sheds = sheds
+        self.civilian = np.arange(accounts.jobs.shape[1]) != inputs.industries.military
+        self.pay = ratio(accounts.compensation, accounts.jobs) * self.civilian
+        self.vintage_kept = kept_share(vintage_income(accounts))
+        self.vintage: dict[str, Floats] = {}
+
+    def _relative(self, year: Year, name: str, values: Floats, weights: Floats) -> Floats:
+        relative = values / year.control.fixed(name, np.average(values, weights=weights))
+        if year.t == 0:
+            self.vintage[name] = relative
+        return relative / self.vintage[name]
+
+    def living_cost(self, income: Income, relative_price: Floats) -> Floats:
+        """Consumer prices grossed up by personal taxes."""
+        return relative_price * self.vintage_kept / kept_share(income)
+
+    def signals(
+        self,
+        year: Year,
+        jobs: Floats,
+        wage: Floats,
+        resident_jobs: Floats,
+        income: Income,
+        relative_price: Floats,
+    ) -> LaborSignals:
+        nation, t = year.nation, year.t
+        bill = jobs * self.pay
+        rate = self.sheds.at_home(np.einsum("ri,ri->r", bill, wage) / bill.sum(axis=1))
+        real_wage = rate / self.living_cost(income, relative_price)
+        national_pay = ratio(nation.compensation[t], nation.jobs[t])
+        mix = self.sheds.at_home(wage_mix(jobs * self.civilian, national_pay))
+        real_income = np.maximum(income.personal, 1.0) / (relative_price * nation.consumer_price[t])
+        return LaborSignals(
+            resident_jobs,
+            self._relative(year, "real_wage", real_wage, resident_jobs),
+            self._relative(year, "wage_mix", mix, resident_jobs),
+            real_income,
+        )
+
+    def tightness(self, year: Year, signals: LaborSignals, people: People) -> Floats:
+        """EO of eq. 36, by place of residence."""
+        labor_force = people.potential_labor_force
+        return self._relative(year, "tightness", signals.resident_jobs / labor_force, labor_force)

@@ -1,0 +1,121 @@
+"""Solves the model year by year: a baseline under the national control, or a scenario against one."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tiebout.model.arrays import Floats
+from tiebout.model.demography.interface import PopulationBlock
+from tiebout.model.economy.inputs import EconomyInputs, Parameters
+from tiebout.model.economy.results import YearResult, year_result
+from tiebout.model.economy.system import Economy, Pass
+from tiebout.model.economy.unknowns import Layout
+from tiebout.model.economy.year import Year, vintage_year
+from tiebout.model.errors import ModelError
+from tiebout.model.national.path import NationalPath, Occupations
+from tiebout.model.policy.levers import Levers
+from tiebout.model.solving import anderson
+from tiebout.model.solving.control import Control
+
+TOLERANCE = 1e-8
+MAX_STEPS = 300
+
+
+@dataclass
+class Solution:
+    """What scenarios need from a baseline, by calendar year."""
+
+    controls: dict[int, dict[str, Floats]] = field(default_factory=dict)
+    points: dict[int, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Policy:
+    levers: Callable[[int], Levers]  # by calendar year
+    open_nation: bool = False  # whether national employment may leave its baseline
+
+
+@dataclass(frozen=True)
+class Model:
+    inputs: EconomyInputs
+    nation: NationalPath
+    occupations: Occupations
+    population: Callable[[Parameters], PopulationBlock]
+
+    def baseline(self, parameters: Parameters, through: int, solution: Solution) -> Iterator[YearResult]:
+        """The years from the vintage on. It fills `solution` as it goes."""
+        return _Run(self, parameters, solution, None).years(through)
+
+    def scenario(self, parameters: Parameters, solution: Solution, policy: Policy) -> Iterator[YearResult]:
+        """The baseline's years under a policy. `parameters` must be those of the baseline."""
+        return _Run(self, parameters, solution, policy).years(max(solution.points))
+
+
+class _Run:
+    def __init__(
+        self, model: Model, parameters: Parameters, solution: Solution, policy: Policy | None
+    ) -> None:
+        self.nation, self.solution, self.policy = model.nation, solution, policy
+        self.population = model.population(parameters)
+        people = self.population.vintage_people()
+        self.economy = Economy(model.inputs, model.nation, model.occupations, people, parameters)
+        regional = self.economy.market_shares.regional
+        self.layout = Layout(model.inputs, model.nation, self.economy.vintage_output, people, regional)
+
+    def years(self, through: int) -> Iterator[YearResult]:
+        yield self._vintage()
+        # A baseline carries on its last step, and a scenario its last distance from the baseline.
+        last, change = self.layout.vintage, np.zeros(self.layout.vintage.shape)
+        for t in range(1, through - int(self.nation.years[0]) + 1):
+            calendar = int(self.nation.years[t])
+            origin = last if self.policy is None else self.solution.points[calendar]
+            year = self._open(t, calendar)
+            found, solved = self._solve(origin + change)
+            last, change = found.point, found.point - origin
+            population = self.population.close_year(solved.households.signals)
+            self.economy.close_year(solved)
+            result = year_result(self.economy, solved, population, found.steps)
+            if self.policy is None:
+                self.solution.controls[calendar], self.solution.points[calendar] = year.control.values, last
+            yield result
+
+    def _vintage(self) -> YearResult:
+        economy = self.economy
+        economy.open_year(vintage_year(self.nation), economy.vintage_output, None)
+        solved = economy.evaluate(self.layout.unpack(self.layout.vintage), lambda _: economy.vintage_people)
+        population = self.population.start(solved.households.signals, economy.military_jobs())
+        economy.close_year(solved)
+        return year_result(economy, solved, population, 0)
+
+    def _open(self, t: int, calendar: int) -> Year:
+        self.layout.open_year(t)
+        if self.policy is None:
+            year = Year(t, self.nation, Control(), Levers())
+            self.economy.open_year(year, self.layout.unit, None)
+        else:
+            stored = self.solution.controls[calendar]
+            year = Year(t, self.nation, Control(stored), self.policy.levers(calendar))
+            held = None if self.policy.open_nation else float(stored["industry_jobs"].sum())
+            self.economy.open_year(year, self.layout.unpack(self.solution.points[calendar]).output, held)
+        unemployment = float(self.nation.unemployment_rate[t])
+        self.population.open_year(
+            calendar, self.economy.military_jobs(), unemployment, year.control, year.levers
+        )
+        return year
+
+    def _solve(self, start: Floats) -> tuple[anderson.FixedPoint, Pass]:
+        latest: list[Pass] = []
+
+        def update(point: Floats) -> Floats:
+            latest[:] = [self.economy.evaluate(self.layout.unpack(point), self.population.respond)]
+            return self.layout.pack(latest[0].next_guess)
+
+        with np.errstate(all="ignore"):
+            found = anderson.solve(update, start, tolerance=TOLERANCE, max_steps=MAX_STEPS)
+        if not found.error <= TOLERANCE:
+            raise ModelError(
+                f"The model did not converge in {self.economy.year.calendar}: after {found.steps} steps, "
+                f"{self.layout.describe(found.worst)} was still off by {found.error:.1e}."
+            )
+        return found, latest[0]

@@ -1,0 +1,290 @@
+"""The five blocks as one simultaneous system: a pass through them maps a guess to a better one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, ratio, shares
+from tiebout.model.demography.interface import LaborSignals, People
+from tiebout.model.economy import trade
+from tiebout.model.economy.commuting import Commuting, LaborSheds, commuter_base, resident_jobs
+from tiebout.model.economy.consumption import ConsumerPrices, Consumption
+from tiebout.model.economy.costs import Production, ProductionCosts, housing_price
+from tiebout.model.economy.earnings import Earnings, Pay
+from tiebout.model.economy.income import LEAST_INCOME_SHARE, Income, PersonalIncome, Residents
+from tiebout.model.economy.inputs import EconomyInputs, Parameters
+from tiebout.model.economy.investment import Investment, Plans
+from tiebout.model.economy.labor import AddedOutput, Employment, LaborDemand
+from tiebout.model.economy.output import Demand, government_spending, regional_demand, vintage_output
+from tiebout.model.economy.shares import MarketShares, Shares
+from tiebout.model.economy.signals import LaborMarket
+from tiebout.model.economy.unknowns import Guess
+from tiebout.model.economy.wages import WageRates, Wages
+from tiebout.model.economy.year import Year
+from tiebout.model.national.path import NationalPath, Occupations
+
+
+@dataclass(frozen=True)
+class Supply:
+    """Prices, costs and jobs at a guess."""
+
+    output: Floats
+    inputs_used: Floats  # output, weighted by its use of inputs relative to the national technology
+    real_value_added: Floats
+    price: Floats  # (R, I) relative prices received
+    delivered_price: Floats
+    housing_price: Floats
+    shares: Shares
+    production: Production
+    employment: Employment
+    wages: WageRates
+
+
+@dataclass(frozen=True)
+class Households:
+    earnings: Earnings
+    commuter_base: Floats
+    commuter_inflow: Floats
+    commuter_outflow: Floats
+    residence_adjustment: Floats
+    income: Income
+    prices: ConsumerPrices
+    real_income: Floats  # disposable, at the region's own vintage prices
+    signals: LaborSignals
+    people: People
+
+
+@dataclass(frozen=True)
+class Sales:
+    consumption: Floats
+    investment: Floats
+    investment_plans: Plans
+    government: Floats
+    demand: Demand
+    to_regions: Floats  # through trade, the region itself included
+    to_itself: Floats
+    abroad: Floats  # with the output that a scenario adds
+    total: Floats
+    cut_short: bool  # a scenario asked to remove more output than there was
+
+
+@dataclass(frozen=True)
+class Pass:
+    supply: Supply
+    households: Households
+    sales: Sales
+    next_guess: Guess
+
+
+class Economy:
+    """Holds the blocks, and through them all that one year hands to the next."""
+
+    def __init__(
+        self,
+        inputs: EconomyInputs,
+        nation: NationalPath,
+        occupations: Occupations,
+        people: People,
+        parameters: Parameters,
+    ) -> None:
+        self.inputs, self.parameters = inputs, parameters
+        accounts, military = inputs.accounts, inputs.industries.military
+        self.vintage_people = people
+        self.vintage_output, self.input_intensity = vintage_output(accounts, nation)
+        residents = Residents(people.population, people.over_65, people.employed, people.age_index)
+        contributions = accounts.income["employee_contributions"] + accounts.income["employer_contributions"]
+        base = commuter_base(accounts.compensation, military, contributions)
+        sheds = LaborSheds(inputs.commuters, base)
+        self.market_shares = MarketShares(inputs, self.vintage_output, parameters)
+        self.costs = ProductionCosts(inputs, nation, parameters)
+        self.labor = LaborDemand(accounts, self.vintage_output, parameters)
+        self.wages = Wages(inputs, occupations, sheds, parameters)
+        self.pay = Pay(accounts, parameters)
+        self.commuting = Commuting(inputs.commuters, base, parameters)
+        self.income = PersonalIncome(inputs, residents, parameters)
+        disposable = self.income.vintage.disposable
+        self.least_income = LEAST_INCOME_SHARE * np.abs(disposable) / people.population
+        spendable = np.maximum(disposable, self.least_income * people.population)
+        self.consumption = Consumption(inputs, nation, spendable, residents, parameters)
+        self.investment = Investment(inputs, nation, spendable, parameters)
+        self.labor_market = LaborMarket(inputs, sheds)
+        self.government_claim = self.vintage_output[:, inputs.industries.state_and_local] / people.population
+        self.housing, self.population_share = np.ones(len(base)), shares(people.population)
+
+    def open_year(self, year: Year, baseline_output: Floats, baseline_jobs: float | None) -> None:
+        """`baseline_jobs` is the national total that the demand offset holds, or None to leave it free."""
+        self.year, self.baseline_jobs = year, baseline_jobs
+        self.costs.open_year(year, baseline_output)
+        for block in (self.market_shares, self.wages, self.commuting, self.consumption, self.investment):
+            block.open_year(year)
+        self.housing_policy = np.exp(year.log_factor("housing_price", self.housing.shape))
+        self.added = self._added_output(baseline_output)
+
+    def _added_output(self, baseline_output: Floats) -> AddedOutput | None:
+        year = self.year
+        if not any(name in year.levers for name in ("export_jobs", "export_sales", "output")):
+            return None
+        outside = baseline_output * year.control.values["outside_share"]
+        dollars = year.real_change("output", baseline_output, year.price)
+        dollars += year.real_change("export_sales", outside, year.price)
+        return AddedOutput(dollars, year.levers.change("export_jobs", year.control.values["industry_jobs"]))
+
+    def military_jobs(self) -> Floats:
+        """The open year's military jobs, which are known before the solve."""
+        year, military = self.year, self.inputs.industries.military
+        nation, t, levers = year.nation, year.t, year.levers
+        jobs = shares(self.inputs.accounts.jobs[:, military]) * nation.jobs[t, military]
+        per_output = nation.jobs[t, military] / nation.output[t, military]
+        if self.added is not None:
+            jobs = jobs + self.added.jobs[:, military] + self.added.dollars[:, military] * per_output
+        if "employment" in levers:
+            jobs = jobs + levers.change("employment", year.control.values["industry_jobs"])[:, military]
+        if "government_spending" in levers:
+            spending = government_spending(year, self.government_claim, self.market_shares.output_shares)
+            jobs = jobs + spending[:, :2] @ nation.government.bridge[t, military, :2] * per_output
+        return np.maximum(jobs, 0)
+
+    def evaluate(self, guess: Guess, respond: Callable[[LaborSignals], People]) -> Pass:
+        supply = self._supply(guess)
+        households = self._households(guess, supply, respond)
+        sales = self._sales(guess, supply, households)
+        people, regional = households.people, self.market_shares.regional
+        offset = guess.offset
+        if self.baseline_jobs is not None:
+            jobs = supply.employment.jobs.sum() + np.vdot(
+                supply.employment.per_output, sales.total - guess.output
+            )
+            offset -= jobs / self.baseline_jobs - 1
+        next_guess = Guess(
+            sales.total,
+            supply.wages.paid,
+            self._prices(supply)[:, regional],
+            Residents(people.population, people.over_65, people.employed, people.age_index),
+            self.labor_market.tightness(self.year, households.signals, people),
+            offset,
+        )
+        return Pass(supply, households, sales, next_guess)
+
+    def _supply(self, guess: Guess) -> Supply:
+        year, control = self.year, self.year.control
+        nation, t = year.nation, year.t
+        inputs_used = control.scale("inputs", guess.output * self.input_intensity, guess.output.sum(axis=0))
+        real_value_added = guess.output - inputs_used * nation.coefficients[t].sum(axis=0)
+        population_share = control.scale("population", guess.residents.population, 1.0)
+        elasticity = self.parameters["housing_price_elasticity"]
+        housing = housing_price(self.housing, population_share, self.population_share, elasticity)
+        market = self.market_shares.evaluate(guess.price, real_value_added)
+        delivered = 1 + (1 - nation.import_share[t]) * (market.markets.domestic_price - 1)
+        production = self.costs.evaluate(np.log(guess.wage), delivered, housing * self.housing_policy)
+        employment = self.labor.evaluate(
+            year, guess.output, production.best_labor_intensity, self.costs.productivity, self.added
+        )
+        price = np.ones(guess.output.shape)
+        price[:, self.market_shares.regional] = guess.price
+        wages = self.wages.evaluate(employment.jobs, guess.tightness)
+        return Supply(
+            guess.output,
+            inputs_used,
+            real_value_added,
+            price,
+            delivered,
+            housing,
+            market,
+            production,
+            employment,
+            wages,
+        )
+
+    def _prices(self, supply: Supply) -> Floats:
+        """Prices at cost, and housing at eq. 48's price, scaled so that the baseline's average one."""
+        price = supply.production.unit_cost.copy()
+        price[:, self.inputs.industries.real_estate] = supply.housing_price * self.housing_policy
+        control = self.year.control
+        if control.is_baseline:
+            revenue = np.einsum("ri,ri->i", supply.output, price)
+            control.fixed("price", ratio(supply.output.sum(axis=0), revenue, 1.0))
+        return price * control.values["price"]
+
+    def _households(
+        self, guess: Guess, supply: Supply, respond: Callable[[LaborSignals], People]
+    ) -> Households:
+        year, military, jobs = self.year, self.inputs.industries.military, supply.employment.jobs
+        earnings = self.pay.evaluate(year, supply.employment, supply.wages.paid)
+        base = commuter_base(earnings.compensation, military, earnings.contributions)
+        inflow, outflow, adjustment = self.commuting.adjustment(base)
+        compensation = earnings.compensation.sum(axis=1)
+        total = compensation + earnings.proprietors_income.sum(axis=1)
+        income = self.income.evaluate(year, total - earnings.contributions + adjustment, guess.residents)
+        prices = self.consumption.prices(supply.delivered_price)
+        deflator = prices.index * year.nation.consumer_price[year.t]
+        real_income = np.maximum(income.disposable / deflator, self.least_income * guess.residents.population)
+        residents_jobs = resident_jobs(jobs.sum(axis=1) - jobs[:, military], adjustment, total, compensation)
+        signals = self.labor_market.signals(
+            year, jobs, supply.wages.paid, residents_jobs, income, prices.index
+        )
+        return Households(
+            earnings,
+            base,
+            inflow,
+            outflow,
+            adjustment,
+            income,
+            prices,
+            real_income,
+            signals,
+            respond(signals),
+        )
+
+    def _sales(self, guess: Guess, supply: Supply, households: Households) -> Sales:
+        year, residents, employment = self.year, guess.residents, supply.employment
+        abroad_shares, private = supply.shares.abroad, 1 + guess.offset
+        consumption = (
+            self.consumption.spending(households.real_income, households.prices, residents) * private
+        )
+        cost_ratio = np.exp(supply.production.log_labor_cost - supply.production.log_capital_cost)
+        plans = self.investment.plans(households.real_income, employment.jobs, cost_ratio)
+        investment = self.investment.with_policy(plans.spending * private)
+        government = government_spending(year, self.government_claim * residents.population, abroad_shares)
+        spending = (consumption, investment, government)
+        demand = regional_demand(year, self.inputs.industries, supply.inputs_used, spending, abroad_shares)
+        domestic = 1 - year.nation.import_share[year.t]
+        to_regions, to_itself = trade.sales(
+            self.inputs.kernels, supply.shares.markets, domestic * demand.traded
+        )
+        at_home = to_regions + domestic * demand.direct
+        abroad = demand.exports * private
+        if employment.added_output is not None:
+            abroad += employment.added_output
+        wanted = at_home + abroad
+        total = np.maximum(wanted, 0)
+        cut_short = self.added is not None and bool((wanted < 0).any())
+        return Sales(
+            consumption,
+            investment,
+            plans,
+            government,
+            demand,
+            to_regions,
+            to_itself,
+            total - at_home,
+            total,
+            cut_short,
+        )
+
+    def close_year(self, result: Pass) -> None:
+        supply, households, control = result.supply, result.households, self.year.control
+        self.market_shares.close_year(supply.shares, supply.production.unit_cost)
+        self.labor.close_year(supply.employment)
+        self.wages.close_year(supply.wages, households.prices.index)
+        self.consumption.close_year(households.prices)
+        self.investment.close_year(result.sales.investment_plans)
+        growth = ratio(households.people.labor_force, self.vintage_people.labor_force, 1.0)
+        self.commuting.close_year(
+            growth, self.labor_market.living_cost(households.income, households.prices.index)
+        )
+        self.housing = supply.housing_price
+        self.population_share = control.scale("closing_population", households.people.population, 1.0)
+        # What a scenario's percentages are of.
+        control.fixed("industry_jobs", supply.employment.jobs)
+        control.fixed("outside_share", 1 - ratio(result.sales.to_itself, supply.output))

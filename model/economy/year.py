@@ -1,0 +1,59 @@
+"""One year's setting: the nation's values, the control and the scenario's levers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, ratio, shares
+from tiebout.model.national.path import FinalDemand, NationalPath
+from tiebout.model.policy.levers import Levers
+from tiebout.model.solving.control import Control
+
+SMALLEST_FACTOR = 0.01
+
+
+@dataclass(frozen=True)
+class Year:
+    t: int  # years since the vintage
+    nation: NationalPath
+    control: Control
+    levers: Levers
+
+    @property
+    def calendar(self) -> int:
+        return int(self.nation.years[self.t])
+
+    @property
+    def price(self) -> Floats:
+        return self.nation.price[self.t]
+
+    def category_price(self, demand: FinalDemand) -> Floats:
+        """The national price of each category of a final demand."""
+        return self.price @ demand.bridge[self.t]
+
+    def dollar_bridge(self, demand: FinalDemand) -> Floats:
+        """Each industry's share of a category's spending, in this year's dollars."""
+        return shares(self.price[:, None] * demand.bridge[self.t], axis=0)
+
+    def real_change(self, name: str, real: Floats, price: Floats) -> Floats:
+        """A policy variable that is given in this year's dollars, in real terms."""
+        return ratio(self.levers.change(name, real * price), price)
+
+    def log_factor(self, name: str, shape: tuple[int, ...]) -> Floats | float:
+        """The log of one plus a variable's percentage changes."""
+        if name not in self.levers:
+            return 0.0
+        return np.log(np.maximum(self.levers.factor(name, shape), SMALLEST_FACTOR))
+
+    def faded_years(self, persistence: float) -> float:
+        """How many years' worth of a trend have built up, if it keeps `persistence` of its pace each year."""
+        return float((persistence ** np.arange(self.t)).sum())
+
+
+def vintage_year(nation: NationalPath) -> Year:
+    return Year(0, nation, Control(), Levers())
+
+
+def adjust(average: Floats, latest: Floats, speed: Floats | float) -> Floats:
+    """One step of a geometrically declining average, as in Treyz, Rickman and Shao (1992), eq. 20 and 37."""
+    return average + speed * (latest - average)
