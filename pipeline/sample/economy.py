@@ -33,7 +33,7 @@ class Place:
 
 @dataclass(frozen=True)
 class SampleEconomy:
-    """Arrays are (counties, years) or (counties, years, industries). Money is in dollars, in whole thousands."""
+    """Arrays are (counties, years) or (counties, years, industries). Dollars come in whole thousands."""
 
     years: Ints
     states: tuple[Place, ...]

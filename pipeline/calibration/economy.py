@@ -1,0 +1,98 @@
+"""Assembles an area's calibrated economy from the vintage's tables."""
+
+import numpy as np
+import polars as pl
+
+from tiebout.model.economy import trade
+from tiebout.model.economy.inputs import Drift, EconomyInputs
+from tiebout.model.economy.levels import relative_levels
+from tiebout.model.economy.output import vintage_markets
+from tiebout.pipeline import parameters as registry
+from tiebout.pipeline.calibration import accounts as vintage
+from tiebout.pipeline.calibration.commuters import regional_commuters
+from tiebout.pipeline.calibration.regions import Regions
+from tiebout.pipeline.calibration.trade import CountyPairs, industry_trade
+from tiebout.pipeline.classifications.industries import INDUSTRY_CODES
+from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.partition import STATES
+from tiebout.pipeline.engine.products import Table
+from tiebout.pipeline.history.cubes import keyed_frame
+from tiebout.pipeline.tables import history, structure
+from tiebout.pipeline.tables.forecast import AREA_MEMBER, INDUSTRY_TRADE
+from tiebout.pipeline.tables.geography import PLACE
+from tiebout.pipeline.tables.people import COMMUTERS
+
+ACCOUNT_INPUTS = (
+    PLACE,
+    history.STATE_INDUSTRY,
+    history.STATE_REGION,
+    structure.NATIONAL_PATH,
+    structure.TECHNOLOGY,
+    structure.STATE_CONSUMPTION,
+)
+TRADE_INPUTS = (*ACCOUNT_INPUTS, structure.SHIPPING)
+STATE_INPUTS = (
+    *ACCOUNT_INPUTS,
+    AREA_MEMBER,
+    INDUSTRY_TRADE,
+    COMMUTERS,
+    structure.STATE_COSTS,
+    history.STATE_INDUSTRY_DETAIL,
+)
+COUNTY_INPUTS = (history.COUNTY_INDUSTRY, history.COUNTY_REGION)
+
+
+def fit_trade(reader: Reader) -> pl.DataFrame:
+    parameters, places, nation = registry.values(), reader.read(PLACE), reader.load(structure.NATIONAL_PATH)
+    regions = Regions(places.filter(kind="state").with_columns(region="fips"))
+    industries = vintage.model_industries(
+        reader.read(structure.TECHNOLOGY), np.zeros(len(INDUSTRY_CODES), bool)
+    )
+    consumption = reader.read(structure.STATE_CONSUMPTION)
+    accounts = vintage.regional_accounts(
+        regions, _vintage_year(reader), consumption, industries, nation, parameters
+    )
+    pairs = CountyPairs(regions, places, parameters)
+    return industry_trade(pairs, accounts, industries, nation, reader.read(structure.SHIPPING))
+
+
+def calibrate_economy(reader: Reader) -> tuple[EconomyInputs, pl.DataFrame]:
+    """The model's inputs, and the rows of calibration.industry."""
+    parameters, nation = registry.values(), reader.load(structure.NATIONAL_PATH)
+    regions, data = Regions(reader.read(AREA_MEMBER)), _vintage_year(reader)
+    by_industry = pl.DataFrame({"industry": INDUSTRY_CODES}).join(
+        reader.read(INDUSTRY_TRADE), on="industry", maintain_order="left"
+    )
+    industries = vintage.model_industries(
+        reader.read(structure.TECHNOLOGY), by_industry["national"].to_numpy()
+    )
+    consumption = reader.read(structure.STATE_CONSUMPTION)
+    accounts = vintage.regional_accounts(regions, data, consumption, industries, nation, parameters)
+    pairs = CountyPairs(regions, reader.read(PLACE), parameters)
+    kernels = pairs.kernels(by_industry["decay"].to_numpy())
+    detail, detail_rates = vintage.finer_industries(regions, data, reader.read(history.STATE_INDUSTRY_DETAIL))
+    rents = vintage.local_rents(regions, data, parameters)
+    inputs = EconomyInputs(
+        regions=regions.codes,
+        industries=industries,
+        accounts=accounts,
+        costs=vintage.regional_costs(regions, data, reader.read(structure.STATE_COSTS), rents, nation),
+        kernels=kernels,
+        seller_factors=trade.balance(kernels, *vintage_markets(accounts, industries, nation)),
+        commuters=regional_commuters(regions, data, reader.read(COMMUTERS), pairs, accounts, industries),
+        detail=detail,
+        drift=Drift(np.zeros(accounts.jobs.shape), *np.zeros((2, len(regions.codes)))),
+    )
+    levels = relative_levels(inputs, nation, detail_rates, parameters)
+    return inputs, keyed_frame({"region": regions.codes, "industry": INDUSTRY_CODES}, levels)
+
+
+def _vintage_year(reader: Reader) -> vintage.History:
+    def rows(states: Table, counties: Table) -> pl.DataFrame:
+        parts = [states] if reader.partition.area == STATES else [states, counties]
+        return pl.concat(reader.scan(part).filter(year=reader.vintage).collect() for part in parts)
+
+    return vintage.History(
+        rows(history.STATE_INDUSTRY, history.COUNTY_INDUSTRY),
+        rows(history.STATE_REGION, history.COUNTY_REGION),
+    )

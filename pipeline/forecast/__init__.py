@@ -1,0 +1,1 @@
+"""Running the model for an area, and turning its results into tables."""

@@ -1,0 +1,137 @@
+"""Output, job and earnings multipliers of a region, by industry."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from tiebout.model.arrays import Floats, ratio
+from tiebout.model.economy.inputs import Parameters
+from tiebout.model.economy.multipliers import StaticSystem, regional_multipliers
+from tiebout.model.economy.results import YearResult
+from tiebout.model.economy.simulation import Model, Policy, Solution
+from tiebout.model.policy.levers import Levers, Shock
+from tiebout.model.policy.registry import VARIABLES
+from tiebout.pipeline import parameters as registry
+from tiebout.pipeline.calibration.areas import store_area
+from tiebout.pipeline.classifications.industries import INDUSTRIES
+from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.partition import STATES, Partition
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast.solving import area_cells, load_model
+from tiebout.pipeline.operations.definitions import definitions_restored_on_failure
+from tiebout.pipeline.operations.homes import as_home
+from tiebout.pipeline.operations.launch import materialize
+from tiebout.pipeline.operations.progress import Progress
+from tiebout.pipeline.operations.targets import run_targets
+from tiebout.pipeline.scenarios.stored import parameter_overrides
+
+MEASURES = ("output", "jobs", "earnings")
+PER_DOLLARS = 1e6
+DYNAMIC_YEARS = (1, 10)
+# Small enough to be a marginal effect, and far above the solver's tolerance.
+SHOCK_PERCENT = 1.0
+LEAST_SHOCK_JOBS = 10.0
+# Above this, each dynamic multiplier takes so long that industries must be named.
+MOST_REGIONS_FOR_ALL = 400
+EXPORTS = VARIABLES["export_jobs"]
+
+
+def multipliers(
+    home: Home | Path,
+    region: str,
+    vintage: int,
+    area: str | Path = STATES,
+    *,
+    industries: Sequence[str] = (),
+    dynamic: bool = True,
+    mirror: Path | None = None,
+    progress: Progress | None = None,
+) -> pl.DataFrame:
+    """A row for each measure and each industry that the region has. Parts are per $1 million of exports."""
+    home, progress = as_home(home), progress or Progress()
+    with definitions_restored_on_failure(home) as watch:
+        with watch():
+            partition = Partition(vintage, store_area(home, vintage, area))
+        materialize(home, run_targets(home, vintage, partition.area), mirror, progress=progress)
+    reader = Reader(home, partition)
+    model = load_model(reader)
+    cells = area_cells(reader, model)
+    inside = np.isin(np.arange(len(model.inputs.regions)), cells.find(EXPORTS, "regions", region)).astype(
+        float
+    )
+    named = sorted({at for name in industries for at in cells.find(EXPORTS, "industries", name)})
+    present = inside @ model.inputs.accounts.jobs > 0
+    chosen = [at for at in named or range(len(INDUSTRIES)) if present[at]]
+    table = static_multipliers(model, inside, chosen)
+    if dynamic and not named and len(inside) > MOST_REGIONS_FOR_ALL:
+        progress.say("Name industries to get dynamic multipliers for an area of this size.")
+    elif dynamic and chosen:
+        parameters = registry.values(parameter_overrides(home, partition))
+        with progress.working(f"Solving the model for {len(chosen)} industries"):
+            rows = pl.DataFrame(_dynamic_rows(DynamicMultipliers(model, parameters), inside, chosen))
+        table = table.join(rows, on=["industry", "measure"], maintain_order="left")
+    return table
+
+
+def static_multipliers(model: Model, inside: Floats, chosen: Sequence[int]) -> pl.DataFrame:
+    system, frames = StaticSystem(model.inputs, model.nation), []
+    for measure in MEASURES:
+        parts = regional_multipliers(system, inside, measure)
+        columns = {name: PER_DOLLARS * values[list(chosen)] for name, values in parts.items()}
+        labels = {
+            "industry": [INDUSTRIES[i].code for i in chosen],
+            "name": [INDUSTRIES[i].name for i in chosen],
+        }
+        frames.append(pl.DataFrame({**labels, **columns}).insert_column(2, pl.lit(measure).alias("measure")))
+    direct = pl.when(pl.col("direct") > 0).then("direct")
+    type_1 = 1 + pl.col("indirect") / direct
+    return pl.concat(frames).with_columns(type_1=type_1, type_2=type_1 + pl.col("induced") / direct)
+
+
+class DynamicMultipliers:
+    """Effects of lasting exports in the full model, over their direct effect, under the default closure."""
+
+    def __init__(self, model: Model, parameters: Parameters) -> None:
+        self.model, self.parameters, self.solution = model, parameters, Solution()
+        through = int(model.nation.years[max(DYNAMIC_YEARS)])
+        self.baseline = self._kept(model.baseline(parameters, through, self.solution))
+
+    def of(self, inside: Floats, industry: int) -> dict[tuple[str, int], tuple[float, float]]:
+        """By measure and year, the multiplier in the regions marked in `inside`, and in all the others."""
+        jobs = max(
+            float(inside @ self.model.inputs.accounts.jobs[:, industry]) * SHOCK_PERCENT / 100,
+            LEAST_SHOCK_JOBS,
+        )
+        shock = Shock(EXPORTS.name, (np.flatnonzero(inside), np.array([industry])), add=jobs, shared=True)
+        results = self.model.scenario(self.parameters, self.solution, Policy(lambda year: Levers([shock])))
+        found = {}
+        for t, result in self._kept(results).items():
+            base = self.baseline[t]
+            for measure, column in zip(MEASURES, ("real_output", "jobs", "earnings"), strict=True):
+                change = result.region[column] - base.region[column]
+                direct = result.direct[column]
+                found[measure, t] = (
+                    float(ratio(inside @ change, direct, np.nan)),
+                    float(ratio((1 - inside) @ change, direct, np.nan)),
+                )
+        return found
+
+    @staticmethod
+    def _kept(results: Iterator[YearResult]) -> dict[int, YearResult]:
+        years = enumerate(itertools.islice(results, max(DYNAMIC_YEARS) + 1))
+        return {t: result for t, result in years if t in DYNAMIC_YEARS}
+
+
+def _dynamic_rows(
+    dynamic: DynamicMultipliers, inside: Floats, chosen: Sequence[int]
+) -> Iterator[dict[str, object]]:
+    for industry in chosen:
+        found = dynamic.of(inside, industry)
+        for measure in MEASURES:
+            row: dict[str, object] = {"industry": INDUSTRIES[industry].code, "measure": measure}
+            for t in DYNAMIC_YEARS:
+                row[f"dynamic_year_{t}"], row[f"dynamic_spill_over_year_{t}"] = found[measure, t]
+            yield row

@@ -1,0 +1,1 @@
+"""Scenario files: reading them, matching their names to the model, and simulating them."""
