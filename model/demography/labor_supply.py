@@ -1,0 +1,92 @@
+"""One open year's economic migrants and labor force, as functions of the economy's signals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, ratio
+from tiebout.model.demography.cohorts import AGES, RETIREMENT_AGE, by_age, spread_bands
+from tiebout.model.demography.economic_migration import (
+    Flows,
+    Movers,
+    balanced_migrants,
+    migration_rate,
+)
+from tiebout.model.demography.inputs import WORK_BANDS
+from tiebout.model.demography.participation import in_work_bands
+from tiebout.model.policy.levers import Levers
+
+# Columns: everyone, those aged 65 and over, and the number (1 to 18) of each five-year age group.
+_AGE = np.arange(AGES)
+AGE_MEASURES = np.column_stack([np.ones(AGES), _AGE >= RETIREMENT_AGE, np.minimum(_AGE // 5, 17) + 1])
+# Each migrant lowers the opportunity that drew them. The step undoes that feedback's overshoot.
+MIGRATION_ROUNDS = 5
+
+
+def age_measures(cube: Floats) -> Floats:
+    return by_age(cube) @ AGE_MEASURES
+
+
+@dataclass(frozen=True)
+class MigrationYear:
+    """Eq. 30 in one year. Arrays are (R,) unless marked."""
+
+    movers: Movers
+    amenity: Floats
+    deltas: Floats  # (lags, drivers)
+    earlier_drivers: Floats  # (lags - 1, drivers, R) in logarithms
+    base: Floats  # last year's potential labor force
+    limit: Floats
+    policy_migrants: Floats
+    potential: Floats  # the potential labor force without economic migrants
+    mover_potential: Floats
+    vintage_opportunity: Floats  # jobs per potential worker, relative to the nation's
+
+    def solve(self, jobs: Floats, real_wage: Floats, wage_mix: Floats) -> tuple[Flows, Floats, Floats]:
+        """The flows, the potential labor force with them, and this year's log drivers (drivers, R)."""
+        drivers = np.empty((len(self.deltas), *self.earlier_drivers.shape[1:]))
+        drivers[0, 1], drivers[0, 2], drivers[1:] = np.log(real_wage), np.log(wage_mix), self.earlier_drivers
+        relative_jobs = ratio(jobs, self.vintage_opportunity) * self.potential.sum() / jobs.sum()
+        workers_each = self.mover_potential.sum() / self.movers.count.sum()
+        step = 1.0 / (1.0 + self.deltas[0, 0] * workers_each)
+        net, potential = np.zeros_like(jobs), self.potential
+        for _ in range(MIGRATION_ROUNDS):
+            drivers[0, 0] = np.log(ratio(relative_jobs, potential, 1.0))
+            rate = migration_rate(self.amenity, drivers, self.deltas)
+            net += step * (balanced_migrants(rate, self.base, self.limit) - net)
+            flows = self.movers.flows(net + self.policy_migrants, self.limit)
+            potential = self.potential + flows.moved(self.mover_potential)
+        drivers[0, 0] = np.log(ratio(relative_jobs, potential, 1.0))
+        return flows, potential, drivers[0]
+
+
+@dataclass(frozen=True)
+class WorkYear:
+    """Eq. 3-11 in one year. Arrays are (R, 104)."""
+
+    rates: Floats  # the fixed effects times the national rates
+    workers: Floats  # without economic migrants
+    mover_workers: Floats
+    policy_points: Floats | None  # PRIPVA
+
+    def participation(self, factors: Floats) -> Floats:
+        """The rates, given the response to opportunity and pay. It reuses the memory of `factors`."""
+        factors *= self.rates
+        if self.policy_points is not None:
+            factors += self.policy_points
+        return np.clip(factors, 0.0, 1.0, out=factors)
+
+    def labor_force(self, rates: Floats, flows: Flows) -> Floats:
+        """The sum over cohorts of rates times people, without forming the migrants' cohorts."""
+        staying = np.einsum("rc,rc->r", rates, self.workers)
+        leaving = flows.departures * np.einsum("rc,rc->r", rates, self.mover_workers)
+        arriving = flows.arrivals * (rates @ (flows.departures @ self.mover_workers))
+        return np.asarray(staying - leaving + arriving)
+
+
+def participation_policy(rates: Floats, cohorts: Floats, levers: Levers) -> Floats | None:
+    """PRIPVA by work band, from a change at single ages, as a fraction."""
+    if "participation_rate" not in levers:
+        return None
+    points = levers.change("participation_rate", 100 * spread_bands(rates, WORK_BANDS)) / 100
+    return ratio(in_work_bands(points * cohorts), in_work_bands(cohorts)).reshape(len(rates), -1)

@@ -1,0 +1,115 @@
+"""Migrants who do not respond to the economy: immigrants, retirees, and the turnover of the young.
+
+Cubes have regions first. Every domestic flow leaves into a national pool and is shared out from
+it, so moves sum to zero in each cohort, and nobody leaves who was not there.
+"""
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, ratio, shares
+from tiebout.model.demography.cohorts import AGES, RETIREMENT_AGE, by_age, spread_bands, sum_bands
+from tiebout.model.demography.inputs import MigrationInputs
+
+YOUNG = slice(1, RETIREMENT_AGE)
+OLD = slice(RETIREMENT_AGE, None)
+# Leaving home and leaving college happen at single ages, which smoothing would blur.
+SHARP_AGES = range(17, 27)
+SMOOTHING_YEARS = 2.5
+HIGHEST_LEAVING_RATE = 0.6
+# Even at the ages that a region loses fastest, this many arrive for each one who leaves.
+FEWEST_ARRIVALS = 0.2
+# The weight of the nation's mix of sexes and groups in a region's arrivals, so none is shut out.
+OPENNESS = 0.01
+BALANCING_ROUNDS = 10
+
+
+def international_migrants(national: Floats, share: Floats, residents: Floats) -> Floats:
+    """The nation's net immigrants by each group's fixed shares. Net losses fall where people live."""
+    migrants = np.maximum(national, 0.0) * share[:, None, None, :]
+    losing = np.nonzero(national < 0)
+    cells = (slice(None), *losing)
+    migrants[cells] = national[losing] * shares(residents[cells], axis=0)
+    return migrants
+
+
+def smoothing_matrix() -> Floats:
+    """Averages each age with its neighbours in the same stage of life: `by_age @ matrix`."""
+    ages = np.arange(AGES)
+    stage = np.searchsorted([1, *SHARP_AGES, SHARP_AGES.stop, RETIREMENT_AGE], ages, side="right")
+    closeness = np.exp(-0.5 * ((ages[:, None] - ages) / SMOOTHING_YEARS) ** 2)
+    return shares(closeness * (stage[:, None] == stage), axis=0)
+
+
+def mix_of_arrivals(regular: Floats) -> Floats:
+    """Each region's pull on a sex and group within an age: its own mix over the nation's."""
+    starts = range(0, 86, 5)
+    banded = sum_bands(regular, starts)
+    national = banded.sum(axis=0)
+    share_of_band = ratio(by_age(banded), by_age(national))[..., None, None]
+    quotient = ratio(banded, national * share_of_band, 1.0)
+    return spread_bands((1.0 - OPENNESS) * quotient + OPENNESS, starts)
+
+
+class RetiredMigration:
+    """Eq. 25: a region that loses an age loses a share of its own, and a gainer draws on the nation's."""
+
+    def __init__(self, inputs: MigrationInputs, regular: Floats, mix: Floats) -> None:
+        rate = inputs.net_rate[:, OLD]
+        self._leaving = np.maximum(-rate, 0.0)[..., None, None]
+        residents = by_age(regular)[:, OLD] @ smoothing_matrix()[OLD, OLD]
+        pull = (np.maximum(rate, 0.0) * residents)[..., None, None] * mix[:, OLD]
+        self._destinations = shares(pull, axis=0)
+        self._has_destination = pull.sum(axis=0) > 0
+
+    def net(self, old: Floats) -> Floats:
+        """Net migrants among `old`, the cohorts aged 65 and over."""
+        leavers = old * self._leaving * self._has_destination
+        return np.asarray(self._destinations * leavers.sum(axis=0) - leavers)
+
+
+def extra_retired_migrants(wanted: Floats, old: Floats) -> Floats:
+    """Cohorts that give each region `wanted` more retirees, at the other regions' expense."""
+    size = old.sum(axis=(1, 2, 3))
+    net = from_other_regions(wanted, size)
+    leavers = old * ratio(np.maximum(-net, 0.0), size)[:, None, None, None]
+    return np.asarray(shares(np.maximum(net, 0.0))[:, None, None, None] * leavers.sum(axis=0) - leavers)
+
+
+def from_other_regions(gains: Floats, weights: Floats) -> Floats:
+    """Net flows that sum to zero: gains and losses are offset by the regions that have none."""
+    others = weights * (gains == 0)
+    return gains - gains.sum() * shares(others if others.any() else weights)
+
+
+class Turnover:
+    """Gross flows under 65, which change a region's ages and leave its total alone.
+
+    A city takes in graduates and loses families even when its net migration is zero. Without these
+    flows its young adults would grow old in place.
+    """
+
+    def __init__(self, inputs: MigrationInputs, regular: Floats, mix: Floats) -> None:
+        people = by_age(regular)
+        mobility, net_rate = inputs.mobility[:, YOUNG], inputs.net_rate[:, YOUNG]
+        # Net migration in total is the economic migrants', so only its pattern by age stays here.
+        net = (net_rate * people[:, YOUNG]).sum(axis=1, keepdims=True)
+        pattern = net_rate - mobility * ratio(net, (mobility * people[:, YOUNG]).sum(axis=1, keepdims=True))
+        leaving = np.clip(-pattern / (1.0 - FEWEST_ARRIVALS), mobility, HIGHEST_LEAVING_RATE)
+        arriving = np.maximum(leaving + pattern, FEWEST_ARRIVALS * leaving)
+        share = (shares(people, axis=0) @ smoothing_matrix())[:, YOUNG]
+        cells = mix[:, YOUNG]
+        self._leaving = np.broadcast_to(leaving[..., None, None], cells.shape).reshape(len(cells), -1)
+        self._pull = ((arriving * share)[..., None, None] * cells).reshape(len(cells), -1)
+
+    def net(self, young: Floats) -> Floats:
+        """Net migrants among `young`, the cohorts aged 1 to 64."""
+        leavers = young.reshape(len(young), -1) * self._leaving
+        pool, replacements = leavers.sum(axis=0), leavers.sum(axis=1)
+        by_cohort = ratio(pool, self._pull.sum(axis=0))
+        for _ in range(BALANCING_ROUNDS):
+            by_region = ratio(replacements, self._pull @ by_cohort)
+            by_cohort = ratio(pool, by_region @ self._pull)
+        flows = self._pull * by_cohort
+        flows *= by_region[:, None]
+        flows -= leavers
+        return flows.reshape(young.shape)

@@ -1,0 +1,39 @@
+"""The unemployment rate and employed residents (REMI 2013; REMI socioeconomic indicators)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from tiebout.model.arrays import Floats
+
+# The equation is linear, so a boom in a small county would take it below zero. In percent.
+LOWEST_RATE = 0.5
+HIGHEST_RATE = 60.0
+
+
+def unemployment_rate(
+    last_rate: Floats,
+    national_rate: float,
+    last_national_rate: float,
+    income_growth: Floats,
+    job_growth: Floats,
+    parameters: Mapping[str, float],
+) -> Floats:
+    """The indicators paper's equation before national scaling, in percent.
+
+    Growth of real income per head and of residence-adjusted jobs are fractions.
+    """
+    rate = (
+        parameters["unemployment_persistence"] * last_rate
+        + parameters["unemployment_national_level"] * national_rate
+        + parameters["unemployment_national_change"] * (national_rate - last_national_rate)
+        + parameters["unemployment_income_growth"] * income_growth
+        + parameters["unemployment_job_growth"] * job_growth
+        + parameters["unemployment_constant"]
+    )
+    return np.asarray(np.clip(rate, LOWEST_RATE, HIGHEST_RATE))
+
+
+def employed_residents(labor_force: Floats, rate: Floats) -> Floats:
+    """People in work, by place of residence (REMI 2013)."""
+    return (1.0 - rate / 100.0) * labor_force

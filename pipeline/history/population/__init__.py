@@ -1,0 +1,1 @@
+"""Population history: cohorts, components of change, special populations and the labor force."""

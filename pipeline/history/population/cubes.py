@@ -1,0 +1,104 @@
+"""Fits the 808 cohorts of each place and year to the margins there are."""
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, Ints, ratio
+from tiebout.model.demography.cohorts import AGES, band_of_age, by_age, headcount, spread_bands, sum_bands
+from tiebout.model.demography.raking import fit
+from tiebout.pipeline.history.population.margins import NEVER, Margins
+from tiebout.pipeline.history.population.records import FIRST_YEAR
+
+SWEEPS = 4
+# A count from another year is blended with this many people in the seed's proportions, since the
+# accidents of a very small county's ages do not last. The year's own count only needs no zeros.
+PRIOR_PEOPLE, PRIOR_PEOPLE_IN_OWN_YEAR = 300.0, 0.01
+# Where deaths are the only sign of a county's ages: how much older ages are tilted, and how much
+# of the county's excess of deaths is put down to age and not to health.
+TILT_BY_AGE = np.clip((np.arange(AGES) - 35) / 35, 0.0, 1.0)
+DEATHS_EXPLAINED_BY_AGE = 0.7
+PRIOR_DEATHS = 20.0
+# No county's seed gives more than this share of its people to special populations.
+LARGEST_SPECIAL_SHARE = 0.5
+
+
+def scaled(cubes: Floats, totals: Floats) -> Floats:
+    return cubes * ratio(totals, headcount(cubes))[:, None, None, None]
+
+
+def fit_margins(
+    seed: Floats, margins: Margins, single: tuple[Floats, Ints], races: tuple[Floats, Ints], year: int
+) -> Floats:
+    """Rake each place's seed to its counts by single age and by race, each given with its own year.
+
+    The count nearer in time sets the five-year totals of each sex, and the other only divides them.
+    """
+    unit = seed / headcount(seed)[:, None, None, None]
+    ages = _with_prior(*single, margins.single_ages.of(unit), year)
+    groups = _with_prior(*races, margins.races.of(unit), year)
+    starts = margins.races.starts
+    from_ages, from_groups = sum_bands(ages, starts, axis=1), groups.sum(axis=-1)
+    groups_lead = np.abs(races[1] - year) < np.abs(single[1] - year)
+    bands = np.where(groups_lead[:, None, None], from_groups, from_ages)
+    ages *= (bands / from_ages)[:, band_of_age(starts)[: ages.shape[1]]]
+    groups *= (bands / from_groups)[..., None]
+    cube = seed.copy()
+    for _ in range(SWEEPS if (races[1] != NEVER).any() else 1):
+        cube *= spread_bands(np.nan_to_num(groups / margins.races.of(cube), nan=1.0), starts)
+        factors = np.nan_to_num(ages / margins.single_ages.of(cube), nan=1.0)
+        cube *= spread_bands(factors, margins.single_ages.starts, axis=1)[..., None]
+    return cube
+
+
+def _with_prior(counts: Floats, found: Ints, shares: Floats, year: int) -> Floats:
+    people = np.where(found == year, PRIOR_PEOPLE_IN_OWN_YEAR, PRIOR_PEOPLE)
+    return counts + shares * people.reshape(-1, *[1] * (counts.ndim - 1))
+
+
+def state_cubes(reference: Floats, margins: Margins, years: Ints, population: Floats) -> Floats:
+    """(years, states, cube). The national reference is the seed, and carries counts to other years."""
+    cubes = []
+    for year, totals in zip(years, population, strict=True):
+        seed = np.repeat(reference[year - FIRST_YEAR][None], len(totals), axis=0)
+        single, races = (m.moved(year, reference, FIRST_YEAR) for m in (margins.single_ages, margins.races))
+        cubes.append(scaled(fit_margins(seed, margins, single, races, year), totals))
+    return np.array(cubes)
+
+
+def county_cubes(
+    state: Floats, margins: Margins, years: Ints, population: Floats, special: Floats, tilt: Floats
+) -> Floats:
+    """(years, counties, cube) for one state's counties, which add up to `state` in every cohort."""
+    cubes = []
+    for year, whole, totals in zip(years, state, population, strict=True):
+        seed = county_seed(whole, totals, special, tilt)
+        cube = fit_margins(
+            seed, margins, margins.single_ages.nearest(year), margins.races.nearest(year), year
+        )
+        cells = whole.ravel() * totals.sum() / whole.sum()
+        cubes.append(fit(cube.reshape(len(totals), -1), [((1,), cells), ((0,), totals)]).reshape(cube.shape))
+    return np.array(cubes)
+
+
+def county_seed(state: Floats, totals: Floats, special: Floats, tilt: Floats) -> Floats:
+    """A county's special populations, and the rest in the state's proportions, tilted toward old or young."""
+    special = scaled(special, np.minimum(headcount(special), LARGEST_SPECIAL_SHARE * totals))
+    regular = np.maximum(state - special.sum(axis=0), 0.1 * state)
+    tilted = regular * (tilt[:, None] ** TILT_BY_AGE)[..., None, None]
+    return scaled(tilted, np.maximum(totals, 1.0) - headcount(special)) + special
+
+
+def tilt_from_deaths(
+    state: Floats, totals: Floats, special: Floats, mortality: Floats, deaths: Floats
+) -> Floats:
+    """Each county's tilt, such that its ages account for most of its excess of deaths over the state's."""
+
+    def expected(tilt: Floats) -> Floats:
+        count = by_age(county_seed(state, totals, special, tilt) * mortality).sum(axis=1)
+        return np.asarray(count * deaths.sum() / count.sum())
+
+    tilt = np.ones_like(totals)
+    untilted = expected(tilt)
+    target = untilted * ((deaths + PRIOR_DEATHS) / (untilted + PRIOR_DEATHS)) ** DEATHS_EXPLAINED_BY_AGE
+    for _ in range(6):
+        tilt = np.clip(tilt * (target / expected(tilt)) ** 1.5, 0.2, 5.0)
+    return tilt

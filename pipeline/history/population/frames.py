@@ -1,0 +1,67 @@
+"""Population arrays as rows of the published tables."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import polars as pl
+
+from tiebout.model.arrays import Floats, ratio
+from tiebout.model.demography.cohorts import AGES, GROUPS, RETIREMENT_AGE, SEXES, headcount, sum_bands
+from tiebout.model.demography.inputs import MIGRATION_KINDS, SPECIAL_KINDS, NationalPeople
+from tiebout.pipeline.history.cubes import keyed_frame
+from tiebout.pipeline.history.population.records import CohortHistory, PlacePeople
+from tiebout.pipeline.sources.census.population_ages import BY_SEX_AND_GROUP, FIVE_YEAR_AGES
+
+
+def components_frame(people: PlacePeople) -> pl.DataFrame:
+    return keyed_frame(
+        {"year": people.years.tolist(), "fips": people.fips},
+        {
+            "population": people.population,
+            **people.components,
+            "net_migration": np.sum([people.components[kind] for kind in MIGRATION_KINDS], axis=0),
+            "labor_force": people.labor_force,
+            "employed": people.labor_force - people.unemployed,
+            "unemployment_rate": 100 * ratio(people.unemployed, people.labor_force),
+        },
+    )
+
+
+def special_frame(people: PlacePeople) -> pl.DataFrame:
+    return keyed_frame(
+        {"fips": people.fips}, dict(zip(SPECIAL_KINDS, headcount(people.special), strict=True))
+    )
+
+
+def cohort_frame(people: PlacePeople, cubes: Floats) -> pl.DataFrame:
+    axes: dict[str, Sequence[object]] = {
+        "year": people.years.tolist(),
+        "fips": people.fips,
+        "age": range(AGES),
+    }
+    return keyed_frame(axes | {"sex": SEXES, "group": GROUPS}, {"population": cubes})
+
+
+def five_year_frames(history: CohortHistory) -> Iterator[pl.DataFrame]:
+    """A year at a time, to the hundredth of a person."""
+    for year in history.years.tolist():
+        bands = sum_bands(history.cube(year), FIVE_YEAR_AGES).round(2)
+        columns = dict(zip(BY_SEX_AND_GROUP, bands.reshape(-1, len(BY_SEX_AND_GROUP)).T, strict=True))
+        yield keyed_frame({"year": [year], "fips": history.fips, "age": FIVE_YEAR_AGES}, columns)
+
+
+def national_frame(nation: NationalPeople) -> pl.DataFrame:
+    def after_vintage(values: Floats) -> Floats:
+        return np.concatenate([[np.nan], values[1:]])
+
+    return keyed_frame(
+        {"year": nation.years.tolist()},
+        {
+            "population": headcount(nation.population),
+            "over_65": headcount(nation.population[:, RETIREMENT_AGE:]),
+            "labor_force": nation.labor_force,
+            "births": after_vintage(nation.births.sum(axis=(1, 2))),
+            "deaths": after_vintage(headcount(nation.deaths)),
+            "net_immigration": after_vintage(headcount(nation.immigrants)),
+        },
+    )

@@ -1,0 +1,67 @@
+"""The arrays that the population steps hand on. H counts history years, P places; a cube is (101, 2, 4)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiebout.model.arrays import Floats, Ints, ratio
+from tiebout.model.demography.cohorts import headcount
+from tiebout.model.demography.nation import KnownYear, Projection
+
+FIRST_YEAR = 2001
+HORIZON = 100
+
+
+@dataclass(frozen=True)
+class NationalOutlook:
+    """What is known of the nation apart from its regions."""
+
+    projection: Projection
+    reference: Floats  # (years from FIRST_YEAR, cube): one smooth series that shows how cohorts move
+    participation: Floats  # (HORIZON + 1, 13, 2, 4) from the vintage on, before its level is set
+    survey_participation: dict[int, float]  # of everyone aged 16 and over, by year
+    counted: dict[int, KnownYear]  # the years after the vintage, each in its own series' terms
+    counted_growth: dict[int, float]
+    series_ends: list[int]  # the last years before a census resets the estimates, and the last of all
+
+
+@dataclass(frozen=True)
+class PlacePeople:
+    """The people of all states or of all counties. Arrays without H are of the vintage year."""
+
+    fips: list[str]
+    years: Ints
+    population: Floats  # (H, P)
+    components: dict[str, Floats]  # (H, P) each, with `unexplained`
+    labor_force: Floats  # (H, P)
+    unemployed: Floats  # (H, P)
+    cohorts: Floats  # (P, cube)
+    special: Floats  # (4, P, cube)
+    fertility_ratio: Floats  # (P, 101)
+    mortality_ratio: Floats  # (P, 101, 2)
+    immigrant_share: Floats  # (P, 4)
+    mobility: Floats  # (P, 101)
+    net_migrants: Floats  # (P, 101) a year, of late, special populations aside
+    at_risk: Floats  # (P, 101) the people among whom those migrants are counted
+    participation_ratio: Floats  # (P, 13, 2)
+
+
+@dataclass(frozen=True)
+class CohortHistory:
+    """Every cohort of every place and year. Counties' shares are half-precision, which keeps 3 digits."""
+
+    fips: list[str]
+    years: Ints
+    population: Floats  # (H, P)
+    per_thousand: NDArray[np.floating]  # (H, P, cube)
+
+    def cube(self, year: int) -> Floats:
+        """The people of one year, (P, cube), which add up to each place's population."""
+        at = self.years.tolist().index(year)
+        shares = self.per_thousand[at].astype(float)
+        return shares * ratio(self.population[at], headcount(shares))[:, None, None, None]
+
+
+def per_thousand(cubes: Floats) -> Floats:
+    return cubes * ratio(1000.0, headcount(cubes))[..., None, None, None]

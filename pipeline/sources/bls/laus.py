@@ -1,0 +1,90 @@
+"""Local Area Unemployment Statistics: annual averages of states and counties."""
+
+import polars as pl
+
+from tiebout.pipeline.engine.source import Download, RawFile, Source
+from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.reading.cells import codes, numbers, refuse, whole_numbers
+from tiebout.pipeline.reading.text import ROW
+from tiebout.pipeline.reading.workbook import Workbook
+
+FIRST_YEAR = 2001
+COUNTY_FILES = r"laucnty\d\d\.xlsx?"
+MARKERS = ("N.A.", "-", "\u2013")
+
+STATE_LABOR_FORCE = Source(
+    "bls_laus_states",
+    "BLS labor force and unemployment of states",
+    rf"staadata\.xlsx|{COUNTY_FILES}",
+    lambda vintage: [Download(("https://www.bls.gov/lau/staadata.zip",))],
+)
+COUNTY_LABOR_FORCE = Source(
+    "bls_laus_counties",
+    "BLS labor force and unemployment of counties",
+    COUNTY_FILES,
+    lambda vintage: [
+        Download((f"https://www.bls.gov/lau/laucnty{year % 100:02}.xlsx",), optional=True)
+        for year in range(FIRST_YEAR, vintage + 1)
+    ],
+    default="counties share their state's labor force and unemployed by population of working age",
+)
+
+
+def county_file_year(file: RawFile) -> int | None:
+    """The year in a county file's name; None for the states' file."""
+    digits = file.name[7:9]
+    return None if not digits.isdigit() else int(digits) + (1900 if digits >= "76" else 2000)
+
+
+def read_states(file: RawFile) -> pl.DataFrame:
+    """Rows of fips, year, labor_force and unemployed. Los Angeles and New York City are left out."""
+    rows = _data_rows(file, r"^\d{1,2}$", 10)
+    fips = codes(file, rows, "c0", 2) + "000"
+    return _checked(file, rows, fips, year="c2", labor_force="c4", employed="c6", unemployed="c8")
+
+
+def read_counties(file: RawFile) -> pl.DataFrame:
+    """Rows of fips, year, labor_force and unemployed, null where BLS has no estimate."""
+    rows = _data_rows(file, r"^CN\d", 9)
+    # Older editions have an empty column after the year.
+    first = 6 if rows["c5"].is_null().all() else 5
+    if f"c{first + 2}" not in rows.columns:
+        raise InputError(file, None, "has no column of the unemployed")
+    fips = codes(file, rows, "c1", 2) + codes(file, rows, "c2", 3)
+    frame = _checked(file, rows, fips, "c4", *(f"c{first + step}" for step in range(3)))
+    refuse(file, rows, frame["year"] != county_file_year(file), "c4", "is not the year in the file's name")
+    return frame
+
+
+def _data_rows(file: RawFile, first_cell: str, width: int) -> pl.DataFrame:
+    """Headers differ by edition and run over several rows, so the data are known by their first cell."""
+    grid = Workbook(file).grid()
+    if grid.width < width - 1:
+        raise InputError(file, None, f"has {grid.width} columns where a LAUS table has {width}")
+    rows = grid.with_row_index(ROW, 1).filter(pl.col("c0").str.contains(first_cell))
+    if rows.is_empty():
+        raise InputError(file, None, "has no rows of labor force estimates")
+    return rows
+
+
+def _checked(
+    file: RawFile,
+    rows: pl.DataFrame,
+    fips: pl.Series,
+    year: str,
+    labor_force: str,
+    employed: str,
+    unemployed: str,
+) -> pl.DataFrame:
+    total, working, idle = (
+        numbers(file, rows, c, markers=MARKERS) for c in (labor_force, employed, unemployed)
+    )
+    refuse(
+        file, rows, (total - working - idle).abs() > 2, labor_force, "is not the employed plus the unemployed"
+    )
+    frame = pl.DataFrame(
+        {"fips": fips, "year": whole_numbers(file, rows, year), "labor_force": total, "unemployed": idle}
+    )
+    repeated = ~frame.select(pl.struct("fips", "year").is_first_distinct()).to_series()
+    refuse(file, rows, repeated, "c0", "repeats an earlier place and year")
+    return frame

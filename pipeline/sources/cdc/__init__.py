@@ -1,0 +1,1 @@
+"""Files of the Centers for Disease Control and Prevention."""
