@@ -1,0 +1,31 @@
+"""The step that solves a baseline or a scenario."""
+
+from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.step import Outputs, step
+from tiebout.pipeline.forecast import solving
+from tiebout.pipeline.tables import forecast as tables
+
+
+@step(
+    outputs=[
+        tables.FORECAST_REGION,
+        tables.FORECAST_INDUSTRY,
+        tables.TRADE,
+        tables.FORECAST_OCCUPATION,
+        tables.FORECAST_CONSUMPTION,
+        tables.FORECAST_LABOR_FORCE,
+        tables.FORECAST_POPULATION,
+        tables.COMPONENTS,
+        tables.IMPACT,
+        tables.SCENARIO,
+        tables.CHANGE,
+        tables.SOLVE,
+        tables.SOLUTION,
+    ],
+    inputs=solving.MODEL_INPUTS,
+    needs=solving.from_baseline(tables.SOLUTION, tables.FORECAST_REGION),
+    definitions=solving.scenario_definitions,
+)
+def forecast(context: Context) -> Outputs:
+    """Solve the five-block model year by year."""
+    return solving.solve_forecast(context)
