@@ -26,9 +26,8 @@ BALANCING_ROUNDS = 10
 def international_migrants(national: Floats, share: Floats, residents: Floats) -> Floats:
     """The nation's net immigrants by each group's fixed shares. Net losses fall where people live."""
     migrants = np.maximum(national, 0.0) * share[:, None, None, :]
-    losing = np.nonzero(national < 0)
-    cells = (slice(None), *losing)
-    migrants[cells] = national[losing] * shares(residents[cells], axis=0)
+    losing = national < 0
+    migrants[:, losing] = national[losing] * shares(residents[:, losing], axis=0)
     return migrants
 
 

@@ -11,13 +11,14 @@ from tiebout.pipeline.history.population import frames, outlook, states
 from tiebout.pipeline.history.population.counties import CountyHistory
 from tiebout.pipeline.history.population.records import HORIZON, CohortHistory, NationalOutlook, per_thousand
 from tiebout.pipeline.history.population.survey import Survey
+from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS
 from tiebout.pipeline.sources.bls import laus, participation
 from tiebout.pipeline.sources.census import national_projections as projections
 from tiebout.pipeline.sources.census.acs import NATION
 from tiebout.pipeline.sources.census.population_ages import COUNTY_AGES, STATE_AGES
 from tiebout.pipeline.sources.census.population_totals import edition
 from tiebout.pipeline.tables import people as tables
-from tiebout.pipeline.tables.history import COUNTY_INDUSTRY, COUNTY_REGION, STATE_INDUSTRY, STATE_REGION
+from tiebout.pipeline.tables.history import COUNTY_REGION, STATE_INDUSTRY, STATE_REGION
 
 EVIDENCE = (tables.NATIONAL_OUTLOOK, tables.CENSUS_ESTIMATES, tables.STATE_ACS, tables.GROUP_QUARTERS)
 
@@ -122,9 +123,8 @@ def national_people(context: Context) -> Outputs:
         tables.STATE_PEOPLE,
         tables.STATE_COHORTS,
         COUNTY_REGION,
-        COUNTY_INDUSTRY,
     ],
-    sources=[COUNTY_AGES, laus.COUNTY_LABOR_FORCE],
+    sources=[COUNTY_AGES, COUNTY_JOBS, laus.COUNTY_LABOR_FORCE],
     counties=True,
 )
 def county_population(context: Context) -> Outputs:

@@ -1,9 +1,10 @@
 """The population history of the counties, which add up to their states in every cohort."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
+import polars as pl
 
 from tiebout.model.arrays import Floats, Ints
 from tiebout.model.demography.cohorts import COHORT_SHAPE, headcount
@@ -11,14 +12,26 @@ from tiebout.model.demography.inputs import MILITARY, STUDENTS, WORK_BANDS
 from tiebout.model.demography.nation import immigrant_profile, launch_year
 from tiebout.model.demography.special import special_year
 from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.geography.crosswalk import to_areas
+from tiebout.pipeline.history.cubes import to_array
 from tiebout.pipeline.history.population import components, labor, special, vital
 from tiebout.pipeline.history.population.cubes import county_cubes, tilt_from_deaths
 from tiebout.pipeline.history.population.margins import NEVER, Margins, county_margins
 from tiebout.pipeline.history.population.records import CohortHistory, PlacePeople, per_thousand
-from tiebout.pipeline.history.population.states import bea_population, military_jobs, recent_years
+from tiebout.pipeline.history.population.states import bea_population, recent_years
 from tiebout.pipeline.history.population.survey import Survey
+from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS, read_source
 from tiebout.pipeline.tables import people as tables
-from tiebout.pipeline.tables.history import COUNTY_INDUSTRY, COUNTY_REGION
+from tiebout.pipeline.tables.history import COUNTY_REGION
+
+MILITARY_JOB_LINE = 2002
+
+
+def _military_jobs(context: Context, counties: Sequence[str]) -> Floats:
+    """As published in the last year that has them. They are only weights, so a withheld cell is zero."""
+    table = read_source(context, COUNTY_JOBS)
+    rows = pl.DataFrame({"fips": table.fips, "jobs": np.nan_to_num(table.line(MILITARY_JOB_LINE)[:, -1])})
+    return np.nan_to_num(to_array(to_areas(rows, ["jobs"]), "jobs", {"fips": counties}))
 
 
 @dataclass(frozen=True)
@@ -100,7 +113,7 @@ class CountyHistory:
         survey = Survey(self._context.read(tables.COUNTY_ACS))
         surveyed_military = survey.armed_forces(counties).sum(axis=(1, 2))
         surveyed_students = survey.college_students(counties)
-        jobs = military_jobs(self._context, COUNTY_INDUSTRY, counties)
+        jobs = _military_jobs(self._context, counties)
         military, students = np.zeros((2, len(counties)))
         for state, totals in enumerate(headcount(self._states.special).T):
             at = self._members(state)

@@ -29,8 +29,10 @@ def bea_population(context: Context, table: Table) -> tuple[list[str], Ints, Flo
     return places, years, to_array(rows, "population", {"year": years.tolist(), "fips": places})
 
 
-def military_jobs(context: Context, table: Table, places: Sequence[str]) -> Floats:
-    rows = context.scan(table).filter(pl.col("year") == context.vintage, industry=industries.MILITARY)
+def _military_jobs(context: Context, places: Sequence[str]) -> Floats:
+    rows = context.scan(STATE_INDUSTRY).filter(
+        pl.col("year") == context.vintage, industry=industries.MILITARY
+    )
     return np.nan_to_num(to_array(rows.select("fips", "jobs").collect(), "jobs", {"fips": places}))
 
 
@@ -43,9 +45,7 @@ def state_people(context: Context, parameters: Mapping[str, float]) -> tuple[Pla
     states, years, population = bea_population(context, STATE_REGION)
     outlook, survey = context.load(tables.NATIONAL_OUTLOOK), Survey(context.read(tables.STATE_ACS))
     profiles = special.age_profiles(survey)
-    military = special.state_military(
-        survey, states, military_jobs(context, STATE_INDUSTRY, states), population[-1]
-    )
+    military = special.state_military(survey, states, _military_jobs(context, states), population[-1])
     margins = state_margins(context, states, population, military[:, None, None] * profiles[MILITARY])
     cubes = state_cubes(outlook.reference, margins, years, population)
     cohorts = cubes[-1]

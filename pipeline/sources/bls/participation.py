@@ -46,7 +46,7 @@ def read_survey_groups(file: RawFile) -> pl.DataFrame:
     """
     records = []
     for sheet, rows in _sheets(file, r"cpsaat0[34]"):
-        years = [int(row[1]) for row in rows[:8] if re.fullmatch(r"\d{4}", row[1] or "")]
+        years = [int(row[1] or 0) for row in rows[:8] if re.fullmatch(r"\d{4}", row[1] or "")]
         if not years:
             raise InputError(file, f"sheet {sheet}", "does not give its year above the columns")
         group = sex = None

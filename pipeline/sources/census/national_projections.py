@@ -103,7 +103,7 @@ class _AgeTable:
         self._keys = pl.DataFrame([whole_numbers(file, rows, key) for key in (*keys, "year")])
         self._values = np.column_stack([numbers(file, rows, age).to_numpy() for age in ages])
         wrong = (self._values < 0) | (self._values > highest)
-        for column in np.flatnonzero(wrong.any(axis=0)):
+        for column in np.flatnonzero(wrong.any(axis=0)).tolist():
             refuse(
                 file, rows, pl.Series(wrong[:, column]), ages[column], "is negative, or not a rate per person"
             )

@@ -114,7 +114,7 @@ def read_county_races(file: RawFile) -> pl.DataFrame:
         file, rows, (band != total) & ~band.is_between(0, 18), "agegrp", "is not an age group of this series"
     )
     people = {name: _people(file, rows, name) for name in counts}
-    columns = {}
+    columns: dict[str, pl.Series] = {}
     for sex in SEXES:
         white, black, hispanic = (people[f"{kind}_{sex}"] for kind in ("nhwa", "nhba", "h"))
         other = people[f"tot_{sex}"] - white - black - hispanic
