@@ -9,11 +9,11 @@ from tiebout.pipeline.engine.partition import BASELINE, Partition
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.engine.store import Home, safe_name, write_whole
 from tiebout.pipeline.errors import InputError, TieboutError, suggestion
+from tiebout.pipeline.parameters import registry
 from tiebout.pipeline.reading.settings import read_toml
 
 SHIPPED = Path(__file__).parent / "data"
 STORED_AS = "variant.json"
-PARAMETER_PREFIX = "projection_"
 
 Year = Annotated[int, Field(ge=1990, le=2200)]
 Age = Annotated[int, Field(ge=16, le=62)]
@@ -106,9 +106,10 @@ class Variant(Section):
     @field_validator("parameters")
     @classmethod
     def _own_parameters(cls, given: dict[str, float]) -> dict[str, float]:
+        own = [name for name, parameter in registry().items() if parameter.topic == "projection"]
         for name in given:
-            if not name.startswith(PARAMETER_PREFIX):
-                raise ValueError(f"{name!r} is not one of the {PARAMETER_PREFIX}* parameters")
+            if name not in own:
+                raise ValueError(f"{name!r} is not one of {', '.join(own)}")
         return given
 
     def files(self) -> dict[str, str]:
