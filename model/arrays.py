@@ -11,6 +11,8 @@ Bools = NDArray[np.bool_]
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike = 0.0) -> Floats:
     """The quotient, or `otherwise` where the denominator is zero."""
     top, bottom = np.asarray(numerator, dtype=float), np.asarray(denominator, dtype=float)
+    if bottom.all():
+        return np.asarray(top / bottom)
     result = np.empty(np.broadcast_shapes(top.shape, bottom.shape))
     result[...] = otherwise
     return np.divide(top, bottom, out=result, where=bottom != 0)
@@ -23,4 +25,4 @@ def sum_by(groups: Ints, values: Floats, count: int = 0) -> Floats:
 
 def shares(values: ArrayLike, axis: int = -1) -> Floats:
     """Values over their sum along an axis; zeros where that sum is zero."""
-    return ratio(values, np.sum(values, axis=axis, keepdims=True))
+    return ratio(values, np.asarray(values).sum(axis=axis, keepdims=True))
