@@ -1,5 +1,6 @@
 """The code location that `tiebout ui` and workspace.yaml load."""
 
+import warnings
 from contextlib import suppress
 
 import dagster as dg
@@ -32,6 +33,9 @@ def dependencies(step: Step, home: Home) -> list[dg.AssetDep]:
         for product in products.values()
         if catalog.producer(product) is not step
     ]
+
+
+warnings.filterwarnings("ignore", category=dg.BetaWarning, module=r"dagster|tiebout\.assets")
 
 
 @dg.definitions

@@ -1,8 +1,10 @@
 """Where Dagster keeps its records: DAGSTER_HOME if it is set, and else a folder in the home."""
 
+import json
 import os
 import shutil
 import socket
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,13 +13,19 @@ import dagster as dg
 from filelock import FileLock, Timeout
 from sqlalchemy.exc import DBAPIError
 
-from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.engine.store import Home, write_whole
 from tiebout.pipeline.errors import TieboutError
 
 OWNER_TAG = "tiebout/owner"
 SETTINGS = """\
+# Written by Tiebout. For settings of your own, set DAGSTER_HOME.
 telemetry:
   enabled: false
+event_log_storage:
+  module: tiebout.assets.event_log
+  class: PooledEventLog
+  config:
+    base_dir: {history}
 nux:
   enabled: false
 compute_logs:
@@ -39,13 +47,20 @@ def dagster_home(home: Home) -> Path:
             scratch = home.root / ".next-dagster"
             shutil.rmtree(scratch, ignore_errors=True)
             scratch.mkdir()
-            (scratch / "dagster.yaml").write_text(SETTINGS, encoding="utf-8")
+            write_whole(scratch / "dagster.yaml", _settings(scratch))
             with dg.DagsterInstance.from_config(str(scratch)) as instance:
                 instance.get_runs_count()
                 instance.all_asset_keys()
                 instance.all_instigator_state()
             scratch.rename(folder)
+        # The settings name their own folder, which changes when a home is moved or copied.
+        if (folder / "dagster.yaml").read_bytes() != _settings(folder):
+            write_whole(folder / "dagster.yaml", _settings(folder))
     return folder
+
+
+def _settings(folder: Path) -> bytes:
+    return SETTINGS.format(history=json.dumps(str(folder / "history"), ensure_ascii=False)).encode()
 
 
 @contextmanager
@@ -53,8 +68,10 @@ def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
     try:
         with dg.DagsterInstance.from_config(str(dagster_home(home))) as instance:
             yield instance
-    except DBAPIError as error:
-        raise TieboutError(f"Dagster's records could not be written: {error.orig}") from None
+    except (DBAPIError, sqlite3.Error) as error:
+        raise TieboutError(
+            f"Dagster's records could not be written: {getattr(error, 'orig', error)}"
+        ) from None
 
 
 @contextmanager

@@ -18,7 +18,7 @@ def run(
         int | None, typer.Option(metavar="YEAR", help="Last forecast year: as last time, or else 2060.")
     ] = None,
     national: Annotated[
-        Path | None, typer.Option(exists=True, dir_okay=False, help="Your own national forecast.")
+        Path | None, typer.Option(help="Your own national forecast, kept for later runs; 'none' drops it.")
     ] = None,
     county_history: Annotated[
         bool, typer.Option("--county-history", help="Build county history even for the states area.")

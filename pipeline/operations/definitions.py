@@ -4,12 +4,20 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
+from tiebout.pipeline.calibration.areas import store_area
 from tiebout.pipeline.engine.store import Home, write_whole
+from tiebout.pipeline.national.own_path import forget_own_path, store_own_path
+
+BUILT_IN = "none"
 
 
 def store_definitions(home: Home, vintage: int, area: str, through: int | None, national: Path | None) -> str:
     """Keep the area, the horizon and the national path for later commands. Returns the area's name."""
-    return area
+    if national == Path(BUILT_IN):
+        forget_own_path(home, vintage)
+    elif national is not None:
+        store_own_path(home, vintage, national)
+    return store_area(home, vintage, area, through)
 
 
 @contextmanager

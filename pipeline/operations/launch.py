@@ -1,12 +1,13 @@
 """Brings partitions up to date through Dagster, and publishes them once all have succeeded."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tiebout.pipeline.acquisition.archive import Supplier
+from tiebout.pipeline.acquisition.archive import MissingSourceError, Supplier
 from tiebout.pipeline.acquisition.pins import inherit_pins, pins_restored_on_failure
-from tiebout.pipeline.engine import runner
+from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.partition import Scope
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
@@ -47,7 +48,9 @@ def materialize(
         for vintage in vintages - {max(vintages)} if mirror is None else ():
             inherit_pins(home, vintage, max(vintages))
         with pins_restored_on_failure(home, vintages if mirror is not None else ()):
-            acquire(Supplier(home, mirror, say=progress.say), tasks, progress)
+            supplier = Supplier(home, mirror, say=progress.say)
+            acquire(supplier, tasks, progress)
+            acquire_for_later_commands(supplier, tasks)
             return publish_run(home, tasks, build(home, tasks, progress), progress)
 
 
@@ -57,6 +60,15 @@ def acquire(supplier: Supplier, tasks: Iterable[Task], progress: Progress) -> No
     with progress.working("Downloading" if supplier.download else "Finding agency files"):
         supplier.require((source, vintage) for source, vintage in wanted if source.default is None)
         supplier.require(wanted)
+
+
+def acquire_for_later_commands(supplier: Supplier, tasks: Sequence[Task]) -> None:
+    """Projections and backtests read the archive. County files are large, so states do not download them."""
+    if supplier.mirror is not None or (supplier.download and any(step.counties for step, _ in tasks)):
+        for vintage in {partition.vintage for _, partition in tasks}:
+            for source in catalog.sources().values():
+                with suppress(MissingSourceError):
+                    supplier.files(source, vintage)
 
 
 def build(home: Home, tasks: Sequence[Task], progress: Progress) -> list[Task]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
-from tiebout.pipeline.acquisition.archive import MissingSourceError, Supplier
+from tiebout.pipeline.acquisition.archive import Supplier
 from tiebout.pipeline.acquisition.listing import is_synthetic
 from tiebout.pipeline.acquisition.pins import now, pins_restored_on_failure
 from tiebout.pipeline.engine import catalog, runner
@@ -59,7 +59,7 @@ def refresh(
             ]
             tasks = runner.in_order(home, targets)
             launch.acquire(supplier, tasks, progress)
-            _acquire_for_later_commands(supplier, vintages, any(step.counties for step, _ in tasks))
+            launch.acquire_for_later_commands(supplier, tasks)
             built = launch.build(home, tasks, progress)
             renewed, failures = _renew_published(supplier, vintages, tasks, built, progress)
             outcome = launch.publish_run(home, tasks + renewed, built, progress)
@@ -81,15 +81,6 @@ def _replace_demo_if_real(supplier: Supplier, vintage: int, progress: Progress) 
                 raise supplier.missing(source, vintage, offer.problems)
     progress.say(f"Replacing the synthetic demo in {home.root} with real data")
     clear_demo(home)
-
-
-def _acquire_for_later_commands(supplier: Supplier, vintages: list[int], counties: bool) -> None:
-    """Projections and backtests read the archive. County files are large, so states do not download them."""
-    if supplier.mirror is not None or (supplier.download and counties):
-        for vintage in vintages:
-            for source in catalog.sources().values():
-                with suppress(MissingSourceError):
-                    supplier.files(source, vintage)
 
 
 def _renew_published(

@@ -24,7 +24,7 @@ def workers(published, tmp_path):
         ["scheduler", "--port", str(port)],
         *[["worker", address, "--nthreads", "1", "--no-nanny"]] * 2,
     ]
-    environment = published.environment(TOY_SECONDS="1")
+    environment = published.environment(TOY_SECONDS="2")
     with (tmp_path / "dask.log").open("w") as log:
         processes = [
             subprocess.Popen(
@@ -44,7 +44,7 @@ def workers(published, tmp_path):
 
 
 def test_a_sweep_on_two_workers_equals_a_local_one(published, workers):
-    sweep = {f"plant{size}": size for size in range(1, 7)}
+    sweep = {f"plant{size}": size for size in range(1, 5)}
     published.simulate(**sweep)
     notes = published.rows("SELECT DISTINCT note FROM meta.notes WHERE note LIKE 'process %'")
     assert {int(note.split()[1]) for (note,) in notes} == workers

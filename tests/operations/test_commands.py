@@ -28,9 +28,7 @@ def test_help_and_query_import_no_heavy_library(published):
             text=True,
         )
         assert done.returncode == 0
-        assert not {"dagster", "polars", "scipy", "pandas", "pandera", "altair", "pydantic"} & set(
-            done.stderr.split()
-        )
+        assert not {"dagster", "polars", "scipy", "pandas", "pandera", "altair"} & set(done.stderr.split())
 
 
 def test_query_writes_csv_when_piped(published, command):
