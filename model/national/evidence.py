@@ -34,7 +34,7 @@ class Actuals:
     output_price: Floats
     sector_jobs: Floats  # (Y, S) growth
     sector: Ints  # (I,) the sector of each industry
-    earnings_ratio: Floats  # (Y, I) the level of earnings over compensation
+    proprietors_income: Floats  # (Y, I) levels, since they can change sign
     income: dict[str, Floats]  # (Y,) growth of those INCOME_TOTALS that have a source
 
 

@@ -15,7 +15,8 @@ CATEGORIES = (*CONSUMPTION, *INVESTMENT, *GOVERNMENT)
 CONSUMERS = slice(0, len(CONSUMPTION))
 INVESTORS = slice(CONSUMERS.stop, CONSUMERS.stop + len(INVESTMENT))
 GOVERNMENTS = slice(INVESTORS.stop, len(CATEGORIES))
-BALANCING_STEPS = 2000
+BALANCING_STEPS, TOLERANCE = 2000, 1e-11
+COLLAPSE = 1e-9  # totals that cannot be met drive some row's factor toward zero
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,9 @@ def market_shares(make: Floats) -> Floats:
 
 
 def total_requirements(make: Floats, use: Floats, output: Floats) -> Floats:
-    """(I, I) output of the row needed for a dollar delivered by the column, from make (I, C) and use (C, I)."""
+    """(I, I) output of the row per dollar delivered by the column, from make (I, C) and use (C, I)."""
     direct = market_shares(make) @ ratio(use, output)
-    return np.linalg.inv(np.eye(len(output)) - direct)
+    return np.linalg.inv(np.eye(len(output)) - direct).astype(float)
 
 
 def deflate(flows: Flows, price: Floats) -> Flows:
@@ -78,9 +79,10 @@ def with_output(flows: Flows, output: Floats, inputs: Floats | None = None) -> F
     for _ in range(BALANCING_STEPS):
         columns = ratio(inputs, rows @ flows.intermediate)
         rows, before = ratio(sales, flows.intermediate @ columns + outside), rows
-        if np.allclose(rows, before, rtol=1e-11, atol=0):
+        change = np.abs(rows / before - 1).max()
+        if change < TOLERANCE or rows.min() < COLLAPSE:
             break
-    else:
+    if not change < TOLERANCE:
         raise ModelError("The national input-output table cannot be balanced to the given output.")
     columns = ratio(inputs, rows @ flows.intermediate)
     scaled = Flows(

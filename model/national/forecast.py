@@ -157,16 +157,17 @@ def _pay(evidence: Evidence, jobs: Floats, value_added: Floats) -> dict[str, Flo
     compensation = extend(start.compensation, growth(jobs), total, actuals.compensation)
     total = first_known(outlook.wages, growth(compensation.sum(axis=1)))
     wages = extend(start.wages, growth(compensation), total, actuals.wages)
-    return {"wages": wages, "compensation": compensation, "earnings": _earnings(evidence, compensation)}
+    earnings = compensation + _proprietors_income(evidence, value_added)
+    return {"wages": wages, "compensation": compensation, "earnings": earnings}
 
 
-def _earnings(evidence: Evidence, compensation: Floats) -> Floats:
-    """Proprietors' income can change sign, so it follows the change in its ratio to compensation."""
-    actual = evidence.actuals.earnings_ratio
+def _proprietors_income(evidence: Evidence, value_added: Floats) -> Floats:
+    """It follows the actual change in its share of value added, then the outlook's total."""
+    start, actual = evidence.start, evidence.actuals.proprietors_income / value_added
     change = np.stack([hold(column, 0.0) for column in (actual - actual[0]).T], axis=1)
-    proprietors = (evidence.start.earnings / compensation[0] - 1 + change) * compensation
+    proprietors = ((start.earnings - start.compensation) / start.value_added + change) * value_added
     correction = first_known(evidence.outlook.proprietors_income / growth(proprietors.sum(axis=1)), 1.0)
     correction[np.isfinite(actual).any(axis=1)] = 1.0
     gains = np.maximum(proprietors, 0)
     extra = (index(correction) - 1) * proprietors.sum(axis=1)
-    return compensation + proprietors + gains * ratio(extra, gains.sum(axis=1))[:, None]
+    return proprietors + gains * ratio(extra, gains.sum(axis=1))[:, None]

@@ -58,7 +58,7 @@ def _transfers(
     start = np.array([evidence.start.income[name] for name in TRANSFERS])
     unknown = np.full(len(drivers), np.nan)
     actual = start * index(np.stack([evidence.actuals.income.get(k, unknown) for k in TRANSFERS], axis=1))
-    known = np.isfinite(actual).all(axis=1)
+    known = np.isfinite(actual.sum(axis=1))
 
     rate = np.quantile((actual / drivers)[known][-NORMAL_YEARS:], 0.5, axis=0, method="lower")
     jobless = TRANSFERS.index("unemployment_transfers")

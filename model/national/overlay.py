@@ -5,7 +5,8 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from tiebout.model.arrays import Floats
+from tiebout.model.arrays import Bools, Floats
+from tiebout.model.errors import ModelError
 from tiebout.model.national.flows import CONSUMERS, with_output
 from tiebout.model.national.forecast import checked, final_demands
 from tiebout.model.national.incomes import CONTRIBUTIONS, personal_income
@@ -39,12 +40,15 @@ class OwnPath:
             free = free if free.any() else ~free
             total = self.factor(name, ours.sum(axis=1)) * ours.sum(axis=1)
             named, rest = ((ours * factors)[:, part].sum(axis=1) for part in (~free, free))
+            if (total <= named).any():
+                raise ModelError(f"The industries named have more {name} than the total.")
             factors[:, free] *= ((total - named) / rest)[:, None]
         return factors
 
-    def gives(self, name: str) -> Floats | bool:
+    def gives(self, name: str) -> Bools:
         """Which industries have a path of their own, or a total, for the variable."""
-        return name in self.totals or np.isfinite(self.industries.get(name, [[np.nan]])).any(axis=0)
+        named = np.isfinite(self.industries.get(name, [[np.nan]])).any(axis=0)
+        return np.logical_or(name in self.totals, named)
 
 
 def levels(path: NationalPath) -> dict[str, Floats]:
@@ -123,7 +127,7 @@ def _real_side(path: NationalPath, own: OwnPath) -> tuple[Structure, Floats]:
     if not np.allclose(output, path.output, rtol=1e-12):
         years = [
             structure_of(with_output(structure.year(at).flows(), wanted)) if at else structure.year(at)
-            for at, wanted in enumerate(output.clip(path.output / 1000))
+            for at, wanted in enumerate(output)
         ]
         structure = Structure(*(np.stack([getattr(y, f.name) for y in years]) for f in fields(Structure)))
     if "real_gdp" in own.totals:

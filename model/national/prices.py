@@ -9,7 +9,7 @@ from tiebout.model.national.series import first_known, index
 def cost_prices(coefficients: Floats, output: Floats, value_added: Floats) -> Floats:
     """(Y, I) prices at which each industry's sales just pay for its inputs and its value added."""
     system = np.eye(output.shape[-1]) - np.swapaxes(coefficients, -1, -2)
-    return np.linalg.solve(system, (value_added / output)[..., None])[..., 0]
+    return np.linalg.solve(system, (value_added / output)[..., None])[..., 0].astype(float)
 
 
 def fisher_growth(price: Floats, quantity: Floats) -> Floats:

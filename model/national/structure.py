@@ -139,7 +139,7 @@ def _limited(structure: Structure, limit: Floats) -> Structure:
 
 
 def _projected(latest: Structure, output_growth: Floats) -> Structure:
-    """The latest table fitted to projected output. One year's change in inventories says nothing of the future."""
+    """The latest table fitted to projected output, without that year's change in inventories."""
     target = latest.output() * output_growth
     steady = replace(latest, inventories=np.zeros_like(latest.inventories)).flows()
     uniform = target.sum() / steady.output.sum()

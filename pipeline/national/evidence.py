@@ -1,4 +1,4 @@
-"""Gathers what is known of the years after the vintage. Each series takes its first source that has the year."""
+"""What is known of the years after the vintage. Each series takes its first source that has the year."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -156,7 +156,7 @@ def _actuals(
         output_price=_output_prices(context, years, tables),
         sector_jobs=growth(nation(regional.LATER_STATE_JOBS).by_sector()),
         sector=np.array([sectors.index(industry.sector) for industry in INDUSTRIES]),
-        earnings_ratio=earnings.by_job_lines(FARM_INCOME) / compensation,
+        proprietors_income=earnings.by_job_lines(FARM_INCOME) - compensation,
         income=income,
     )
 

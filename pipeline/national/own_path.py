@@ -12,7 +12,7 @@ from tiebout.model.national.path import NationalPath
 from tiebout.pipeline.classifications.industries import INDUSTRIES, INDUSTRY_INDEX
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.engine.store import Home, write_whole
 from tiebout.pipeline.errors import InputError, suggestion
 from tiebout.pipeline.reading.cells import numbers, refuse, whole_numbers
 from tiebout.pipeline.reading.text import ROW
@@ -34,15 +34,34 @@ def stored_files(home: Home, partition: Partition) -> list[Path]:
     return sorted((home.definitions / str(partition.vintage)).glob(f"{STEM}.*"))
 
 
+def store_own_path(home: Home, vintage: int, path: Path) -> None:
+    """Keep a copy for this vintage's later runs, in place of any earlier one."""
+    if not path.is_file():
+        raise InputError(path, None, "no such file")
+    read_own_path(RawFile(str(path), path))
+    content = path.read_bytes()
+    forget_own_path(home, vintage)
+    folder = home.definitions / str(vintage)
+    folder.mkdir(parents=True, exist_ok=True)
+    write_whole(folder / f"{STEM}{path.suffix.lower() or '.csv'}", content)
+
+
+def forget_own_path(home: Home, vintage: int) -> None:
+    for path in stored_files(home, Partition(vintage)):
+        path.unlink()
+
+
 def read_own_path(file: RawFile) -> pl.DataFrame:
-    """year, variable, industry (its position, or TOTAL) and value, from a table with a column per variable."""
+    """year, variable, industry (its position, or TOTAL) and value, from a column per variable."""
     rows = read_user_table(file, ["year"])
     for name in set(rows.columns) - {ROW, "year", "industry", *VARIABLES}:
         hint = suggestion(name, VARIABLES) or f" The variables are {', '.join(VARIABLES)}."
         raise InputError(file, "header", f"{name!r} is not a national variable.{hint}")
     named = rows["industry"] if "industry" in rows else [None] * rows.height
     keys = rows.select(ROW, year=whole_numbers(file, rows, "year")).with_columns(
-        industry=pl.Series([_position(file, *each) for each in zip(rows[ROW], named, strict=True)], dtype=int)
+        industry=pl.Series(
+            [_position(file, *each) for each in zip(rows[ROW], named, strict=True)], dtype=pl.Int64
+        )
     )
     parts = []
     for name in (name for name in VARIABLES if name in rows):

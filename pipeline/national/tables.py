@@ -55,7 +55,7 @@ def grouping(use: Matrix, value_added: Floats) -> Floats:
 
 
 def model_flows(tables: Published, weights: Floats, parameters: Mapping[str, float]) -> Flows:
-    """Each commodity's sales go to the industries that make it, in proportion to their share of its output."""
+    """Each commodity's sales go to the industries that make it, by their shares of its output."""
     make, use = tables.make.cells(IO_CODES, COMMODITIES), tables.use
     _check_balance(tables)
     # The two commodities that no industry is named for: used goods pass through wholesalers, as in the

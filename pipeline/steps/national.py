@@ -1,7 +1,5 @@
 """The national control forecast."""
 
-import polars as pl
-
 from tiebout.model.national.forecast import national_path
 from tiebout.pipeline import parameters
 from tiebout.pipeline.engine.context import Context
@@ -12,20 +10,20 @@ from tiebout.pipeline.national.frames import industry_frame, totals_frame
 from tiebout.pipeline.national.own_path import stored_files, with_own_path
 from tiebout.pipeline.tables.history import STATE_INDUSTRY, STATE_REGION
 from tiebout.pipeline.tables.national import NATIONAL_INDUSTRY, NATIONAL_TOTALS
+from tiebout.pipeline.tables.people import NATIONAL_PEOPLE
 from tiebout.pipeline.tables.structure import NATIONAL_PATH
 
 
 @step(
     outputs=[NATIONAL_PATH, NATIONAL_TOTALS, NATIONAL_INDUSTRY],
-    inputs=[STATE_INDUSTRY, STATE_REGION],
+    inputs=[STATE_INDUSTRY, STATE_REGION, NATIONAL_PEOPLE],
     sources=SOURCES,
     definitions=stored_files,
 )
 def national_forecast(context: Context) -> Outputs:
     """The nation's path for a century from the vintage, with the user's own laid over it if there is one."""
     values = parameters.values()
-    people = pl.DataFrame({"year": [0, 1], "labor_force": 1.0, "over_65": 1.0})  # until national.people lands
-    tables = (context.read(STATE_INDUSTRY), context.read(STATE_REGION), people)
+    tables = (context.read(table) for table in (STATE_INDUSTRY, STATE_REGION, NATIONAL_PEOPLE))
     path = national_path(gather(context, *tables, parameters=values), values)
     for file in stored_files(context.home, context.partition):
         path = with_own_path(path, RawFile(str(file), file))

@@ -1,5 +1,6 @@
 """How far each industry's goods travel. The mappings are model-labelled."""
 
+import numpy as np
 import polars as pl
 
 from tiebout.pipeline.classifications.industries import INDUSTRIES
@@ -43,5 +44,5 @@ def distances(shipments: pl.DataFrame) -> pl.DataFrame:
         if chosen.is_empty() and ALL_SHIPPERS not in shippers:
             chosen = rows.filter(pl.col("commodity") == "")
         if chosen.height:
-            found.append((industry, (chosen["miles"] * chosen["value"]).sum() / chosen["value"].sum()))
+            found.append((industry, np.average(chosen["miles"], weights=chosen["value"])))
     return pl.DataFrame(found, schema={"industry": pl.String, "miles": pl.Float64}, orient="row")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -33,7 +34,7 @@ SOURCES = (STATE_SPENDING, BY_QUINTILE, BY_RANGE, BY_REGION)
 # The least income in each of the eight ranges of the socioeconomic indicators.
 RANGE_FLOORS = (0, 15_000, 30_000, 40_000, 50_000, 70_000, 100_000, 150_000)
 RANGE_NAMES = (
-    *(f"${low:,} to ${high - 1:,}" for low, high in zip(RANGE_FLOORS, RANGE_FLOORS[1:], strict=False)),
+    *(f"${low:,} to ${high - 1:,}" for low, high in pairwise(RANGE_FLOORS)),
     f"${RANGE_FLOORS[-1]:,} and more",
 )
 QUINTILE_NAMES = tuple(f"{name} 20 percent" for name in ("Lowest", "Second", "Third", "Fourth", "Highest"))
@@ -101,7 +102,7 @@ def category_spending(survey: Survey) -> Floats:
 
 
 def _item(survey: Survey, start: str) -> Floats:
-    """Withheld groups share what the published ones leave of the total, in proportion to all their spending."""
+    """Withheld groups share what the published ones leave of the total, by their whole spending."""
     label = start if start in survey.items else next((k for k in survey.items if k.startswith(start)), None)
     if label is None:
         raise InputError(survey.file, None, f"has no item {start!r}")
@@ -154,7 +155,8 @@ def _budget_frame(grouping: str, names: tuple[str, ...], survey: Survey, weights
 
 
 def _by_region(context: Context, states: pl.DataFrame) -> pl.DataFrame:
-    usual, budgets = np.ones(len(CONSUMPTION)), {}
+    usual = np.ones(len(CONSUMPTION))
+    budgets: dict[str, Floats] = {}
     if survey := _nearest(context, BY_REGION):
         spending = category_spending(survey)
         usual = shares(survey.units @ spending)

@@ -46,7 +46,7 @@ NAICS_2022 = {
     "513": ("516", "517"),
     "514": ("518", "519"),
 }
-# The survey lists public schools, hospitals and the post office by activity. These are assumed shares of jobs.
+# The survey lists public schools, hospitals and the post office by activity. Shares of jobs are assumed.
 GOVERNMENT_MIX = {
     "GFGN": {"9991": 0.79, "491": 0.21},
     "GSL": {"611": 0.53, "622": 0.06, "9992": 0.12, "9993": 0.29},
@@ -189,7 +189,9 @@ def _staffing_rows(context: Context) -> dict[RawFile, pl.DataFrame]:
 def _by_group(rows: pl.DataFrame, column: str) -> Floats:
     """(O,) a column summed over the codes in each minor group."""
     position = rows.select(GROUP.replace_strict(OCCUPATION_INDEX, default=ARMED_FORCES + 1)).to_series()
-    return np.bincount(position.to_numpy(), rows[column].fill_null(0).to_numpy(), ARMED_FORCES + 2)[:-1]
+    return np.bincount(position.to_numpy(), rows[column].fill_null(0).to_numpy(), ARMED_FORCES + 2)[
+        :-1
+    ].astype(float)
 
 
 def _minor_groups(rows: pl.DataFrame) -> Floats:

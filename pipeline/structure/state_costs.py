@@ -31,7 +31,7 @@ def read_parities(context: Context, states: pl.DataFrame) -> pl.DataFrame:
     files = context.files(PRICE_PARITIES)
     if not files:
         return states.select(
-            "fips", year=pl.lit(context.vintage), **dict.fromkeys(PARITIES, pl.lit(None, float))
+            "fips", year=pl.lit(context.vintage), **dict.fromkeys(PARITIES, pl.lit(None, pl.Float64))
         )
     table = read_regional(files)
     table = table.between(0, max(context.vintage, table.years[0])).select(states["fips"].to_list())
@@ -53,7 +53,7 @@ def price_history(context: Context, states: pl.DataFrame, parities: pl.DataFrame
         houses = read_house_prices(files[-1]).join(states.select("fips", "postal"), "postal").drop("postal")
         history = history.join(houses.cast({"year": int}), ["fips", "year"], "full", coalesce=True)
     else:
-        history = history.with_columns(house_price_index=pl.lit(None, float))
+        history = history.with_columns(house_price_index=pl.lit(None, pl.Float64))
     return history.filter(pl.col("year") <= context.vintage).sort("fips", "year")
 
 
@@ -95,7 +95,7 @@ def _corporate_tax(
     """
     files = context.files(STATE_TAXES)
     if not files:
-        return states.select("fips", corporate_tax_rate=pl.lit(None, float))
+        return states.select("fips", corporate_tax_rate=pl.lit(None, pl.Float64))
     collected = read_corporate_tax(files[-1]).filter(pl.col("year") <= context.vintage)
     last = max(collected["year"], default=context.vintage)
     context.used(files[-1], year=last)
@@ -124,7 +124,7 @@ def _property_tax(context: Context, industry: pl.DataFrame, stock: float) -> pl.
     rents = industry.filter(pl.col("industry") == REAL_ESTATE, pl.col("year") == context.vintage)
     table = read_optional(context, PRODUCTION_TAXES)
     if table is None:
-        return rents.select("fips", property_tax_rate=pl.lit(None, float))
+        return rents.select("fips", property_tax_rate=pl.lit(None, pl.Float64))
     taxes = table.select(rents["fips"].to_list()).line(GDP_LINES[REAL_ESTATE])[:, -1]
     value = stock * pl.col("value_added") / pl.col("value_added").sum()
     return rents.select(

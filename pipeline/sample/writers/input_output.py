@@ -11,9 +11,11 @@ from tiebout.pipeline.sample.economy import SampleEconomy
 from tiebout.pipeline.sample.writers._sheets import Rows, write_sheets
 
 YEARS = (2012, 2018)
-FINAL = ["F010", "F02S", "F02E", "F02N", "F02R", "F030", "F040", "F050", "F06C", "F06S", "F06E", "F06N", "F07C", "F07S", "F07E", "F07N", "F10C", "F10S", "F10E", "F10N"]
+FINAL = ["F010", "F02S", "F02E", "F02N", "F02R", "F030", "F040", "F050"]
+FINAL += [f"F{level}{kind}" for level in ("06", "07", "10") for kind in "CSEN"]
 GOODS = [code for code in IO_CODES if code[0] in "13" or code[:2] == "21"]
-FOR_HOUSEHOLDS = ["441", "445", "452", "4A0", "HS", "61", "621", "622", "623", "624", "713", "722", "23", "GFGD", "GFGN", "GSLG"]
+PUBLIC = ["GFGD", "GFGN", "GSLG"]
+FOR_HOUSEHOLDS = ["441", "445", "452", "4A0", "HS", "61", "621", "622", "623", "624", "713", "722", "23"]
 # Where final sales go, if not to consumers.
 BUYERS = {
     "23": {"F02R": 0.42, "F02S": 0.36, "F10S": 0.22},
@@ -75,7 +77,7 @@ def _flows(value_added: Floats) -> tuple[Floats, Floats]:
     output = value_added + purchases
     imports = np.round(output * goods * 0.2)
     to_business = (output + imports) * np.where(np.isin(IO_CODES, FOR_HOUSEHOLDS), 0.02, 0.6)
-    to_business[np.isin(IO_CODES, ["GFGD", "GFGN", "GSLG"])] = 0
+    to_business[np.isin(IO_CODES, PUBLIC)] = 0
     random = np.random.default_rng(1)
     affinity = random.uniform(0.5, 1.5, (len(output), len(output))) * np.where(goods[:, None] == goods, 2, 1)
     inputs = np.round(shares(to_business[:, None] * affinity, axis=0) * purchases)

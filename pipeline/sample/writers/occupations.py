@@ -36,7 +36,7 @@ def write(folder: Path, economy: SampleEconomy) -> None:
     write_sheets(
         target / f"national_M{year}_dl.xlsx", {"national": [HEADER, *rows("000000", jobs.sum(axis=0))]}
     )
-    education = [
+    education: list[list[object]] = [
         ["Table 5.3 Educational attainment for workers 25 years and older (synthetic)"],
         [f"{year} National Employment Matrix code", *EDUCATION.values()],
         *([code, *SCHOOLING[is_high_skill(code)]] for code in CODES),

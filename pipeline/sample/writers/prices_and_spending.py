@@ -48,11 +48,13 @@ def _prices(folder: Path, economy: SampleEconomy) -> None:
     _text(folder / "fhfa" / "hpi_at_state.csv", houses)
     levels = {"US": 1.0} | {state.postal: 0.85 + 0.075 * at for at, state in enumerate(economy.states)}
     fuels = [
-        f"{economy.years[-1]}F,{postal},{series},{price * level:.2f}"
+        f"{economy.years[-1]}F,{postal},{series}" + f",{price * level:.2f}" * len(economy.years)
         for postal, level in levels.items()
         for series, price in zip(SERIES, FUEL_PRICES, strict=True)
     ]
-    _text(folder / "eia" / "pr_all.csv", [f"Data_Status,State,MSN,{economy.years[-1]}", *fuels])
+    _text(
+        folder / "eia" / "pr_all.csv", [f"Data_Status,State,MSN,{','.join(map(str, economy.years))}", *fuels]
+    )
 
 
 def _shipments(folder: Path) -> None:

@@ -21,7 +21,7 @@ TOTAL = r"^K1N(\w{4})1(EQ|ST|IP)00\.A$"
 
 
 def read_stocks(file: RawFile, vintage: int) -> tuple[int, pl.DataFrame]:
-    """The year nearest the vintage, and code, structures and equipment (with intellectual property) in dollars."""
+    """The nearest year, and code, structures and equipment (with intellectual property) in dollars."""
     where, grid = f"{file}, sheet {SHEET}", Workbook(file).grid(SHEET)
     _, years = year_header(where, grid)
     year = nearest_year(map(int, years), vintage)

@@ -17,7 +17,7 @@ STATE_SPENDING = regional_source(
     "SAPCE3",
     "state consumption by product",
     live_zip("SAPCE"),
-    "states share consumption by disposable income, with the budgets of their Census regions if those are there.",
+    "states share consumption by disposable income and the budgets of their Census regions.",
 )
 PRODUCTION_TAXES = regional_source(
     "SAGDP3|SAGDP3N",

@@ -87,11 +87,12 @@ def read_survey(file: RawFile) -> Survey:
         return 1000 * found[0] * np.concatenate([[1], found[1:] / 100]) / units
 
     start = _first(file, labels, SPENDING_STARTS)
+    has_mean_rows = "mean" in labels[start:]
     items: dict[str, tuple[float, Floats]] = {}
     for at in range(start + 1, len(rows)):
         if labels[at].startswith("sources of"):
             break
-        is_item = labels[at + 1 : at + 2] == ["mean"] or (rows[at][1] and "mean" not in labels[start:at])
+        is_item = labels[at + 1 : at + 2] == ["mean"] if has_mean_rows else rows[at][1]
         if is_item and labels[at] not in items:
             items[labels[at]] = (float(means(at)[0]), means(at)[1:])
     groups = [" ".join(str(cell).split()) for cell in rows[header][2:width]]

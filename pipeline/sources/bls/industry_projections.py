@@ -39,7 +39,7 @@ class IndustryRound:
 
 def titled_sheet(book: Workbook, *titles: str) -> tuple[str, pl.DataFrame]:
     """The sheet whose first cell holds one of the titles. Sheets are renumbered between rounds."""
-    index = book.grid("Index")["c0"].drop_nulls() if "Index" in book.sheets else []
+    index = book.grid("Index")["c0"].drop_nulls().to_list() if "Index" in book.sheets else []
     listed = [" ".join(line.split()[:2]) for line in index if any(title in line.lower() for title in titles)]
     for sheet in [name for name in listed if name in book.sheets] + book.sheets:
         grid = book.grid(sheet)

@@ -59,7 +59,7 @@ def read_oews(file: RawFile) -> pl.DataFrame:
 
     def figure(column: str) -> pl.Expr:
         if column not in rows:
-            return pl.lit(None, float)
+            return pl.lit(None, pl.Float64)
         return pl.lit(numbers(file, rows, column, markers=NO_VALUE, blank=True))
 
     # Actors and musicians have only hourly wages, as teachers and pilots have only annual ones.

@@ -14,7 +14,7 @@ OUTLOOK = Source(
     "CBO economic history and projections",
     r"Annual_CY_\w+\.csv",
     fixed("https://www.cbo.gov/system/files/2026-02/55022-2026-02-Historical-Economic-Data.zip"),
-    default="after the actual years jobs follow the labor force, with assumed productivity growth and inflation.",
+    default="jobs follow the labor force after the actual years, with assumed productivity and inflation.",
 )
 
 REQUIRED = {"gdp": "gdp", "real_gdp": "real_gdp", "empl_payroll_nf": "jobs"}
@@ -53,7 +53,9 @@ def _read(file: RawFile) -> pl.DataFrame:
     refuse(file, rows, year.diff().fill_null(1) != 1, "date", "does not follow the year before")
     return pl.DataFrame({"year": year}).with_columns(
         (
-            numbers(file, rows, column, markers=["NA"], blank=True) if column in rows else pl.lit(None, float)
+            numbers(file, rows, column, markers=["NA"], blank=True)
+            if column in rows
+            else pl.lit(None, pl.Float64)
         ).alias(name)
         for column, name in (REQUIRED | OPTIONAL).items()
     )

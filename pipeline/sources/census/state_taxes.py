@@ -19,7 +19,7 @@ CORPORATE_INCOME = "t41"
 
 
 def read_corporate_tax(file: RawFile) -> pl.DataFrame:
-    """postal, year (fiscal) and dollars. The file's state codes are not FIPS, so names identify the states."""
+    """postal, year (fiscal) and dollars. The state codes are not FIPS, so names identify the states."""
     rows = Workbook(file).table(["year", "name", CORPORATE_INCOME])
     rows = rows.filter(pl.col("name").str.contains(r"^[A-Z]{2} "))
     # X marks a tax that the state does not levy.

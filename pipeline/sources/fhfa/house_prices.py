@@ -20,7 +20,7 @@ COLUMNS = ("postal", "year", "quarter", "index")
 
 
 def read_house_prices(file: RawFile) -> pl.DataFrame:
-    """postal, year and house_price_index, for the years that have all four quarters. The file has no header."""
+    """postal, year and house_price_index, for years with all four quarters. The file has no header."""
     records = []
     for line, cells in enumerate(csv.reader(decode(file).splitlines()), 1):
         if any(cells) and len(cells) < len(COLUMNS):
