@@ -9,6 +9,14 @@ from tiebout.pipeline.reading.text import ROW
 
 GROUPED = r"^[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?$"
 
+KNOWN_FAULTS = {
+    r"^[+-]?[\d.]+,\d+$": "has a decimal comma; save the file with decimal points",
+    r"^[+-]?\d{1,3}(\.\d{3}){2,}$": "has points between its thousands; save the file without them",
+    r"^\$? *\([\d$,.]{2,}\)$|^[\d,.]+-$": "is not a number; if it is negative, put a minus sign before it",
+    r"^[+-]?[\d.]+ ?%$": "is not a number; write it without the percent sign, in the column's own unit",
+    r"^#[A-Z/0]+[!?]?$|^#{3,}$": "is not a number but a spreadsheet's error; mend the cell",
+}
+
 
 def refuse(file: object, rows: pl.DataFrame, bad: pl.Series | pl.Expr, column: str, cause: str) -> None:
     """Raise for the first of the rows that is bad, quoting its cell in `column`."""
@@ -30,13 +38,14 @@ def numbers(
     values = cells.cast(pl.Float64, strict=False)
     excused = cells.is_in(list(markers)).fill_null(blank) if markers else cells.is_null() & blank
     if (values.is_null() & ~excused).any():
-        tidy = cells.str.replace_all("[\u00a0\u202f]", " ").str.replace("\u2212", "-").str.replace(r"^\$", "")
+        tidy = cells.str.replace_all("[\u00a0\u202f]", " ").str.replace("^[\u2212\u2013]", "-")
+        tidy = tidy.str.replace(r"^([+-]?)\$ *", "${1}")
         plain = tidy.str.replace_all("[, ']", "").zip_with(tidy.str.contains(GROUPED).fill_null(False), tidy)
         values = plain.cast(pl.Float64, strict=False)
     bad = ~values.is_finite().fill_null(False) & ~excused
     if bad.any():
-        decimal_comma = bad & cells.str.contains(r"^[+-]?[\d.]+,\d+$").fill_null(False)
-        refuse(file, rows, decimal_comma, column, "has a decimal comma; save the file with decimal points")
+        for pattern, cause in KNOWN_FAULTS.items():
+            refuse(file, rows, bad & cells.str.contains(pattern).fill_null(False), column, cause)
         refuse(
             file,
             rows,
@@ -55,7 +64,8 @@ def whole_numbers(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
 
 def codes(file: object, rows: pl.DataFrame, column: str, width: int = 5) -> pl.Series:
     """Digit codes such as FIPS, with the leading zeros that a spreadsheet may have dropped."""
-    cells = rows[column].str.strip_chars("\"'= ").str.replace(r"\.0+$", "")
+    cells = rows[column].str.strip_chars("\"'= ").str.replace(r"\.0{1,2}$", "")
+    cells = cells.str.replace(r"^(\d{1,2}),(\d{3})$", "${1}${2}")
     bad = ~cells.str.contains(rf"^\d{{1,{width}}}$").fill_null(False)
     refuse(file, rows, bad, column, f"is not a code of up to {width} digits")
     return cells.str.zfill(width)

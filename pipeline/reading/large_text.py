@@ -1,5 +1,6 @@
 """Text tables too large to hold as text, read a block of lines at a time."""
 
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -56,7 +57,7 @@ def _rows(
         rows = read_delimited(block, required, keep=keep, first_cell_notes=False).rows
     except InputError as error:
         _, place, cause = error.args
-        if place and place.startswith("line "):
-            place = f"line {int(place.split()[1]) + lines_before}"
+        if place:
+            place = re.sub(r"^line (\d+)", lambda found: f"line {int(found[1]) + lines_before}", place)
         raise InputError(file, place, cause) from None
     return rows.with_columns(pl.col(ROW) + lines_before)

@@ -1,6 +1,5 @@
 """Delimited text, read as text first so that codes keep their zeros and markers their meaning."""
 
-import codecs
 import csv
 import io
 import re
@@ -11,11 +10,17 @@ import polars as pl
 
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.reading.encoding import decode
+
+__all__ = ["HEADER_SEARCH_LINES", "ROW", "TextTable", "column_name", "decode", "read_delimited"]
 
 ROW = "_row"
 SEPARATORS = ",\t|;"
 HEADER_SEARCH_LINES = 60
 QUOTED = r'"[^"]*"'
+# Semicolons come from settings in which 1.250 is over a thousand and 1,250 is under two, but not always.
+EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+POINT_IS_DECIMAL = r"^[+-]?((0|\d{4,}|[\d,]+,\d{3})\.\d+|\d+\.(\d{1,2}|\d{4,})|\d{1,3}(,\d{3}){2,})$"
 
 
 @dataclass(frozen=True)
@@ -28,24 +33,6 @@ class TextTable:
     rows: pl.DataFrame
     notes: list[str]
     separator: str
-
-
-def decode(file: RawFile) -> str:
-    """Text in UTF-8, UTF-16 or the Windows code page that agencies and spreadsheets use."""
-    data = file.read()
-    try:
-        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            return data.decode("utf-16")
-        if b"\0" in data[:2] and len(data) > 1:
-            return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
-    except UnicodeDecodeError:
-        raise InputError(file, None, "is not whole UTF-16 text") from None
-    if b"\0" in data[:4096]:
-        raise InputError(file, None, "is not a text file")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
 
 
 def column_name(header: object) -> str:
@@ -88,12 +75,30 @@ def read_delimited(
     if repeated:
         raise InputError(file, f"line {records[ROW][at]}", f"has more than one column {repeated[0]!r}")
     rows = _split(file, body["text"], separator, names, wanted).with_columns(body[ROW])
+    if separator == ";":
+        _refuse_doubtful_numbers(file, rows)
     return TextTable(rows, [n.strip(f'" {separator}') for n in notes if n.strip(f'" {separator}')], separator)
+
+
+def _refuse_doubtful_numbers(file: RawFile, rows: pl.DataFrame) -> None:
+    cells = rows.unpivot(index=ROW, variable_name="_column", value_name="_cell").sort(
+        ROW, maintain_order=True
+    )
+    if rows.width > 1 and not cells["_cell"].str.contains(POINT_IS_DECIMAL).any():
+        for row, column, cell in cells.filter(pl.col("_cell").str.contains(EITHER_WAY)).head(1).iter_rows():
+            raise InputError(
+                file,
+                f"line {row}, column {column}",
+                f"{cell!r} could be thousands or decimals in a file with semicolons; "
+                "save it with commas between cells, or as a workbook",
+            )
 
 
 def _records(file: RawFile) -> pl.DataFrame:
     """The file's records with their line numbers; a quoted cell may run over several lines."""
     content = decode(file).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if not content or content.isspace():
+        raise InputError(file, None, "is empty")
     if content.lstrip()[:20].lower().startswith(("<!doctype", "<html")):
         raise InputError(file, None, "is a web page, not a table; the download probably failed")
     lines = pl.DataFrame({"text": content.split("\n")}).with_row_index(ROW, 1)
@@ -112,11 +117,13 @@ def _records(file: RawFile) -> pl.DataFrame:
 
 
 def _find_header(file: RawFile, lines: pl.Series, required: Sequence[str]) -> tuple[int, str, list[str]]:
-    nearest = list(required)
+    nearest, spellings = list(required), {_letters(name): name for name in required}
     for at, line in enumerate(lines):
         for separator in sorted(SEPARATORS, key=line.count, reverse=True):
             cells = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
             names = [column_name(cell) for cell in cells]
+            # "Area Fips" and "area-fips" are the column area_fips.
+            names = [name if name in required else spellings.get(_letters(name), name) for name in names]
             missing = [name for name in required if name not in names]
             if not missing and any(names):
                 while not names[-1]:
@@ -124,6 +131,10 @@ def _find_header(file: RawFile, lines: pl.Series, required: Sequence[str]) -> tu
                 return at, separator, names
             nearest = min(nearest, missing, key=len)
     raise InputError(file, "header", f"has no column {', '.join(map(repr, nearest))}")
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[ _-]", "", name)
 
 
 def _check_widths(file: RawFile, body: pl.DataFrame, separator: str, width: int) -> None:

@@ -7,6 +7,7 @@ import polars as pl
 
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.reading.encoding import plain_text
 from tiebout.pipeline.reading.text import HEADER_SEARCH_LINES, ROW, column_name, read_delimited
 
 
@@ -55,5 +56,6 @@ class Workbook:
 def read_user_table(file: RawFile, required: Sequence[str]) -> pl.DataFrame:
     """A table that a user made, as delimited text or as a workbook."""
     if file.name.lower().endswith((".xlsx", ".xlsm", ".xls", ".ods")):
-        return Workbook(file).table(required)
+        cells = pl.exclude(ROW).map_elements(plain_text, pl.String)
+        return Workbook(file).table(required).with_columns(cells)
     return read_delimited(file, required, first_cell_notes=False).rows
