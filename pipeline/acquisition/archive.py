@@ -86,7 +86,8 @@ class Supplier:
         for file in pin.files:
             if (file.name, file.sha256) not in known:
                 check_limits(file, self.configuration.limits)
-        write_pin(self.home, vintage, source.name, pin)
+        if before is None or replace(pin, checked_at=before.checked_at) != before or _is_dated(before):
+            write_pin(self.home, vintage, source.name, pin)
         return pin
 
     def missing(self, source: Source, vintage: int, problems: list[str]) -> MissingSourceError:
@@ -129,3 +130,7 @@ class Supplier:
         from tiebout.pipeline.acquisition.downloads import Downloader  # requests is slow to import
 
         return Downloader(self.home, self.blobs, self.configuration, self.say)
+
+
+def _is_dated(pin: Pin) -> bool:
+    return pin.checked_at.date() != now().date()

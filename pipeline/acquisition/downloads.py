@@ -97,7 +97,7 @@ class Downloader:
     def _fetch(self, url: str, download: Download) -> str:
         if url not in self._answers:
             try:
-                self._answers[url] = self._transfer(url, _file_name(url, download))
+                self._answers[url] = self._transfer(url, file_name(url, download))
             except InputError as fault:
                 self._answers[url] = fault
         answer = self._answers[url]
@@ -125,7 +125,7 @@ class Downloader:
         return digest
 
     def _matching(self, source: Source, url: str, download: Download, digest: str) -> list[RawFile]:
-        whole = RawFile(redact(url), self.blobs.path(digest), sha256=digest, alias=_file_name(url, download))
+        whole = RawFile(redact(url), self.blobs.path(digest), sha256=digest, alias=file_name(url, download))
         members = list(unpack(whole, self.blobs, self.configuration))
         files = [file for file in members if source.matches(file.name)]
         if not files:
@@ -161,7 +161,7 @@ class Downloader:
         write_whole(self._record_path(url), json.dumps(asdict(record)).encode())
 
 
-def _file_name(url: str, download: Download) -> str:
+def file_name(url: str, download: Download) -> str:
     return download.name or PurePosixPath(unquote(urlsplit(url).path)).name
 
 
@@ -172,8 +172,11 @@ def _refuse_error_body(address: str, name: str, path: Path) -> None:
     if not start.strip():
         raise InputError(address, None, "gave an empty file")
     if WEB_PAGE.match(start):
-        # BEA answers so for a name that it does not know.
-        raise NotPublishedError(address, None, "gave a web page in place of the file")
+        # BEA answers so for a name that it does not know. From the others it is a firewall or an outage.
+        from_bea = (urlsplit(address).hostname or "").endswith("bea.gov")
+        raise (NotPublishedError if from_bea else InputError)(
+            address, None, "gave a web page in place of the file"
+        )
     if start.lstrip().startswith(b"{") and API_ERROR.search(start):
         raise InputError(address, None, "gave an API error in place of the file")
     if name.lower().endswith((".zip", *WORKBOOKS)) and not zipfile.is_zipfile(path):

@@ -75,7 +75,9 @@ def pins_restored_on_failure(home: Home, vintages: Iterable[int]) -> Iterator[No
     kept = {folder: folder.with_name(f".{folder.name}.before") for folder in folders if folder.exists()}
     for folder, copy in kept.items():
         shutil.rmtree(copy, ignore_errors=True)
-        shutil.copytree(folder, copy)
+        copy.mkdir()
+        for path in folder.glob("*.json"):
+            (copy / path.name).write_bytes(path.read_bytes())
     try:
         yield
     except BaseException:
