@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint ui setup constraints
+.PHONY: run test lint docs ui setup constraints
 
 run: $(VENV)/.installed
 	$(BIN)/tiebout demo
@@ -16,6 +16,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(abspath $(BIN)):$$PATH" .ci/mypy
+
+docs: $(VENV)/.installed
+	$(BIN)/python -m tiebout.pipeline.manual docs
 
 ui: $(VENV)/.installed
 	$(BIN)/tiebout ui
