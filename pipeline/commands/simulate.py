@@ -18,9 +18,10 @@ def simulate(
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Simulate a scenario against the baseline."""
+    from tiebout.pipeline.commands._effects import print_effects
     from tiebout.pipeline.scenarios import simulation
 
-    simulation.simulate(home, files, vintage, area, mirror=mirror)
+    print_effects(home, simulation.simulate(home, files, vintage, area, mirror=mirror))
 
 
 def register(app: typer.Typer) -> None:

@@ -1,0 +1,207 @@
+"""Tiebout from Python. Every table comes back as a Polars frame.
+
+from tiebout.pipeline.api import Study
+study = Study(vintage=2018)
+plant = study.simulate("plant", variable="export_jobs", regions="Utah", industries="332", add=1000)
+plant.effects()
+"""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from tiebout.pipeline.engine.partition import BASELINE, STATES
+from tiebout.pipeline.errors import TieboutError
+from tiebout.pipeline.exports.export import export
+from tiebout.pipeline.operations.progress import Progress
+from tiebout.pipeline.results import effects
+from tiebout.pipeline.results.focus import Focus, Regions
+from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run, find_run
+from tiebout.pipeline.results.summary import require_effects
+from tiebout.pipeline.scenarios.specification import Scenario, parse_scenario, read_scenario
+from tiebout.pipeline.warehouse import reading
+
+__all__ = ["Forecast", "Study", "TieboutError"]
+
+FileName = str | Path
+Places = str | Sequence[str]
+
+
+class Study:
+    """A vintage and an area in a home folder. `home` and `mirror` default as on the command line."""
+
+    def __init__(
+        self,
+        vintage: int,
+        area: FileName = STATES,
+        *,
+        home: FileName | None = None,
+        mirror: FileName | None = None,
+        quiet: bool = False,
+    ) -> None:
+        self.vintage, self.area, self._progress = vintage, str(area), Progress(quiet=quiet)
+        self.home = Path(home or os.environ.get("TIEBOUT_HOME") or "tiebout-data").expanduser().absolute()
+        mirror = mirror or os.environ.get("TIEBOUT_MIRROR")
+        self.mirror = Path(mirror).expanduser() if mirror else None
+
+    def __repr__(self) -> str:
+        return f"Study({self.vintage}, {self.area!r}, home={str(self.home)!r})"
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether the home holds the invented sample economy."""
+        with reading.connect(self.home) as connection:
+            return reading.is_synthetic(connection)
+
+    def run(self, through: int | None = None) -> "Forecast":
+        """Build history and the baseline, as `tiebout run` does. Without a mirror it downloads."""
+        from tiebout.pipeline.operations.refresh import refresh
+
+        refresh(
+            self.home, self.vintage, self.area, mirror=self.mirror, through=through, progress=self._progress
+        )
+        return self.forecast()
+
+    def simulate(self, scenario: FileName, *changes: Mapping[str, Any], **settings: Any) -> "Forecast":
+        """A scenario file; or a name, with changes as dictionaries or with one change as keywords.
+
+        The keys are a scenario file's, with `first` and `last` for `from` and `to`.
+        """
+        return self.sweep([_scenario(scenario, changes, settings)])[0]
+
+    def sweep(self, scenarios: Sequence[FileName | Mapping[str, Any] | Scenario]) -> list["Forecast"]:
+        """Several scenarios in one run, each a file or a dictionary of what a file would hold."""
+        from tiebout.pipeline.scenarios.simulation import simulate
+
+        read = [
+            parse_scenario(s) if isinstance(s, Mapping) else s if isinstance(s, Scenario) else Path(s)
+            for s in scenarios
+        ]
+        done = simulate(self.home, read, self.vintage, self.area, mirror=self.mirror, progress=self._progress)
+        return [self.forecast(partition.scenario) for partition in done]
+
+    def forecast(self, scenario: str = BASELINE) -> "Forecast":
+        """The baseline, or a scenario that has been simulated."""
+        with reading.connect(self.home) as connection:
+            run = find_run(connection, scenario, self.vintage, self.area)
+            synthetic = reading.is_synthetic(connection)
+        return Forecast(self.home, run.vintage, run.area, run.scenario, synthetic)
+
+    def project(self, variant: FileName = BASELINE) -> pl.DataFrame:
+        """Project the area's state, as `tiebout project` does, and return its rows of projection.region."""
+        from tiebout.pipeline.projection.projecting import project
+
+        [done] = project(
+            self.home, self.vintage, self.area, [variant], mirror=self.mirror, progress=self._progress
+        )
+        with reading.connect(self.home) as connection:
+            run = Run(connection, done.vintage, done.area, done.scenario)
+            return run.frame(f"FROM {PROJECTIONS} WHERE {HERE} ORDER BY region, year")
+
+    def query(self, sql: str, *values: object) -> pl.DataFrame:
+        """Any query of the warehouse, with `values` in place of each `?`."""
+        return reading.query(self.home, sql, values)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A published baseline or scenario.
+
+    Where a method takes `regions`, their figures are rolled up as one. Without any, it takes the regions
+    that the scenario changes; for a baseline, the area's counties, or else the nation.
+    """
+
+    home: Path
+    vintage: int
+    area: str
+    scenario: str
+    synthetic: bool
+
+    def levels(self, regions: Places = ()) -> pl.DataFrame:
+        """A row for each year, with the columns of analysis.state."""
+        with self._open(regions) as (run, focus):
+            return effects.levels(run, focus)
+
+    def effects(self, regions: Places = (), *, percent: bool = False) -> pl.DataFrame:
+        """The scenario less its baseline, in the shape of `levels`."""
+        with self._open(regions, compared=True) as (run, focus):
+            wide = effects.effects(run, focus).pivot(
+                "variable", index="year", values="percent" if percent else "effect"
+            )
+            return wide.select(effects.levels(run, focus).columns)
+
+    def industry_effects(self, regions: Places = ()) -> pl.DataFrame:
+        with self._open(regions, compared=True) as (run, focus):
+            return effects.industry_effects(run, focus)
+
+    def occupation_effects(self, regions: Places = ()) -> pl.DataFrame:
+        with self._open(regions, compared=True) as (run, focus):
+            return effects.occupation_effects(run, focus)
+
+    def table(self, name: str) -> pl.DataFrame:
+        """This forecast's rows of any table or view that has a scenario column, for every region."""
+        from tiebout.pipeline.exports.selection import one_of
+        from tiebout.pipeline.warehouse.comments import column_comments
+
+        with reading.connect(self.home) as connection:
+            known = [table for table, columns in column_comments(connection).items() if "scenario" in columns]
+            table = reading.identifier(one_of(name, known, "table of scenarios"))
+            return Run(connection, self.vintage, self.area, self.scenario).frame(
+                f"FROM {table} WHERE {HERE} ORDER BY ALL"
+            )
+
+    def report(self, out: FileName, regions: Places = (), year: int | None = None) -> Path:
+        from tiebout.pipeline.reports.report import report
+
+        return report(
+            self.home,
+            Path(out),
+            self.scenario,
+            vintage=self.vintage,
+            area=self.area,
+            regions=_names(regions),
+            year=year,
+        )
+
+    def export(
+        self, out: FileName, regions: Places = (), tables: Sequence[str] = (), format: str | None = None
+    ) -> list[Path]:
+        """As `tiebout export` does; without `regions`, all of them."""
+        return export(
+            self.home,
+            Path(out),
+            [self.scenario],
+            vintage=self.vintage,
+            area=self.area,
+            regions=_names(regions),
+            tables=_names(tables),
+            format=format,
+        )
+
+    @contextmanager
+    def _open(self, regions: Places, compared: bool = False) -> Iterator[tuple[Run, Focus]]:
+        with reading.connect(self.home) as connection:
+            run = find_run(connection, self.scenario, self.vintage, self.area)
+            if compared:
+                require_effects(run)
+            known = Regions(run)
+            yield run, known.named(_names(regions)) if regions else known.default()
+
+
+def _scenario(name: FileName, changes: Sequence[Mapping[str, Any]], settings: Mapping[str, Any]) -> Scenario:
+    if not changes and not settings:
+        return read_scenario(Path(name))
+    own = {key: value for key, value in settings.items() if key in ("title", "national", "parameters")}
+    change = {key: value for key, value in settings.items() if key not in own}
+    return parse_scenario(
+        {"name": str(name), **own, "change": [*changes, *([change] if change else [])]}, str(name)
+    )
+
+
+def _names(given: Places) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)

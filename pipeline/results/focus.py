@@ -1,0 +1,88 @@
+"""The regions that a summary is about."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from tiebout.model.policy.registry import VARIABLES
+from tiebout.pipeline.results.runs import HERE, Run
+from tiebout.pipeline.results.words import listed
+from tiebout.pipeline.scenarios.cells import Cells
+
+NATION = "the United States"
+MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Focus:
+    name: str
+    regions: tuple[str, ...]
+
+
+class Regions:
+    """An area's regions, and the groups of them that people name."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        area = "vintage = $vintage AND area = $area"
+        self.places = run.frame(f"FROM forecast.place WHERE {area} ORDER BY region")
+        self.members = run.frame(f"FROM forecast.member WHERE {area}")
+        self.all_places = run.frame("FROM history.place WHERE vintage = $vintage")
+        self.codes: list[str] = self.places["region"].to_list()
+        self.names: dict[str, str] = dict(self.places.select("region", "name").rows())
+
+    def named(self, names: Sequence[str]) -> Focus:
+        """From codes and names as a scenario file gives them."""
+        cells, any_variable = Cells(self.codes, self.members, self.all_places), next(iter(VARIABLES.values()))
+        return self.group(
+            [self.codes[at] for name in names for at in cells.find(any_variable, "regions", name)]
+        )
+
+    def default(self) -> Focus:
+        """The regions that a scenario changes. For a baseline, those that the area singles out."""
+        written = self.run.frame(f"SELECT DISTINCT regions FROM forecast.change WHERE {HERE}")["regions"]
+        if not written.is_empty():
+            return self.named([name for text in written for name in self.split(text)])
+        own = self.places.filter(pl.col("kind") != "state", ~pl.col("name").str.starts_with("Rest of "))
+        return self.group(own["region"].to_list() or self.codes)
+
+    def split(self, written: str) -> list[str]:
+        """The names in a row of forecast.change. A region's own name may hold the separator."""
+        return [written] if written in self.names else written.split("; ")
+
+    def in_states_of(self, focus: Focus) -> list[str]:
+        states = self.members.filter(pl.col("region").is_in(focus.regions))["state"].unique().to_list()
+        return sorted(set(self.members.filter(pl.col("state").is_in(states))["region"]))
+
+    def group(self, regions: Sequence[str]) -> Focus:
+        chosen = tuple(sorted(set(regions)))
+        if len(chosen) == len(self.codes):
+            return Focus(NATION if not self._is_synthetic() else "the nation", chosen)
+        whole_states = (
+            self.members.group_by("state")
+            .agg(pl.col("region").unique())
+            .filter(pl.col("region").list.eval(pl.element().is_in(chosen)).list.all())
+            .sort("state")
+        )
+        covered = {region for regions in whole_states["region"] for region in regions}
+        state_names = dict(self.all_places.select("fips", "name").rows())
+        parts = [state_names[state] for state in whole_states["state"]]
+        parts += [self.names[region] for region in chosen if region not in covered]
+        if len(chosen) == 1:
+            parts = [self.names[chosen[0]]]
+        return Focus(
+            listed(parts) if len(parts) <= MOST_NAMED else f"the {len(chosen)} study regions", chosen
+        )
+
+    def around(self, focus: Focus) -> list[Focus]:
+        """The rest of the focus's states, and the rest of the nation, where there are any."""
+        near = set(self.in_states_of(focus))
+        groups = [
+            Focus(f"The rest of {self.group(list(near)).name}", tuple(sorted(near - set(focus.regions)))),
+            Focus("The rest of the nation", tuple(sorted(set(self.codes) - near))),
+        ]
+        return [group for group in groups if group.regions]
+
+    def _is_synthetic(self) -> bool:
+        return bool(self.run.row("SELECT synthetic FROM meta.warehouse")["synthetic"])

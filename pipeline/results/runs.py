@@ -1,0 +1,129 @@
+"""Finds the published run that a person means."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import duckdb
+import polars as pl
+
+from tiebout.pipeline.engine.partition import BASELINE, STATES
+from tiebout.pipeline.errors import TieboutError, suggestion
+from tiebout.pipeline.warehouse.reading import identifier
+
+FORECASTS, PROJECTIONS = "forecast.scenario", "projection.region"
+# The condition that picks a run's rows, in queries passed to `Run.frame`.
+HERE = "vintage = $vintage AND area = $area AND scenario = $scenario"
+
+
+@dataclass(frozen=True)
+class Run:
+    """A vintage, area and scenario in an open warehouse."""
+
+    connection: duckdb.DuckDBPyConnection
+    vintage: int
+    area: str = STATES
+    scenario: str = BASELINE
+
+    def frame(self, sql: str, **values: object) -> pl.DataFrame:
+        """A query in which $vintage, $area and $scenario are this run's, and other names come from `values`."""
+        known = {"vintage": self.vintage, "area": self.area, "scenario": self.scenario, **values}
+        used = {name: known[name] for name in re.findall(r"\$(\w+)", sql)}
+        return self.connection.sql(sql, params=used or None).pl()
+
+    def row(self, sql: str, **values: object) -> dict[str, Any]:
+        return self.frame(sql, **values).row(0, named=True)
+
+    def about(self) -> dict[str, Any]:
+        """Its row of forecast.scenario."""
+        return self.row(f"FROM forecast.scenario WHERE {HERE}")
+
+    def baseline(self) -> Self:
+        return replace(self, scenario=self.about()["compared_with"] or self.scenario)
+
+    def has(self, table: str) -> bool:
+        """Whether the table is in this warehouse and holds rows of this run."""
+        held = self.frame(
+            "FROM meta.partitions WHERE table_name = $table AND row_count > 0 AND vintage = $vintage "
+            "AND coalesce(area, $area) = $area AND coalesce(scenario, $scenario) = $scenario",
+            table=table,
+        )
+        return not held.is_empty()
+
+    def is_stale(self, table: str) -> bool:
+        """Whether something that its rows were built from has been replaced since."""
+        found = self.frame(
+            f"FROM meta.partitions WHERE {HERE} AND table_name = $table AND stale", table=table
+        )
+        return not found.is_empty()
+
+    def notes(self) -> list[str]:
+        return (
+            self.frame(f"SELECT note FROM meta.notes WHERE {HERE}")["note"]
+            .unique(maintain_order=True)
+            .to_list()
+        )
+
+
+def find_vintage(connection: duckdb.DuckDBPyConnection, vintage: int | None) -> int:
+    """The vintage, or the newest. Those built only as a backtest's launch years are older."""
+    held = [year for (year,) in connection.execute("SELECT DISTINCT vintage FROM meta.partitions").fetchall()]
+    if not held:
+        raise TieboutError("The warehouse is empty; fill it with `tiebout run`.")
+    if vintage is not None and vintage not in held:
+        raise TieboutError(
+            f"The warehouse has no vintage {vintage}, only {_listed(sorted(held))}. "
+            f"Build it with `tiebout run --vintage {vintage}`."
+        )
+    return vintage or max(held)
+
+
+def runs_of(connection: duckdb.DuckDBPyConnection, vintage: int, table: str) -> list[tuple[str, str]]:
+    """The areas and scenarios that a table holds."""
+    return connection.execute(
+        f"SELECT DISTINCT area, scenario FROM {identifier(table)} WHERE vintage = ? ORDER BY ALL", [vintage]
+    ).fetchall()
+
+
+def find_run(
+    connection: duckdb.DuckDBPyConnection,
+    scenario: str | None,
+    vintage: int | None = None,
+    area: str | None = None,
+    table: str = FORECASTS,
+) -> Run:
+    """Without an area: states if the scenario was run for them, or else the only area that it was run for."""
+    vintage, scenario = find_vintage(connection, vintage), (scenario or BASELINE).strip()
+    held = runs_of(connection, vintage, table)
+    named = [run for run in held if run[1] == scenario] or [
+        run for run in held if run[1].lower() == scenario.lower()
+    ]
+    wanted = (area_name(area) if area else STATES).lower()
+    found = [run for run in named if area_name(run[0]).lower() == wanted] or (named if not area else [])
+    if len(found) == 1:
+        return Run(connection, vintage, *found[0])
+    if found:
+        raise TieboutError(f"{scenario!r} was run for {_listed([a for a, _ in found])}; choose with --area.")
+    kind, command = ("projection", "project") if table == PROJECTIONS else ("scenario", "simulate")
+    command = "run" if (table, scenario) == (FORECASTS, BASELINE) else command
+    names = sorted({name for _, name in held})
+    hint = (
+        f" It was run for {_listed([a for a, _ in named])}."
+        if named
+        else suggestion(scenario, names) or (f" It has {_listed(names[:20])}." if names else "")
+    )
+    where = f" for {area}" if area else ""
+    raise TieboutError(
+        f"Vintage {vintage} has no {kind} {scenario!r}{where}.{hint} `tiebout {command}` makes one."
+    )
+
+
+def area_name(area: str) -> str:
+    """The name under which an area is published, from `--area`, which may be its file."""
+    stem = re.sub(r"\.\w+$", "", re.split(r"[/\\]", area.strip())[-1])
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", stem).strip("-_")[:64]
+
+
+def _listed(items: Sequence[object]) -> str:
+    return ", ".join(map(str, items))

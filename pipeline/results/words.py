@@ -1,0 +1,86 @@
+"""Numbers as a reader wants them: three significant digits, since a model knows no more."""
+
+import math
+from collections.abc import Callable, Sequence
+
+MINUS = "\u2212"
+SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+NO_VALUE = "\u2013"
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
+
+
+def count(value: float | None, signed: bool = False) -> str:
+    """Jobs or people: 2,350, or 1.25 million."""
+    return _amount(value, "", signed)
+
+
+def dollars(value: float | None, signed: bool = False) -> str:
+    return _amount(value, "$", signed)
+
+
+def whole(value: float | None, signed: bool = False) -> str:
+    """Every digit, for a column that must add up."""
+    return NO_VALUE if value is None else _with_sign(f"{abs(value):,.0f}", value, signed)
+
+
+def decimal(value: float | None, signed: bool = False, places: int | None = None) -> str:
+    """Two significant digits below one and three above, or a fixed number of places."""
+    if value is None:
+        return NO_VALUE
+    if places is None:
+        size = abs(value)
+        places = (
+            0 if size < 5e-5 or size >= 100 else 1 if size >= 1 else min(1 - math.floor(math.log10(size)), 4)
+        )
+    return _with_sign(f"{abs(value):,.{places}f}", value, signed)
+
+
+def percent(value: float | None, signed: bool = False, places: int | None = None) -> str:
+    return NO_VALUE if value is None else decimal(value, signed, places) + "%"
+
+
+def points(value: float | None, signed: bool = False) -> str:
+    return NO_VALUE if value is None else decimal(value, signed) + " points"
+
+
+def between(say: Callable[[float], str], low: float, high: float) -> str:
+    """$1.2 to 3.4 million, with a shared scale said once."""
+    first, second = say(low), say(high)
+    if " " in first and first.split()[-1] == second.split()[-1]:
+        first = first.split()[0]
+    return f"{first} to {second}"
+
+
+def listed(items: Sequence[str]) -> str:
+    separator = "; " if any("," in item for item in items) and len(items) > 2 else ", "
+    return f"{separator.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def label(code: str) -> str:
+    """`high_school` as `High school`."""
+    return capital(code.replace("_", " "))
+
+
+def _amount(value: float | None, symbol: str, signed: bool) -> str:
+    if value is None:
+        return NO_VALUE
+    size = rounded(abs(value))
+    for scale, name in SCALES:
+        if size >= scale:
+            places = 2 - math.floor(math.log10(size / scale))
+            return _with_sign(f"{symbol}{size / scale:,.{max(places, 0)}f} {name}", value, signed)
+    return _with_sign(f"{symbol}{size:,.0f}", value, signed)
+
+
+def _with_sign(text: str, value: float, signed: bool) -> str:
+    """What rounds to zero has no sign."""
+    if not any(digit in text for digit in "123456789"):
+        return text
+    return (MINUS if value < 0 else "+" if signed else "") + text
