@@ -63,3 +63,11 @@ def _neighbours(known: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.
     after = np.minimum.accumulate(np.where(known, years, count)[..., ::-1], axis=-1)[..., ::-1]
     before = np.where(before < 0, np.minimum(after, count - 1), before)
     return before, np.where(after == count, before, after)
+
+
+def years_from_known(known: NDArray[np.bool_]) -> Floats:
+    """The variance, in yearly steps, of a random walk that is pinned in the known years."""
+    before, after = _neighbours(known)
+    years = np.arange(known.shape[-1])
+    back, forward = np.abs(years - before), np.abs(after - years)
+    return np.where(before == after, back, back * forward / np.maximum(back + forward, 1))

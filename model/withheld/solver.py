@@ -26,7 +26,9 @@ SLACK_VARIANCE = 1e-11
 # Outside its plausible range a cell moves this much less readily.
 IMPLAUSIBLE_GIVE = 1e-4
 RELATIVE_TOLERANCE = 1e-10
-FULL_STEPS = 12
+# Full steps usually find the binding bounds at once, but they can cycle; later steps are searched.
+FULL_STEPS = 3
+CAUTION, CAUTION_DECAY = 0.01, 0.5
 MAX_STEPS = 2000
 BATCH_CELLS = 40_000
 
@@ -65,22 +67,9 @@ class _System:
             self.give[rows],
             self.tolerance[rows],
             self.row_group[rows] - first_group,
-            self.bounds[:, cells],
+            np.ascontiguousarray(self.bounds[:, cells]),
             self.cell_group[cells] - first_group,
         )
-
-    def move(self, pull: Floats) -> Floats:
-        """Where each cell goes when the multipliers pull it this far."""
-        low, plausible_low, plausible_high, high = self.bounds
-        within = np.minimum(np.maximum(pull, plausible_low), plausible_high)
-        return np.minimum(np.maximum(within + IMPLAUSIBLE_GIVE * (pull - within), low), high)
-
-    def response(self, pull: Floats) -> Floats:
-        """The slope of `move`."""
-        low, plausible_low, plausible_high, high = self.bounds
-        move = self.move(pull)
-        beyond = IMPLAUSIBLE_GIVE * ((move > low) & (move < high))
-        return np.where((pull >= plausible_low) & (pull <= plausible_high), 1.0, beyond)
 
 
 def reconcile(
@@ -181,32 +170,49 @@ def _batches(system: _System) -> Iterator[tuple[Indices, _System]]:
         yield cells[c], ordered.subset(r, c, first)
 
 
-def _factorise(system: _System, response: Floats) -> qdldl.Solver:
-    matrix = system.matrix
-    weights = matrix.data * response[matrix.indices]
-    normal = sparse.csr_array((weights, matrix.indices, matrix.indptr), matrix.shape) @ matrix.T
-    return qdldl.Solver(sparse.triu(normal + sparse.diags_array(system.give), format="csc"), upper=True)
+class _Newton:
+    """Factorises the matrix of a Newton step, keeping its ordering while its pattern stays the same."""
+
+    def __init__(self) -> None:
+        self._pattern = np.zeros(0, dtype=np.int32)
+        self._solver: qdldl.Solver = None
+
+    def factorise(self, system: _System, response: Floats) -> qdldl.Solver:
+        matrix = system.matrix
+        # A held cell keeps a trace of slope, and so its place in the pattern.
+        weights = matrix.data * np.maximum(response, 1e-30)[matrix.indices]
+        normal = sparse.csr_array((weights, matrix.indices, matrix.indptr), matrix.shape) @ matrix.T
+        upper = sparse.triu(normal + sparse.diags_array(system.give), format="csc")
+        if np.array_equal(upper.indices, self._pattern):
+            self._solver.update(upper, upper=True)
+        else:
+            self._solver, self._pattern = qdldl.Solver(upper, upper=True), upper.indices
+        return self._solver
 
 
 def _solve(system: _System) -> Floats:
     """Each cell's move, in its standard deviations."""
     groups = int(system.row_group.max()) + 1
     answer = np.zeros(system.cell_group.size)
-    cells = np.arange(system.cell_group.size)
-    pull = np.zeros(system.cell_group.size)  # the move that the multipliers ask for, before bounds
+    cells = np.arange(answer.size)
+    pull = np.zeros(answer.size)  # the move that the multipliers ask for, before bounds
+    newton = _Newton()
     for step in range(MAX_STEPS):
-        answer[cells] = move = system.move(pull)
+        answer[cells] = move = _move(pull, system.bounds)
         gap = system.target - system.matrix @ move
         unmet = np.bincount(system.row_group, np.abs(gap) > system.tolerance, groups) > 0
         if not unmet.any():
             return answer
         keep = np.flatnonzero(unmet[system.cell_group])
-        if keep.size < cells.size:
+        if keep.size < 0.6 * cells.size:
             rows = np.flatnonzero(unmet[system.row_group])
             system, cells, pull, gap = system.subset(rows, keep), cells[keep], pull[keep], gap[rows]
-        direction = _factorise(system, system.response(pull)).solve(gap)
+        gap *= unmet[system.row_group]
+        response = _response(pull, system.bounds)
+        if step:
+            response = np.maximum(response, _caution(system, pull, gap) * CAUTION_DECAY**step)
+        direction = newton.factorise(system, response).solve(gap)
         change = system.matrix.T @ direction
-        # Full steps usually find the binding bounds at once, but they can cycle.
         if step >= FULL_STEPS:
             length = _step_lengths(system, pull, gap, direction, change, groups)
             direction *= length[system.row_group]
@@ -216,27 +222,54 @@ def _solve(system: _System) -> Floats:
     raise ReconciliationError(f"{cells.size} cells had not converged after {MAX_STEPS} steps")
 
 
+def _caution(system: _System, pull: Floats, gap: Floats) -> Floats:
+    """Slope credited to a held cell that the next step may free, so that the step does not overshoot."""
+    reach = CAUTION * np.minimum(abs(system.matrix).T @ np.abs(gap), 1.0)
+    distance = np.maximum(system.bounds[1] - pull, pull - system.bounds[2])
+    return reach / (reach + np.maximum(distance, 1e-300))
+
+
 def _step_lengths(
     system: _System, pull: Floats, gap: Floats, direction: Floats, change: Floats, groups: int
 ) -> Floats:
     """How far each group should go along its Newton direction: where the dual stops rising."""
-    start = system.move(pull)
+    start, end = _move(pull, system.bounds), _move(pull + change, system.bounds)
+    response = _response(pull, system.bounds)
+    # Few cells meet a bound on the way. The others add a straight line, and need no searching.
+    bent = np.abs(end - start - response * change) > 1e-9 * np.abs(end - start) + 1e-14
     slope = np.bincount(system.row_group, direction * gap, groups)
     bend = np.bincount(system.row_group, system.give * direction**2, groups)
+    bend += np.bincount(system.cell_group, response * change**2 * ~bent, groups)
+    group, bounds = system.cell_group[bent], system.bounds[:, bent]
+    pull, change, start = pull[bent], change[bent], start[bent]
     short, long = np.full(groups, 1e-16), np.ones(groups)
-    for _ in range(36):
+    for _ in range(32):
         middle = np.sqrt(short * long)
-        moved = system.move(pull + middle[system.cell_group] * change)
-        spent = np.bincount(system.cell_group, change * (moved - start), groups)
+        spent = np.bincount(group, change * (_move(pull + middle[group] * change, bounds) - start), groups)
         rising = slope - middle * bend > spent
         short, long = np.where(rising, middle, short), np.where(rising, long, middle)
     return long
 
 
+def _move(pull: Floats, bounds: Floats) -> Floats:
+    """Where each cell goes when the multipliers pull it this far."""
+    low, plausible_low, plausible_high, high = bounds
+    within = np.minimum(np.maximum(pull, plausible_low), plausible_high)
+    return np.minimum(np.maximum(within + IMPLAUSIBLE_GIVE * (pull - within), low), high)
+
+
+def _response(pull: Floats, bounds: Floats) -> Floats:
+    """The slope of `_move`."""
+    low, plausible_low, plausible_high, high = bounds
+    move = _move(pull, bounds)
+    beyond = IMPLAUSIBLE_GIVE * ((move > low) & (move < high))
+    return np.where((pull >= plausible_low) & (pull <= plausible_high), 1.0, beyond)
+
+
 def _remaining_deviation(system: _System, draws: int) -> Floats:
     """Share of each cell's standard deviation that survives the sums, bounds aside."""
     random = np.random.default_rng(0)
-    factor = _factorise(system, np.ones(system.cell_group.size))
+    factor = _Newton().factorise(system, np.ones(system.cell_group.size))
     errors = random.integers(0, 2, (system.cell_group.size, draws)) * 2.0 - 1
     noise = random.integers(0, 2, (system.give.size, draws)) * 2.0 - 1
     gaps = system.matrix @ errors + np.sqrt(system.give - SLACK_VARIANCE)[:, None] * noise

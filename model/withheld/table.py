@@ -32,6 +32,13 @@ class Filled:
     slack: Floats
     """At each total: the most by which a sum with a hidden cell misses it (total minus parts)."""
 
+    def revised(self, values: Floats, deviation: Floats) -> "Filled":
+        """Other values or deviations. Each range moves with its value and stretches with its deviation."""
+        stretch = np.divide(deviation, self.deviation, out=np.ones(values.shape), where=self.deviation > 0)
+        low, high = (values + (end - self.values) * stretch for end in (self.low, self.high))
+        low = np.where(self.low >= 0, np.clip(low, np.minimum(values, 0.0), None), low)
+        return Filled(values, deviation, low, high, self.slack)
+
 
 def reconcile_table(
     estimate: Floats,
@@ -74,7 +81,8 @@ def fill_table(
     Cells that are NaN but not hidden are absent, and count as zero. `unit` is the table's
     rounding unit. `signed` cells follow the paper's sign rule: they may be negative if their first
     estimate is, or if the sums leave no other way. A cell leaves its `plausible` range only if it
-    must; by default that range starts at an eighth of its first estimate. `looseness` is the relative error of sums that
+    must; by default that range starts at an eighth of its first estimate.
+    `looseness` is the relative error of sums that
     hold only roughly (chained dollars). Each pass after the first carries what the sums revealed
     about a cell in one year into its other years.
     """
@@ -86,7 +94,9 @@ def fill_table(
     evidence = None
     for remaining in reversed(range(passes)):
         first = first_estimates(known, hidden, places, lines, related, evidence)
-        estimate, variance = first[0][hidden], first[1][hidden]
+        # Close bounds, as on a cell marked as small, say more than any regression.
+        estimate = np.clip(first[0][hidden], low, high)
+        variance = np.minimum(first[1][hidden], (high - low) ** 2 / 12 + 1e-6)
         result = reconcile(
             estimate,
             variance,

@@ -8,12 +8,16 @@ from numpy.typing import ArrayLike
 
 from tiebout.model.arrays import Floats
 from tiebout.model.withheld.table import Filled, fill_table
+from tiebout.model.withheld.trees import along
+from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.history.structure import line_tree, place_tree
 from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable
 
 SMALL_JOBS, SMALL_DOLLARS = 9.0, 50_000.0
 # Chained dollars add up only roughly.
 CHAINED_LOOSENESS = 0.01
+# A sum that misses by more than this many rounding units, plus this share, shows a damaged table.
+GROSS_UNITS, GROSS_SHARE = 100, 0.01
 NEVER_NEGATIVE = ("EMP25", "EMP27", "INC6", "INC7", "GDP4")
 
 
@@ -27,6 +31,26 @@ class FilledTable:
         """Every cell, with absent ones as zero."""
         return np.nan_to_num(self.filled.values)
 
+    def require_consistent(self, *, published_too: bool = True) -> None:
+        """Stop at a sum that misses by more than rounding can explain."""
+        table, values, present = self.table, self.values, ~np.isnan(self.filled.values)
+        if any(line.is_chained for line in table.lines):
+            return
+        miss = np.abs(self.filled.slack)
+        if published_too:
+            heads, parts = line_tree(table).sums()
+            gaps = np.abs(along(parts, values, 1) - values[:, heads])
+            np.maximum.at(
+                miss, (slice(None), heads), gaps * (along(parts, present, 1) > 0) * present[:, heads]
+            )
+        rounding = np.array([line.rounding for line in table.lines])[:, None]
+        for place, line, year in np.argwhere(miss > GROSS_UNITS * rounding + GROSS_SHARE * np.abs(values))[
+            :1
+        ]:
+            where = f"place {table.fips[place]}, line {table.codes[line]}, {table.years[year]}"
+            amount = f"{miss[place, line, year] / table.lines[line].scale:,.0f} ({table.lines[line].unit})"
+            raise InputError(table.origin, where, f"differs from the sum of its parts by {amount}")
+
     def summary(self) -> str:
         """How many cells were filled, and the slack that conflicting sums needed."""
         table = self.table
@@ -34,6 +58,8 @@ class FilledTable:
         scale = np.array([line.scale for line in table.lines])[:, None]
         slack = np.abs(self.filled.slack) / scale
         missed = slack > 0.05 * np.array([line.rounding for line in table.lines])[:, None] / scale
+        if any(line.is_chained for line in table.lines):
+            return f"{count}; chained dollars add up only roughly"
         if not missed.any():
             return f"{count}; every sum holds"
         place, line, year = np.unravel_index(slack.argmax(), slack.shape)
@@ -47,26 +73,25 @@ class FilledTable:
 def fill_regional(
     table: RegionalTable,
     related: Sequence[Floats] = (),
-    lower: ArrayLike | None = None,
-    upper: ArrayLike = np.inf,
+    *,
+    empty: ArrayLike = False,
     plausible: tuple[Floats, Floats] | None = None,
     passes: int = 2,
 ) -> FilledTable:
-    """`related` cubes and the bounds have the table's shape; see `aligned`."""
+    """`related` cubes have the table's shape; see `aligned`. `empty` marks cells known to be zero."""
     amounts = [line for line in table.lines if line.is_amount] or table.lines
     signed = amounts[0].is_money and not table.name[2:].startswith(NEVER_NEGATIVE)
     floor, ceiling = _marker_bounds(table, signed)
-    ceiling = np.minimum(ceiling, upper)
     filled = fill_table(
         table.values,
         table.hidden & np.array([line.is_amount for line in table.lines])[:, None],
         place_tree(table),
         line_tree(table),
         related=related,
-        lower=np.minimum(floor if lower is None else np.maximum(floor, lower), ceiling),
-        upper=ceiling,
+        lower=np.where(empty, 0.0, floor),
+        upper=np.where(empty, 0.0, ceiling),
         plausible=plausible,
-        signed=signed and lower is None and (table.marks != Mark.E),
+        signed=signed & (table.marks != Mark.E) & ~np.asarray(empty),
         unit=min(line.rounding for line in amounts),
         looseness=CHAINED_LOOSENESS * amounts[0].is_chained,
         passes=passes,

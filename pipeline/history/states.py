@@ -1,16 +1,15 @@
-"""State history by industry: the paper's order of series, with its zero rule and sign rule."""
+"""State history by model industry."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats
 from tiebout.model.withheld.smoothing import interpolate
-from tiebout.model.withheld.table import reconcile_table
 from tiebout.model.withheld.trees import along
 from tiebout.pipeline.classifications.industries import INDUSTRIES
+from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.history.cubes import (
     Measure,
     Status,
@@ -19,80 +18,13 @@ from tiebout.pipeline.history.cubes import (
     keyed_frame,
     ratio,
 )
-from tiebout.pipeline.history.filling import FilledTable, aligned, fill_regional
-from tiebout.pipeline.history.gdp_lines import finest_line, industry_gdp_lines
-from tiebout.pipeline.history.structure import industry_lines, job_line_parent, line_tree, place_tree
-from tiebout.pipeline.sources.bea.regional_table import NATION, RegionalTable, is_state
+from tiebout.pipeline.history.filling import FilledTable
+from tiebout.pipeline.history.gdp_lines import industry_gdp_lines
+from tiebout.pipeline.history.structure import job_line_parent
+from tiebout.pipeline.sources.bea.regional_table import RegionalTable, is_state
+from tiebout.pipeline.tables.history import MEASURES
 
 FIRST_YEAR = 1998
-# The paper keeps an estimated wage rate between a third of and three times that of the place above.
-WAGE_RATE_FACTOR = 3.0
-SUPPLEMENT_FACTOR = 1.25
-
-
-def fill_states(tables: Mapping[str, RegionalTable], gdp: FilledTable) -> dict[str, FilledTable]:
-    """Fill jobs, earnings, wage and salary jobs, wages and compensation, each guided by those before."""
-    lines = {name: industry_lines(table) for name, table in tables.items()}
-
-    def like(source: FilledTable, name: str) -> Floats:
-        return aligned(source.table, source.values, lines[name])
-
-    def after(name: str, *guides: FilledTable, within: float = 0) -> FilledTable:
-        table, related = lines[name], [like(guide, name) for guide in guides]
-        # The zero rule: where a series is known to be zero, so are those that follow from it.
-        empty = aligned(guides[0].table, guides[0].table.values, table) == 0
-        usual = _at_usual_rate(table, related[0])
-        plausible = (
-            (np.nan_to_num(usual / within), np.nan_to_num(usual * within, nan=np.inf)) if within else None
-        )
-        filled = fill_regional(
-            table, related, upper=np.where(empty, 0, np.inf), plausible=plausible, passes=1
-        )
-        return _with_error_of(filled, guides[0])
-
-    published = [aligned(lines[n], lines[n].values, lines["jobs"]) for n in ("wage_salary_jobs", "wages")]
-    gdp_lines = [finest_line(gdp.table, line.classification) for line in lines["jobs"].lines]
-    jobs = fill_regional(
-        lines["jobs"], [*published, aligned(gdp.table, gdp.values, lines["jobs"], gdp_lines)]
-    )
-    employees = after("wage_salary_jobs", jobs)
-    jobs = _at_least(jobs, like(employees, "jobs"))
-    wages = after("wages", employees, within=WAGE_RATE_FACTOR)
-    compensation = _at_least(
-        after("compensation", wages, within=SUPPLEMENT_FACTOR), like(wages, "compensation")
-    )
-    earnings = after("earnings", jobs, compensation)
-    return {
-        "jobs": jobs,
-        "wage_salary_jobs": employees,
-        "wages": wages,
-        "compensation": compensation,
-        "earnings": earnings,
-    }
-
-
-def _at_usual_rate(table: RegionalTable, base: Floats) -> Floats:
-    """Each cell at the nation's rate per unit of `base`, or as far from it as its published years are."""
-    national = ratio(table.values, base, np.nan)[table.rows([NATION])] * base
-    return national * np.nan_to_num(interpolate(ratio(table.values, national, np.nan)), nan=1.0)
-
-
-def _with_error_of(series: FilledTable, guide: FilledTable) -> FilledTable:
-    """An estimate that leans on another estimate shares its relative error."""
-    relative = aligned(guide.table, ratio(guide.filled.deviation, guide.values), series.table)
-    inherited = np.minimum(np.nan_to_num(relative), 1) * np.abs(series.values) * series.table.hidden
-    return replace(
-        series, filled=replace(series.filled, deviation=np.hypot(series.filled.deviation, inherited))
-    )
-
-
-def _at_least(series: FilledTable, part: Floats) -> FilledTable:
-    """Keep a whole above its part. The rest is a table with the same sums, so this can always be done."""
-    table, filled = series.table, series.filled
-    variance = np.where(table.hidden, filled.deviation**2 + (0.01 * series.values) ** 2 + 1, 0.0)
-    trees = (place_tree(table), line_tree(table))
-    raised = reconcile_table(filled.values, variance, trees, np.nan_to_num(part), draws=0)
-    return replace(series, filled=replace(filled, values=raised.values, slack=raised.slack))
 
 
 def state_codes(table: RegionalTable) -> list[str]:
@@ -105,6 +37,14 @@ def state_industry(series: Mapping[str, FilledTable], gdp: FilledTable) -> pl.Da
     measures = {name: _by_industry(filled, states, years) for name, filled in series.items()}
     measures["value_added"] = split_gdp(gdp, states, measures["compensation"].values)
     return industry_frame(states, years, measures)
+
+
+def require_complete(industry: pl.DataFrame, tables: Mapping[str, RegionalTable]) -> None:
+    """A cell marked as not available is neither zero nor withheld, and nothing can stand in for it."""
+    for name in MEASURES:
+        for row in industry.filter(pl.col(name).is_null()).head(1).iter_rows(named=True):
+            place = f"place {row['fips']}, industry {row['industry']}, {row['year']}"
+            raise InputError(tables[name].origin if name in tables else "SAGDP2", place, "has no figure")
 
 
 def _by_industry(series: FilledTable, states: Sequence[str], years: Sequence[int]) -> Measure:

@@ -53,8 +53,15 @@ def job_line_parent(code: int) -> int:
 def industry_lines(table: RegionalTable) -> RegionalTable:
     """A NAICS job or income table's industry tree alone, numbered as the job table numbers it."""
     renumbered = dict(zip(INDUSTRY_TABLES[table.name[2:]], INDUSTRY_TABLES["EMP25N"], strict=True))
-    part = table.select(lines=[*renumbered, *(code for code in table.codes if code >= PRIVATE_NONFARM)])
-    return replace(part, lines=tuple(replace(n, code=renumbered.get(n.code, n.code)) for n in part.lines))
+    part = table.select(lines=industry_line_codes(table))
+    lines = tuple(replace(line, code=renumbered.get(line.code, line.code)) for line in part.lines)
+    return replace(part, lines=lines)
+
+
+def industry_line_codes(table: RegionalTable) -> list[int]:
+    """The lines that `industry_lines` keeps, in its order and under their own numbers."""
+    heads = [code for code in INDUSTRY_TABLES[table.name[2:]] if code in table.codes]
+    return heads + [code for code in table.codes if code >= PRIVATE_NONFARM]
 
 
 def place_tree(table: RegionalTable) -> Tree:

@@ -77,7 +77,7 @@ def county_region(
 
 
 def carried(values: Floats, guide: Floats) -> Floats:
-    """Years that a table lacks keep the nearest ratio to a guide; with no year at all, the guide stands in."""
+    """Years that a table lacks keep the nearest ratio to a guide; with none at all, the guide stands in."""
     rate = np.nan_to_num(interpolate(ratio(values, guide, np.nan)), nan=1.0)
     return np.where(np.isnan(values), rate * guide, values)
 

@@ -49,6 +49,7 @@ LINE_WITHOUT_FIGURES = re.compile(
 )
 # The table reader trims cells, so a description's indent is first turned into visible characters.
 INDENT = "\u00b7"
+HEAD_CHARACTERS = 150_000
 
 
 class _Prepared(RawFile):
@@ -63,18 +64,17 @@ class _Prepared(RawFile):
         return (head + text[HEAD_CHARACTERS:]).encode()
 
 
-HEAD_CHARACTERS = 150_000
-
-
 def _visible(spaces: re.Match[str]) -> str:
     before = spaces.string[spaces.string.rfind("\n", 0, spaces.start()) + 1 : spaces.start()]
     inside_a_cell = before.count('"') % 2 == 1 and not before.endswith('"')
-    return spaces[0] if inside_a_cell else INDENT * len(spaces[0])
+    return spaces[0] if inside_a_cell or "geofips" in before.lower() else INDENT * len(spaces[0])
 
 
 def parse_regional(file: RawFile) -> RegionalTable:
     text = read_delimited(_Prepared(file.origin, file.stored, file.member), ("geofips", "description"))
     rows = text.rows.rename({"industryid": "linecode"}, strict=False)
+    labels = ("geoname", "tablename", "table", "unit")
+    rows = rows.with_columns(pl.col(name).str.strip_chars(INDENT) for name in labels if name in rows.columns)
     years = [name for name in rows.columns if re.fullmatch(r"\d{4}", name)]
     if "linecode" not in rows.columns or not years:
         raise InputError(file, "header", "needs a LineCode column and a column for each year")
@@ -127,7 +127,7 @@ def _places(rows: pl.DataFrame) -> tuple[Place, ...]:
     return tuple(
         Place(
             row["geofips"],
-            (row.get("geoname") or "").strip(f"* {INDENT}"),
+            (row.get("geoname") or "").strip("* "),
             f"9{row['region']}000" if re.fullmatch("[1-8]", row.get("region") or "") else None,
         )
         for row in rows.unique("geofips", keep="first", maintain_order=True).iter_rows(named=True)

@@ -1,0 +1,110 @@
+"""Hide published cells of BEA's job tables in rectangles, fill them, and score the result.
+
+python benchmarks/withheld_holdout.py MIRROR [--only SAEMP25N|CAEMP25N] [--seeds N]
+"""
+
+import argparse
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from tiebout.model.withheld.holdout import hide_rectangles, interpolated_shares, split_remainder
+from tiebout.pipeline.engine.source import local_files
+from tiebout.pipeline.history.filling import fill_regional
+from tiebout.pipeline.history.structure import line_tree, place_tree
+from tiebout.pipeline.sources.bea import regional
+from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable
+
+# Each table's zip and source, and the rectangles hidden at a time: in runs, and for every year.
+TABLES = {
+    "SAEMP25N": ("SAINC.zip", regional.STATE_JOBS, 150, 50),
+    "CAEMP25N": ("CAEMP25N.zip", regional.COUNTY_JOBS, 2000, 500),
+}
+METHODS = ("filled", "shares_of_place", "shares_of_line", "parent_mix", "equal_split")
+SIZES = {"under 100": 100, "100-999": 1_000, "1,000-9,999": 10_000, "10,000 and over": np.inf}
+
+
+def read(mirror: Path, name: str) -> RegionalTable:
+    archive, source = TABLES[name][:2]
+    files = [
+        file for path in mirror.rglob(archive) for file in local_files(path) if source.matches(file.name)
+    ]
+    return regional.read_regional(files)
+
+
+def trial(table: RegionalTable, count: int, seed: int, whole_series: bool) -> pl.DataFrame:
+    """One row for each hidden cell: the truth, and what each method makes of it."""
+    places, lines = place_tree(table), line_tree(table)
+    gaps = hide_rectangles(table.values, places, lines, count, seed, whole_series=whole_series)
+    at = gaps > 0
+    known = np.where(at, np.nan, table.values)
+    masked = replace(table, values=known, marks=np.where(at, Mark.D, table.marks).astype(np.uint8))
+    filled = fill_regional(masked).filled
+    above = np.nan_to_num(known[places.parents], nan=1.0)
+    cubes = {
+        "truth": table.values,
+        "gap": gaps,
+        "filled": filled.values,
+        "covered": (filled.low <= table.values) & (table.values <= filled.high),
+        "shares_of_place": interpolated_shares(known, places, 0),
+        "shares_of_line": interpolated_shares(known, lines, 1),
+        "parent_mix": split_remainder(known, masked.hidden, lines, above),
+        "equal_split": split_remainder(known, masked.hidden, lines),
+    }
+    return pl.DataFrame({name: cube[at] for name, cube in cubes.items()}).fill_nan(None)
+
+
+def scores(cells: pl.DataFrame, label: pl.Expr) -> pl.DataFrame:
+    """Total absolute error as a percentage of the hidden total, over the cells that a method can fill."""
+
+    def error(method: str) -> pl.Expr:
+        miss = (pl.col(method) - pl.col("truth")).abs()
+        return (
+            (100 * miss.sum() / pl.col("truth").filter(miss.is_not_null()).sum()).fill_nan(None).alias(method)
+        )
+
+    return cells.group_by(label.alias("cells"), maintain_order=True).agg(
+        pl.len().alias("count"), *map(error, METHODS), in_80_range=100 * pl.col("covered").mean()
+    )
+
+
+def report(table: RegionalTable, seeds: int) -> None:
+    started = time.process_time()
+    summary = fill_regional(table).summary()
+    print(f"{summary} ({time.process_time() - started:.1f} s of processor time)")
+    in_runs, for_good = TABLES[table.name][2:]
+    runs = pl.concat(trial(table, in_runs, seed, False) for seed in range(seeds))
+    never = pl.concat(trial(table, for_good, seed, True) for seed in range(seeds))
+    size = pl.coalesce(pl.when(pl.col("truth") < top).then(pl.lit(name)) for name, top in SIZES.items())
+    rows = [
+        scores(runs, pl.lit("all runs")),
+        scores(runs.sort("truth"), size + " jobs"),
+        scores(runs.sort("gap"), pl.format("{}-year gap", "gap")),
+        scores(never, pl.lit("never published")),
+        scores(never.sort("truth"), "never, " + size),
+    ]
+    with pl.Config(tbl_rows=-1, tbl_cols=-1, tbl_width_chars=140, float_precision=2) as config:
+        config.set_tbl_formatting(
+            "ASCII_MARKDOWN"
+        ).set_tbl_hide_column_data_types().set_tbl_hide_dataframe_shape()
+        print(pl.concat(rows))
+    overall = rows[0].row(0, named=True)
+    better = min(overall["shares_of_place"], overall["shares_of_line"])
+    print(f"Error against the better way of interpolating shares: {overall['filled'] / better:.3f}\n")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("mirror", type=Path)
+    parser.add_argument("--only", choices=TABLES)
+    parser.add_argument("--seeds", type=int, default=3)
+    options = parser.parse_args()
+    for name in [options.only] if options.only else TABLES:
+        report(read(options.mirror, name), options.seeds)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,202 @@
+"""One state's county jobs by industry: sectors first, then the industries within them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiebout.model.arrays import Floats, Ints
+from tiebout.model.withheld.margins import Margins, balance, deviation_within
+from tiebout.model.withheld.smoothing import interpolate, years_from_known
+from tiebout.pipeline.history.county.evidence import SECTOR_OF, Evidence, Reading
+from tiebout.pipeline.history.county.payroll_rules import YEARLY_DRIFT, Payroll
+from tiebout.pipeline.history.cubes import Measure, Status, ratio
+
+# Assumed relative errors of an industry's jobs in a county, when judged from its earnings or from GDP.
+EARNINGS_ERROR, MIX_ERROR = 0.25, 0.8
+# Estimates keep within this factor of their first value unless the sums forbid it.
+PLAUSIBLE_FACTOR = 5.0
+# An industry whose evidence comes to less than this is taken to be absent from the county.
+LEAST_JOBS = 0.1
+
+
+@dataclass(frozen=True)
+class StateProblem:
+    """Everything known about one state's counties."""
+
+    state: dict[str, Floats]  # each measure by industry and year
+    totals: dict[str, Floats]  # columns of history.region by county and year
+    evidence: Evidence
+    payroll: Payroll
+
+    def margins(self, county: Floats, state: Floats) -> Margins:
+        """County totals over all industries, given the last nudge that makes them add up to the state's."""
+        county = county + (state.sum(axis=0) - county.sum(axis=0)) * ratio(
+            np.abs(county), np.abs(county).sum(axis=0)
+        )
+        return Margins(np.zeros(len(state), dtype=np.int64), county[:, None], state)
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Each county's share of the state's employees in an industry, before any total is imposed."""
+
+    values: Floats
+    error: Floats
+    status: NDArray[np.uint8]
+
+
+def share_of(cells: Floats) -> Floats:
+    return ratio(cells, cells.sum(axis=0))
+
+
+def group_sums(values: Floats, group: Ints) -> Floats:
+    """Sum the industry axis (the last but one) by group."""
+    return (group == np.arange(group.max() + 1)[:, None]).astype(float) @ values
+
+
+def moved_status(values: Floats, reading: Floats, withheld: Floats, rounding: float) -> NDArray[np.uint8]:
+    """The status of cells that a county table shows, or withholds, one for one."""
+    shown = np.where(np.abs(values - reading) <= rounding / 2, Status.published, Status.adjusted)
+    return np.where(withheld == 0, shown, Status.estimated).astype(np.uint8)
+
+
+def sector_jobs(problem: StateProblem) -> Measure:
+    """The filled county table, moved to the state's release. Past its end, counties keep their shares."""
+    reading = problem.evidence.sector_jobs
+    state = group_sums(problem.state["jobs"], SECTOR_OF)
+    known = ~np.isnan(reading.values)
+    shares = np.where(known, share_of(np.nan_to_num(reading.values)), np.nan)
+    everywhere = np.broadcast_to(share_of(problem.totals["jobs"])[:, None], shares.shape)
+    shares = np.where((interpolate(shares).sum(axis=0) > 0), interpolate(shares), everywhere)
+    seed = shares * state
+    error = np.hypot(
+        interpolate(ratio(reading.deviation, reading.values + 1, np.nan)),
+        0.05 * np.sqrt(years_from_known(known)),
+    )
+    values = balance(
+        seed,
+        seed * (1 + 30 * np.minimum(error, 1)),
+        problem.margins(problem.totals["jobs"], state),
+        plausible=(seed / PLAUSIBLE_FACTOR, np.inf),
+        reserve=everywhere * state,
+    )
+    return Measure(
+        values, error * (values + 1) * (values > 0), moved_status(values, reading.values, reading.withheld, 1)
+    )
+
+
+def employee_shares(problem: StateProblem, sectors: Floats) -> Shares:
+    """Pool payroll data with BEA's own detail, each by its precision."""
+    base = share_of(sectors)[:, SECTOR_OF]
+    shares = _from_gdp(problem, base)
+    for reading in (problem.evidence.earnings, problem.evidence.compensation):
+        if not np.isnan(reading.values).all():
+            shares = _from_pay(problem, reading, base, shares, reading is problem.evidence.earnings)
+    payroll = problem.payroll
+    from_payroll = ratio(payroll.employees, problem.state["wage_salary_jobs"], np.nan)
+    has_payroll = ~np.isnan(from_payroll)
+    weight = np.where(has_payroll, shares.error**2 / (shares.error**2 + payroll.error**2), 0.0)
+    # Where payroll data count no employee and BEA's detail is only a guess, there is none.
+    weight = np.where((from_payroll == 0) & (weight > 0.9), 1.0, weight)
+    return Shares(
+        weight * np.nan_to_num(from_payroll) + (1 - weight) * shares.values,
+        shares.error * np.sqrt(1 - weight) + 0.01,
+        np.where(weight >= 0.5, payroll.status, shares.status),
+    )
+
+
+def _from_gdp(problem: StateProblem, base: Floats) -> Shares:
+    """The state's mix, tilted where county GDP divides a sector (into durable and nondurable goods)."""
+    group = problem.evidence.gdp_group
+    output = interpolate(np.maximum(problem.evidence.gdp.values, 0))[:, group]
+    tilt = np.where(np.isnan(output), base, share_of(np.nan_to_num(output)))
+    divides = np.array([len(set(group[sector == SECTOR_OF])) > 1 for sector in SECTOR_OF])
+    values = np.where(divides[:, None], tilt, base)
+    return Shares(values, np.full(base.shape, MIX_ERROR), np.full(base.shape, Status.gdp, dtype=np.uint8))
+
+
+def _from_pay(
+    problem: StateProblem, reading: Reading, base: Floats, fallback: Shares, has_proprietors: bool
+) -> Shares:
+    """Shares of detailed earnings or compensation. Other years keep their proportion to the sector's jobs."""
+    pay = np.maximum(reading.values, 0)
+    # A loss shows that the industry is there, and nothing of its size.
+    share = np.where(reading.values < 0, 0.2 * base, share_of(np.nan_to_num(pay)))
+    known = ~np.isnan(pay) & (np.nansum(pay, axis=0) > 0)
+    values = np.where(known, share, interpolate(np.where(known, ratio(share, base), np.nan)) * base)
+    state = problem.state
+    owners = np.clip(1 - ratio(state["compensation"], np.abs(state["earnings"])), 0, 1) * has_proprietors
+    filling = np.minimum(
+        interpolate(np.where(known, ratio(reading.deviation, np.abs(reading.values)), np.nan)), 1
+    )
+    variance = EARNINGS_ERROR**2 + owners**2 + filling**2 + YEARLY_DRIFT**2 * years_from_known(known)
+    usable = ~np.isnan(values)
+    return Shares(
+        np.where(usable, values, fallback.values),
+        np.where(usable, np.minimum(np.sqrt(variance), MIX_ERROR), fallback.error),
+        np.where(usable, Status.earnings, fallback.status).astype(np.uint8),
+    )
+
+
+def county_jobs(problem: StateProblem) -> tuple[Measure, Measure]:
+    """All jobs, and wage and salary jobs."""
+    sectors = sector_jobs(problem)
+    shares = employee_shares(problem, sectors.values)
+    state, employees = problem.state["jobs"], problem.state["wage_salary_jobs"]
+    base = share_of(sectors.values)[:, SECTOR_OF]
+    # Proprietors are spread more evenly than employees, over the counties where the industry earns anything.
+    earnings = interpolate(problem.evidence.earnings.values)
+    present = (earnings != 0) | (shares.values > 0)
+    owners = np.maximum(state - employees, 0) * share_of((shares.values + 2 * base) * present)
+    staff = employees * shares.values
+    seed = (staff + owners) * (base > 0) * (staff + owners >= LEAST_JOBS)
+    reserve = base * state
+    seed = np.where(group_sums(seed, SECTOR_OF)[:, SECTOR_OF] > 0, seed, reserve)
+    seed = np.where(seed.sum(axis=0) > 0, seed, reserve)
+    error = ratio(np.hypot(staff * shares.error, owners * MIX_ERROR / 2), staff + owners, MIX_ERROR)
+
+    margins = Margins(SECTOR_OF, sectors.values, state)
+    alone = (np.bincount(SECTOR_OF) == 1)[SECTOR_OF, None]
+    whole = sectors.values[:, SECTOR_OF]
+    seed = np.where(alone, whole, _levelled(seed, error, margins))
+    plausible = (seed / PLAUSIBLE_FACTOR, np.inf)
+    values = balance(seed, seed * error * ~alone, margins, plausible=plausible, reserve=reserve * ~alone)
+    from_sector = sectors.deviation[:, SECTOR_OF] * ratio(values, whole)
+    deviation = np.hypot(deviation_within((values * error) ** 2, margins), from_sector)
+    jobs = Measure(
+        values, deviation, np.where(alone | (whole == 0), sectors.status[:, SECTOR_OF], shares.status)
+    )
+    return jobs, _employees(problem, jobs, ratio(staff, staff + owners, ratio(employees, state)), shares)
+
+
+def _levelled(seed: Floats, error: Floats, margins: Margins) -> Floats:
+    """Scale estimates toward the totals, as far as they are in doubt."""
+    trust = np.clip(error / EARNINGS_ERROR, 0, 1)
+    return seed + trust * (margins.prescaled(seed) - seed)
+
+
+def _employees(problem: StateProblem, jobs: Measure, employed: Floats, shares: Shares) -> Measure:
+    state = problem.state["wage_salary_jobs"]
+    state_share = np.minimum(ratio(state, problem.state["jobs"]), 1)
+    no_owners = state_share > 1 - 1e-9
+    from_payroll = (shares.status >= Status.qcew) & (shares.status <= Status.interpolated)
+    # Without payroll data, nothing but the state says how the jobs divide.
+    counted = np.minimum(ratio(state * shares.values, jobs.values), 0.99)
+    guessed = np.where(employed > 0, (employed + state_share) / 2, 0.0)
+    share = np.where(no_owners, 1.0, np.where(from_payroll, counted, guessed))
+    seed = jobs.values * share
+    error = np.where(from_payroll, shares.error, EARNINGS_ERROR)
+    reported = problem.evidence.employees
+    county = interpolate(reported / problem.totals["jobs"]) * problem.totals["jobs"]
+    values = balance(
+        seed,
+        seed * (1 - share) * error,
+        problem.margins(county, state),
+        upper=jobs.values,
+        plausible=(seed / PLAUSIBLE_FACTOR, jobs.values - (jobs.values - seed) / PLAUSIBLE_FACTOR),
+        reserve=jobs.values * state_share * ~no_owners,
+    )
+    inherited = np.hypot(jobs.deviation * share, values * (1 - share) * 2 * EARNINGS_ERROR)
+    deviation = np.where(from_payroll & ~no_owners, np.minimum(values * error, inherited), inherited)
+    return Measure(values, deviation, np.where(no_owners, jobs.status, shares.status))

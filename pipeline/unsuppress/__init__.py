@@ -1,0 +1,1 @@
+"""Fill agency files on their own, outside a run."""
