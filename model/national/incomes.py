@@ -61,8 +61,8 @@ def _transfers(
     known = np.isfinite(actual.sum(axis=1))
 
     rate = np.quantile((actual / drivers)[known][-NORMAL_YEARS:], 0.5, axis=0, method="lower")
-    jobless = TRANSFERS.index("unemployment_transfers")
-    rate[jobless] = min(rate[jobless], parameters["most_unemployment_benefits"])
+    for name in ("unemployment_transfers", "other_transfers"):
+        rate[TRANSFERS.index(name)] = min(rate[TRANSFERS.index(name)], parameters[f"most_{name}"])
     transfers = np.where(known[:, None], actual, rate * drivers)
 
     wanted = (before_transfers[0] + start.sum()) * index(evidence.outlook.personal_income)

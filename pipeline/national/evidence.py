@@ -129,6 +129,8 @@ def _cbo(context: Context) -> pl.DataFrame | None:
         return None
     file, frame = read_outlook(context.files(OUTLOOK))
     context.used(file, release=file.name.removeprefix("Annual_CY_").removesuffix(".csv"))
+    if frame["year"][-1] <= context.vintage:
+        context.note(f"{file.name} ends in {frame['year'][-1]}, so the forecast has no short-term outlook.")
     return frame
 
 

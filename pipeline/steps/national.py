@@ -23,8 +23,8 @@ from tiebout.pipeline.tables.structure import NATIONAL_PATH
 def national_forecast(context: Context) -> Outputs:
     """The nation's path for a century from the vintage, with the user's own laid over it if there is one."""
     values = parameters.values()
-    tables = (context.read(table) for table in (STATE_INDUSTRY, STATE_REGION, NATIONAL_PEOPLE))
-    path = national_path(gather(context, *tables, parameters=values), values)
+    industry, region, people = map(context.read, (STATE_INDUSTRY, STATE_REGION, NATIONAL_PEOPLE))
+    path = national_path(gather(context, industry, region, people, values), values)
     for file in stored_files(context.home, context.partition):
         path = with_own_path(path, RawFile(str(file), file))
         context.note(f"The national path in {file} is laid over the built-in forecast.")

@@ -50,7 +50,10 @@ def price_history(context: Context, states: pl.DataFrame, parities: pl.DataFrame
     files = context.files(STATE_HOUSE_PRICES)
     history = parities.with_columns(pl.col("year").cast(int))
     if files:
-        houses = read_house_prices(files[-1]).join(states.select("fips", "postal"), "postal").drop("postal")
+        houses = read_house_prices(files[-1])
+        for postal in sorted(set(states["postal"]) - set(houses["postal"])):
+            raise InputError(files[-1], None, f"has no index for {postal}; it may be cut short")
+        houses = houses.join(states.select("fips", "postal"), "postal").drop("postal")
         history = history.join(houses.cast({"year": int}), ["fips", "year"], "full", coalesce=True)
     else:
         history = history.with_columns(house_price_index=pl.lit(None, pl.Float64))
