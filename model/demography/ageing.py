@@ -23,6 +23,7 @@ from tiebout.model.policy.levers import Levers
 from tiebout.model.solving.control import Control
 
 HIGHEST_MORTALITY = 0.9
+MOTHERS = slice(14, 55)
 # A cohort this far below zero, in persons, is rounding.
 ROUNDING = 1e-6
 
@@ -38,12 +39,17 @@ class AgedYear:
     components: dict[str, Floats]
 
 
+def _mothers(regular: Floats, special: SpecialYear) -> Floats:
+    return regular[:, MOTHERS, FEMALE] + special.present[:, MOTHERS, FEMALE] - special.childless[:, MOTHERS]
+
+
 class Ageing:
     """The cohort algorithm, scaled so that the baseline's regions add up to the nation in every cohort."""
 
     def __init__(self, inputs: DemographicInputs, regular: Floats) -> None:
         self._inputs = inputs
         self._nation = inputs.nation
+        self._fertility_ratio = np.repeat(inputs.fertility_ratio[..., None], regular.shape[-1], axis=-1)
         self._mortality_ratio = np.broadcast_to(inputs.mortality_ratio[..., None], regular.shape).copy()
         mix = mix_of_arrivals(regular)
         self._retired = RetiredMigration(inputs.migration, regular, mix)
@@ -59,7 +65,6 @@ class Ageing:
         levers: Levers,
     ) -> AgedYear:
         """From last year's people to those of the year at position `at` of the national path."""
-        mothers_before = regular[:, :, FEMALE] + last_special.present[:, :, FEMALE] - last_special.childless
         people, leaving = grow_older(regular), grow_older(last_special.present)
         migrants = self._immigrants(at, people, levers)
         components = {"international_migration": headcount(migrants)}
@@ -69,7 +74,8 @@ class Ageing:
 
         mortality = self._mortality(at, people, leaving, migrants, control, levers)
         deaths, special_deaths = count_deaths(mortality, people, migrants), mortality * leaving
-        components["deaths"] = headcount(deaths[:, 1:]) + headcount(special_deaths)
+        deaths[:, 0] = 0.0  # infants' are counted once they are born
+        components["deaths"] = headcount(deaths) + headcount(special_deaths)
         people += migrants
         people -= deaths
         leaving -= special_deaths
@@ -82,12 +88,12 @@ class Ageing:
         people[:, YOUNG] += turnover
         components["economic_migration"] = headcount(turnover)
 
-        mothers_after = people[:, :, FEMALE] + special.present[:, :, FEMALE] - special.childless
-        fertility = self._nation.fertility[at] * self._inputs.fertility_ratio[..., None]
+        mothers = _mothers(regular, last_special), _mothers(people, special)
+        fertility = self._nation.fertility[at] * self._fertility_ratio
         if "birth_rate" in levers:
             fertility = np.maximum(levers.apply("birth_rate", fertility), 0.0)
         births = control.scale(
-            "births", count_births(fertility, mothers_before, mothers_after), self._nation.births[at]
+            "births", count_births(fertility[:, MOTHERS], *mothers), self._nation.births[at]
         )
         infant_deaths = self._infant_deaths(at, mortality[:, 0], births, migrants[:, 0], control)
         people[:, 0] = np.maximum(births + migrants[:, 0] - infant_deaths, 0.0)
@@ -139,10 +145,13 @@ class Ageing:
         return control.scale("infant_deaths", deaths, self._nation.deaths[at, 0])
 
     def _refuse_negative(self, people: Floats, at: int) -> None:
-        if people[:, 1:].min() < -ROUNDING:
-            region, age = np.unravel_index(people[:, 1:].argmin(), people[:, 1:].shape)[:2]
+        people[:, 0] = 0.0
+        lowest = people.min()
+        if lowest < -ROUNDING:
+            region, age = np.unravel_index(people.argmin(), people.shape)[:2]
             raise ModelError(
-                f"In {self._nation.years[at]}, more people aged {age + 1} would leave region number "
+                f"In {self._nation.years[at]}, more people aged {age} would leave region number "
                 f"{region + 1} than live there. Make the change in migrants or special populations smaller."
             )
-        np.maximum(people, 0.0, out=people)
+        if lowest < 0:
+            np.maximum(people, 0.0, out=people)

@@ -8,7 +8,7 @@ import numpy as np
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.demography import economic_migration as economic
 from tiebout.model.demography.ageing import ROUNDING, AgedYear, Ageing
-from tiebout.model.demography.cohorts import headcount
+from tiebout.model.demography.cohorts import headcount, in_work_bands
 from tiebout.model.demography.inputs import MIGRATION_KINDS, DemographicInputs
 from tiebout.model.demography.interface import LaborSignals, People, PopulationYear
 from tiebout.model.demography.labor_supply import MigrationYear, WorkYear, age_measures, participation_policy
@@ -19,7 +19,6 @@ from tiebout.model.demography.participation import (
     available_workers,
     civilians,
     fixed_effects,
-    in_work_bands,
 )
 from tiebout.model.demography.special import SpecialPopulations, SpecialYear, special_year
 from tiebout.model.demography.unemployment import employed_residents, unemployment_rate

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiebout.model.arrays import Floats, ratio
+from tiebout.model.demography.inputs import WORK_BANDS
 from tiebout.model.demography.interface import AGES, GROUPS, SEXES
 
 MALE, FEMALE = 0, 1
@@ -23,7 +24,13 @@ INFANT_DEATHS_BEFORE_JULY = 0.88
 
 def headcount(cube: Floats) -> Floats:
     """Sum over age, sex and group."""
-    return cube.reshape(*cube.shape[:-3], -1).sum(axis=-1)
+    cells = cube.reshape(*cube.shape[:-3], -1)
+    return cells @ np.ones(cells.shape[-1])  # a product is several times as fast as a sum
+
+
+def all_regions(values: Floats) -> Floats:
+    """Sum over the first axis."""
+    return (np.ones(len(values)) @ values.reshape(len(values), -1)).reshape(values.shape[1:])
 
 
 def by_age(cube: Floats) -> Floats:
@@ -62,7 +69,9 @@ def life_expectancy(probabilities: Floats, axis: int = -3) -> Floats:
 
 def count_deaths(probabilities: Floats, entering: Floats, migrants: Floats | float = 0.0) -> Floats:
     """Deaths by cohort (eq. 23). Migrants are at risk for half of the year."""
-    return probabilities * (entering + 0.5 * migrants)
+    at_risk = entering + 0.5 * migrants
+    at_risk *= probabilities
+    return at_risk
 
 
 def count_births(fertility: Floats, women_before: Floats, women_after: Floats) -> Floats:
@@ -70,13 +79,20 @@ def count_births(fertility: Floats, women_before: Floats, women_after: Floats) -
 
     Averaging the two ends of the year gives migrants half a year's births.
     """
-    mothers = 0.5 * (fertility * (women_before + women_after)).sum(axis=-2)
+    mothers = 0.5 * np.einsum("...ag,...ag->...g", fertility, women_before + women_after)
     return np.asarray(SEX_AT_BIRTH[:, None] * mothers[..., None, :])
 
 
 def sum_bands(values: Floats, starts: Sequence[int], axis: int = -3) -> Floats:
     """Sum single ages into bands, given each band's first age. The last band is open."""
     return np.add.reduceat(values, np.asarray(starts), axis=axis)
+
+
+def in_work_bands(cube: Floats, first_age: int = 0) -> Floats:
+    """The people of working age, as (..., 13, 2, 4). The cube may hold only some ages, from `first_age`."""
+    bands = band_of_age(WORK_BANDS)[first_age : first_age + cube.shape[-3]]
+    is_in = (bands == np.arange(len(WORK_BANDS))[:, None]).astype(float)
+    return (is_in @ cube.reshape(*cube.shape[:-2], -1)).reshape(*cube.shape[:-3], -1, *cube.shape[-2:])
 
 
 def band_of_age(starts: Sequence[int]) -> NDArray[np.intp]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebout.model.arrays import Floats, ratio
-from tiebout.model.demography.cohorts import AGES, RETIREMENT_AGE, by_age, spread_bands
+from tiebout.model.demography.cohorts import AGES, RETIREMENT_AGE, by_age, in_work_bands, spread_bands
 from tiebout.model.demography.economic_migration import (
     Flows,
     Movers,
@@ -13,7 +13,6 @@ from tiebout.model.demography.economic_migration import (
     migration_rate,
 )
 from tiebout.model.demography.inputs import WORK_BANDS
-from tiebout.model.demography.participation import in_work_bands
 from tiebout.model.policy.levers import Levers
 
 # Columns: everyone, those aged 65 and over, and the number (1 to 18) of each five-year age group.

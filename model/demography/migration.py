@@ -7,7 +7,14 @@ it, so moves sum to zero in each cohort, and nobody leaves who was not there.
 import numpy as np
 
 from tiebout.model.arrays import Floats, ratio, shares
-from tiebout.model.demography.cohorts import AGES, RETIREMENT_AGE, by_age, spread_bands, sum_bands
+from tiebout.model.demography.cohorts import (
+    AGES,
+    RETIREMENT_AGE,
+    all_regions,
+    by_age,
+    spread_bands,
+    sum_bands,
+)
 from tiebout.model.demography.inputs import MigrationInputs
 
 YOUNG = slice(1, RETIREMENT_AGE)
@@ -20,14 +27,16 @@ HIGHEST_LEAVING_RATE = 0.6
 FEWEST_ARRIVALS = 0.2
 # The weight of the nation's mix of sexes and groups in a region's arrivals, so none is shut out.
 OPENNESS = 0.01
-BALANCING_ROUNDS = 10
+EVEN_PATTERN_POPULATION = 5000.0
+BALANCING_ROUNDS = 6
 
 
 def international_migrants(national: Floats, share: Floats, residents: Floats) -> Floats:
     """The nation's net immigrants by each group's fixed shares. Net losses fall where people live."""
-    migrants = np.maximum(national, 0.0) * share[:, None, None, :]
-    losing = national < 0
-    migrants[:, losing] = national[losing] * shares(residents[:, losing], axis=0)
+    groups = share.shape[1]
+    by_group = np.maximum(national, 0.0) * np.eye(groups)[:, None, None, :]
+    migrants = (share @ by_group.reshape(groups, -1)).reshape(residents.shape)
+    migrants += residents * ratio(np.minimum(national, 0.0), all_regions(residents))
     return migrants
 
 
@@ -54,16 +63,15 @@ class RetiredMigration:
 
     def __init__(self, inputs: MigrationInputs, regular: Floats, mix: Floats) -> None:
         rate = inputs.net_rate[:, OLD]
-        self._leaving = np.maximum(-rate, 0.0)[..., None, None]
         residents = by_age(regular)[:, OLD] @ smoothing_matrix()[OLD, OLD]
         pull = (np.maximum(rate, 0.0) * residents)[..., None, None] * mix[:, OLD]
         self._destinations = shares(pull, axis=0)
-        self._has_destination = pull.sum(axis=0) > 0
+        self._leaving = np.maximum(-rate, 0.0)[..., None, None] * (all_regions(pull) > 0)
 
     def net(self, old: Floats) -> Floats:
         """Net migrants among `old`, the cohorts aged 65 and over."""
-        leavers = old * self._leaving * self._has_destination
-        return np.asarray(self._destinations * leavers.sum(axis=0) - leavers)
+        leavers = old * self._leaving
+        return self._destinations * all_regions(leavers) - leavers
 
 
 def extra_retired_migrants(wanted: Floats, old: Floats) -> Floats:
@@ -80,6 +88,18 @@ def from_other_regions(gains: Floats, weights: Floats) -> Floats:
     return gains - gains.sum() * shares(others if others.any() else weights)
 
 
+def age_pattern(net_rate: Floats, mobility: Floats, people: Floats) -> Floats:
+    """Net migration rates less the economic migrants, who make up their total.
+
+    In a very small region the total is mostly chance, and is taken evenly from every age.
+    """
+    size = people.sum(axis=1, keepdims=True)
+    evenly = EVEN_PATTERN_POPULATION / (EVEN_PATTERN_POPULATION + size)
+    by_mobility = ratio(mobility, (mobility * people).sum(axis=1, keepdims=True))
+    profile = (1.0 - evenly) * by_mobility + ratio(evenly, size)
+    return np.asarray(net_rate - profile * (net_rate * people).sum(axis=1, keepdims=True))
+
+
 class Turnover:
     """Gross flows under 65, which change a region's ages and leave its total alone.
 
@@ -90,9 +110,7 @@ class Turnover:
     def __init__(self, inputs: MigrationInputs, regular: Floats, mix: Floats) -> None:
         people = by_age(regular)
         mobility, net_rate = inputs.mobility[:, YOUNG], inputs.net_rate[:, YOUNG]
-        # Net migration in total is the economic migrants', so only its pattern by age stays here.
-        net = (net_rate * people[:, YOUNG]).sum(axis=1, keepdims=True)
-        pattern = net_rate - mobility * ratio(net, (mobility * people[:, YOUNG]).sum(axis=1, keepdims=True))
+        pattern = age_pattern(net_rate, mobility, people[:, YOUNG])
         leaving = np.clip(-pattern / (1.0 - FEWEST_ARRIVALS), mobility, HIGHEST_LEAVING_RATE)
         arriving = np.maximum(leaving + pattern, FEWEST_ARRIVALS * leaving)
         share = (shares(people, axis=0) @ smoothing_matrix())[:, YOUNG]
@@ -103,8 +121,8 @@ class Turnover:
     def net(self, young: Floats) -> Floats:
         """Net migrants among `young`, the cohorts aged 1 to 64."""
         leavers = young.reshape(len(young), -1) * self._leaving
-        pool, replacements = leavers.sum(axis=0), leavers.sum(axis=1)
-        by_cohort = ratio(pool, self._pull.sum(axis=0))
+        pool, replacements = all_regions(leavers), leavers @ np.ones(leavers.shape[1])
+        by_cohort = ratio(pool, all_regions(self._pull))
         for _ in range(BALANCING_ROUNDS):
             by_region = ratio(replacements, self._pull @ by_cohort)
             by_cohort = ratio(pool, by_region @ self._pull)

@@ -6,28 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebout.model.arrays import Floats, ratio
-from tiebout.model.demography.cohorts import sum_bands
-from tiebout.model.demography.inputs import WORK_BANDS, Elasticities
+from tiebout.model.demography.cohorts import in_work_bands
+from tiebout.model.demography.inputs import Elasticities
 from tiebout.model.demography.special import SpecialYear
 
 HIGHEST_CALIBRATED_RATE = 0.97
 CALIBRATION_ROUNDS = 12
 
 
-def in_work_bands(cube: Floats) -> Floats:
-    """The people of working age, as (..., 13, 2, 4)."""
-    return sum_bands(cube, WORK_BANDS)
-
-
 def civilians(cohorts: Floats, special: SpecialYear, nursing_share: Floats) -> Floats:
     """Civilians outside institutions, by work band."""
-    free = in_work_bands(cohorts) - in_work_bands(special.not_civilian)
+    free = in_work_bands(cohorts) - special.not_civilian
     return np.maximum(free, 0.0) * (1.0 - nursing_share[:, None, None])
 
 
 def available_workers(civilian: Floats, special: SpecialYear, student_participation: float) -> Floats:
     """Civilians, counting a student as the part of a person who is as likely to work as others are."""
-    return np.maximum(civilian - (1.0 - student_participation) * in_work_bands(special.students), 0.0)
+    return np.maximum(civilian - (1.0 - student_participation) * special.students, 0.0)
 
 
 def fixed_effects(

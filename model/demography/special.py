@@ -4,12 +4,13 @@ They do not age where they live. Each year they go home, grow older with everyon
 ones of the same ages take their place (REMI socioeconomic indicators, "Special Populations").
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tiebout.model.arrays import Floats, ratio
-from tiebout.model.demography.cohorts import COHORT_SHAPE, FEMALE, headcount
+from tiebout.model.arrays import Floats, ratio, shares
+from tiebout.model.demography.cohorts import COHORT_SHAPE, FEMALE, all_regions, headcount, in_work_bands
 from tiebout.model.demography.inputs import DEPENDENTS, MILITARY, PRISONERS, STUDENTS, DemographicInputs
 from tiebout.model.policy.levers import Levers
 
@@ -22,28 +23,40 @@ class SpecialYear:
     """The special populations present in one year."""
 
     present: Floats  # (R, cube) all kinds
-    not_civilian: Floats  # (R, cube) the military and prisoners
-    students: Floats  # (R, cube)
+    not_civilian: Floats  # (R, 13, 2, 4) the military and prisoners, by work band
+    students: Floats  # (R, 13, 2, 4)
     childless: Floats  # (R, 101, 4) female students and prisoners
 
 
-def special_year(kinds: Floats) -> SpecialYear:
-    """From the cubes of each kind, (4, R, cube)."""
-    return SpecialYear(
-        present=kinds.sum(axis=0),
-        not_civilian=kinds[MILITARY] + kinds[PRISONERS],
-        students=kinds[STUDENTS],
-        childless=kinds[STUDENTS, :, :, FEMALE] + kinds[PRISONERS, :, :, FEMALE],
-    )
+def special_year(kinds: Iterable[Floats], first_ages: Sequence[int] = (0, 0, 0, 0)) -> SpecialYear:
+    """From the cube of each kind, which may hold only the ages from its entry in `first_ages`."""
+    bands = {}
+    for kind, (people, first) in enumerate(zip(kinds, first_ages, strict=True)):
+        if kind == 0:
+            present = np.zeros((len(people), *COHORT_SHAPE))
+            childless = np.zeros_like(present[:, :, FEMALE])
+        ages = slice(first, first + people.shape[1])
+        present[:, ages] += people
+        if kind in (STUDENTS, PRISONERS):
+            childless[:, ages] += people[:, :, FEMALE]
+        if kind != DEPENDENTS:
+            bands[kind] = in_work_bands(people, first)
+    return SpecialYear(present, bands[MILITARY] + bands[PRISONERS], bands[STUDENTS], childless)
 
 
 def exchange_with_home(regular: Floats, leaving: Floats, arriving: Floats) -> Floats:
     """The regular population once `leaving` have gone home and `arriving` have left home.
 
-    Homes are spread over the nation as each cohort's regular population is. Regions come first.
+    Arrays are (regions, ages, ...). At the ages when more leave home than return, each region gives
+    up the same share of its cohort. At the others, regions get back in proportion to all they gave.
     """
-    returning = leaving.sum(axis=0) - arriving.sum(axis=0)
-    return regular * (1.0 + ratio(returning, regular.sum(axis=0)))
+    returning = all_regions(leaving) - all_regions(arriving)
+    staying = regular * (1.0 + ratio(np.minimum(returning, 0.0), all_regions(regular)))
+    sent = np.einsum("ra...,a...->r...", regular, ratio(np.maximum(-returning, 0.0), all_regions(regular)))
+    if not sent.any(axis=0).all():
+        sent = np.where(sent.any(axis=0), sent, regular.sum(axis=1))
+    staying += np.einsum("r...,a...->ra...", shares(sent, axis=0), np.maximum(returning, 0.0))
+    return np.asarray(staying)
 
 
 class SpecialPopulations:
@@ -51,16 +64,21 @@ class SpecialPopulations:
 
     def __init__(self, inputs: DemographicInputs, military_jobs: Floats) -> None:
         self._nation = inputs.nation.population[0]
-        self._base = inputs.special.reshape(*inputs.special.shape[:2], -1)
-        self._counts = self._base.sum(axis=-1)
+        self._counts = headcount(inputs.special)
         self._military_jobs = military_jobs
         self._catchment = inputs.catchment
         self._base_shares = self._catchment_shares(headcount(inputs.cohorts))
-        young = np.zeros(COHORT_SHAPE)
-        young[YOUNG_ADULTS] = self._nation[YOUNG_ADULTS]
-        totals = self._base.sum(axis=1)
-        self._profiles = ratio(totals, totals.sum(axis=1, keepdims=True), young.ravel() / young.sum())
-        self._dependents_each = float(ratio(totals[DEPENDENTS].sum(), totals[MILITARY].sum()))
+        self._dependents_each = float(ratio(self._counts[DEPENDENTS].sum(), self._counts[MILITARY].sum()))
+        # Each kind is kept for the ages that it has, which are under half of all.
+        self._ages, self._base, self._profiles = [], [], []
+        for cube in inputs.special:
+            total = all_regions(cube)
+            if not total.any():
+                total[YOUNG_ADULTS] = self._nation[YOUNG_ADULTS]
+            first, last = np.flatnonzero(total.any(axis=(1, 2)))[[0, -1]]
+            self._ages.append(slice(first, last + 1))
+            self._base.append(cube[:, first : last + 1].reshape(len(cube), -1).copy())
+            self._profiles.append(total[first : last + 1].ravel() / total.sum())
 
     def present(
         self,
@@ -71,8 +89,8 @@ class SpecialPopulations:
         levers: Levers,
     ) -> SpecialYear:
         """Those present in a year in which the nation's cohorts are `nation`."""
-        cohort_growth = ratio(nation, self._nation, 1.0).ravel()
-        at_base_rates = self._base @ cohort_growth
+        growth = [ratio(nation[ages], self._nation[ages], 1.0).ravel() for ages in self._ages]
+        at_base_rates = np.array([base @ grown for base, grown in zip(self._base, growth, strict=True)])
         counts = at_base_rates * ratio(self._catchment_shares(last_population), self._base_shares, 1.0)
         counts[STUDENTS] = levers.apply("students", counts[STUDENTS])
         counts[PRISONERS] = levers.apply("prisoners", counts[PRISONERS])
@@ -83,11 +101,17 @@ class SpecialPopulations:
         counts[DEPENDENTS] = self._counts[DEPENDENTS] * strength + added * self._dependents_each
         counts = np.maximum(counts, 0.0)
 
-        kinds = self._base * ratio(counts, at_base_rates)[..., None]
-        kinds *= cohort_growth
-        for kind, region in zip(*np.nonzero((at_base_rates == 0) & (counts > 0)), strict=True):
-            kinds[kind, region] = counts[kind, region] * self._profiles[kind]
-        return special_year(kinds.reshape(*counts.shape, *COHORT_SHAPE))
+        kinds = (
+            self._cube(kind, counts[kind], at_base_rates[kind], growth[kind]) for kind in range(len(counts))
+        )
+        return special_year(kinds, [ages.start for ages in self._ages])
+
+    def _cube(self, kind: int, counts: Floats, at_base_rates: Floats, growth: Floats) -> Floats:
+        people = self._base[kind] * growth
+        people *= ratio(counts, at_base_rates)[:, None]
+        new = at_base_rates == 0
+        people[new] = np.outer(counts[new], self._profiles[kind])
+        return people.reshape(len(people), -1, *COHORT_SHAPE[1:])
 
     def _catchment_shares(self, population: Floats) -> Floats:
         totals = np.bincount(self._catchment, weights=population)

@@ -16,6 +16,7 @@ from tiebout.model.demography.cohorts import (
     RETIREMENT_AGE,
     SEXES,
     by_age,
+    in_work_bands,
     spread_bands,
     sum_bands,
 )
@@ -28,7 +29,6 @@ from tiebout.model.demography.inputs import (
     MigrationInputs,
 )
 from tiebout.model.demography.migration import smoothing_matrix
-from tiebout.model.demography.participation import in_work_bands
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.errors import TieboutError
 from tiebout.pipeline.history.cubes import to_array

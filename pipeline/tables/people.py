@@ -33,6 +33,7 @@ CENSUS_ESTIMATES = Table(
         INTERNATIONAL,
         number("domestic_migration", "persons", "Net migrants from the rest of the nation"),
         number("residual", "persons", "Change that the Bureau assigns to no component"),
+        amount("group_quarters", "persons", "Residents of group quarters on 1 July", nullable=True),
     ),
 )
 NATIONAL_ESTIMATES = Table(

@@ -29,10 +29,18 @@ class Migrants:
 
 
 def published_components(estimates: pl.DataFrame, places: Sequence[str], years: Ints) -> dict[str, Floats]:
-    """(H, P) each, from the series in which each year is whole."""
-    rows = estimates.filter(pl.col("year") > pl.col("census")).sort("census")
-    rows = rows.unique(["fips", "year"], keep="last")
-    found = {name: to_array(rows, name, {"year": years.tolist(), "fips": places}) for name in PUBLISHED}
+    """(H, P) each, from the series in which each year is whole.
+
+    `moves_into_quarters` is the growth of group quarters beyond the nation's, as when a prison opens.
+    """
+    rows = estimates.sort("census", "year").with_columns(
+        growth=pl.col("group_quarters").diff().over("fips", "census")
+    )
+    rows = rows.filter(pl.col("year") > pl.col("census")).unique(["fips", "year"], keep="last")
+    axes: dict[str, Sequence[object]] = {"year": years.tolist(), "fips": places}
+    found = {name: to_array(rows, name, axes) for name in PUBLISHED}
+    quarters, growth = (np.nan_to_num(to_array(rows, name, axes)) for name in ("group_quarters", "growth"))
+    found["moves_into_quarters"] = growth - growth.sum(axis=1, keepdims=True) * shares(quarters)
     for year, place in np.argwhere(np.isnan(found["births"])):
         raise TieboutError(
             f"The Census population estimates have no components of change for {places[place]} in "
@@ -62,6 +70,7 @@ def migrants_by_age(exposure: Exposure, published: dict[str, Floats], immigrants
         [exchange_with_home(*year) for year in zip(survivors, leaving, exposure.present, strict=True)]
     )
     special = (exposure.present + at_home - leaving - survivors).sum(axis=-1)
+    special += published["moves_into_quarters"]
     at_risk = at_home + published["international_migration"][..., None] * by_age(immigrants)
     net = exposure.residents - exposure.present - at_risk
     at_risk = np.maximum(at_risk, 0.0)

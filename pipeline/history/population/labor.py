@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats, Ints, ratio
-from tiebout.model.demography.participation import in_work_bands
+from tiebout.model.demography.cohorts import in_work_bands
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.errors import TieboutError
 from tiebout.pipeline.geography.crosswalk import require_places, state_of, to_areas

@@ -7,9 +7,9 @@ import polars as pl
 
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.demography import nation
-from tiebout.model.demography.cohorts import GROUPS, SEXES, death_probabilities, headcount
+from tiebout.model.demography.cohorts import GROUPS, SEXES, death_probabilities, headcount, in_work_bands
 from tiebout.model.demography.inputs import WORK_BANDS, NationalPeople
-from tiebout.model.demography.participation import civilians, in_work_bands
+from tiebout.model.demography.participation import civilians
 from tiebout.model.demography.special import special_year
 from tiebout.pipeline.errors import TieboutError
 from tiebout.pipeline.history.population.records import FIRST_YEAR, HORIZON, NationalOutlook, PlacePeople

@@ -21,7 +21,7 @@ COLUMNS = {
     "domestic_migration": "domesticmig",
     "residual": "residual",
 }
-VALUES = (*COLUMNS, "base_population")
+VALUES = (*COLUMNS, "base_population", "group_quarters")
 
 
 def newest(path: str) -> Download:
@@ -59,7 +59,7 @@ def read_totals(file: RawFile, *, states_only: bool = False) -> pl.DataFrame:
     count and the components cover April to June; later ones cover the year to 1 July.
     """
     years = range(2000, edition(file) + 1)
-    keep = [f"{stem}{year}" for stem in (*COLUMNS.values(), "estimatesbase") for year in years]
+    keep = [f"{stem}{year}" for stem in (*COLUMNS.values(), "estimatesbase", "gqestimates") for year in years]
     rows = read_delimited(file, ["sumlev", "state", "county"], keep=keep).rows
     rows = rows.with_columns(place_codes(file, rows))
     refuse(file, rows, ~rows["fips"].is_first_distinct(), "county", "is a place that came before")
@@ -80,6 +80,10 @@ def _one_year(file: RawFile, rows: pl.DataFrame, year: int, census: int) -> pl.D
     if (values["population"] < 0).any():
         refuse(file, rows, values["population"] < 0, f"popestimate{year}", "is a negative population")
     base = numbers(file, rows, f"estimatesbase{year}") if year == census else pl.lit(None, pl.Float64)
+    quarters = f"gqestimates{year}"
+    values["group_quarters"] = (
+        numbers(file, rows, quarters) if quarters in rows.columns else values["births"].clear(len(rows))
+    )
     return rows.select("fips", census=pl.lit(census), year=pl.lit(year), **values, base_population=base)
 
 
