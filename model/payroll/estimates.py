@@ -1,10 +1,10 @@
 """First estimates of withheld jobs and wages, each with the variance of its logarithm."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tiebout.model.arrays import Bools, Floats
+from tiebout.model.arrays import Bools, Floats, ratio
 from tiebout.model.payroll.survey import COUNTIES, STATE, Industries
 from tiebout.model.withheld.ranges import NORMAL_HALF_WIDTH
 from tiebout.model.withheld.smoothing import random_walk
@@ -60,8 +60,8 @@ def state_ratio(known: Floats, base: Floats, industries: Industries) -> Floats:
     with np.errstate(invalid="ignore"):
         own = pooled[0][STATE] / pooled[1][STATE]
         counties = pooled[0][COUNTIES].sum(axis=0) / pooled[1][COUNTIES].sum(axis=0)
-    ratio = industries.inherit(np.where(np.isnan(own), counties, own))
-    return np.nan_to_num(ratio, nan=pooled[0].sum() / pooled[1].sum() if usable.any() else 1.0)
+    found = industries.inherit(np.where(np.isnan(own), counties, own))
+    return np.nan_to_num(found, nan=pooled[0].sum() / pooled[1].sum() if usable.any() else 1.0)
 
 
 def from_base(known: Floats, base: Floats, industries: Industries, relation: Relation) -> Guess:
@@ -76,31 +76,51 @@ def from_base(known: Floats, base: Floats, industries: Industries, relation: Rel
     return Guess(expected * np.exp(place), scale * shape)
 
 
-def from_other_periods(
-    known: Floats, base: Floats, jobs: Floats, industries: Industries, relation: Relation
-) -> Guess:
-    """The cell's own published periods, carried along its base and the state's path."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        log_base = np.log(np.where(base > 0, base, np.nan))
-        state = relation.state * np.log(known[STATE]) + relation.state_base * log_base[STATE]
+@dataclass(frozen=True)
+class Drift:
+    """Cells as random walks, in logs, about a trend that follows their base and the state's path."""
+
+    trend: Floats
+    log_base: Floats
+    jobs: Floats | None
+    """What sets the size of a step; None if the measure is jobs itself."""
+    scale: float
+
+    @classmethod
+    def fit(
+        cls, known: Floats, base: Floats, jobs: Floats | None, industries: Industries, relation: Relation
+    ) -> "Drift":
+        with np.errstate(divide="ignore", invalid="ignore"):
+            log_base = np.log(np.where(base > 0, base, np.nan))
+            state = relation.state * np.log(known[STATE]) + relation.state_base * log_base[STATE]
         # A path that is withheld in some periods would jump, so take the nearest whole one.
         broken = (~np.isfinite(state) & (base[STATE] > 0)).any(axis=-1, keepdims=True)
         path = np.nan_to_num(industries.inherit(np.where(broken | ~np.isfinite(state), np.nan, state)))
-        trend = relation.own * log_base + path
-        level = np.log(known) - trend
-    seen = np.isfinite(level)
-    noise = np.where(seen, 0.0, np.inf)
-    mean, precision = random_walk(np.where(seen, level, 0.0), noise)
-    values = np.exp(mean + trend)
-    shape = np.maximum(np.nan_to_num(values if relation is JOBS else jobs), 1.0) ** -0.5
-    with np.errstate(divide="ignore"):
-        steps = shape / precision
-    tested = seen & (precision > 0)
-    tested[STATE] = False
-    variance = _scale((level - mean)[tested] / np.sqrt(steps[tested]), relation.drift) * steps
-    if relation is JOBS:
-        variance += OPENING_VARIANCE * (log_base - random_walk(np.nan_to_num(log_base), noise)[0]) ** 2
-    return Guess(values, np.where(np.isnan(values), np.inf, variance))
+        unit = cls(relation.own * log_base + path, log_base, jobs, 1.0)
+        values, steps, _ = unit._walk(known, 0.0)
+        tested = (known > 0) & np.isfinite(steps)
+        tested[STATE] = False
+        residuals = np.log(known[tested] / values[tested]) / np.sqrt(steps[tested])
+        return replace(unit, scale=_scale(residuals, relation.drift))
+
+    def from_other_periods(self, seen: Floats, noise: float = 0.0) -> Guess:
+        """Each cell as its other periods tell it. `noise` is their error variance, in steps."""
+        values, steps, base_change = self._walk(seen, noise)
+        return Guess(values, self.scale * steps + OPENING_VARIANCE * base_change**2)
+
+    def _walk(self, seen: Floats, noise: float) -> tuple[Floats, Floats, Floats]:
+        values, steps, base_change = (np.full(seen.shape, fill) for fill in (np.nan, np.inf, 0.0))
+        usable = (seen > 0) & np.isfinite(self.trend)
+        series = usable.any(axis=-1)
+        usable, trend, log_base = usable[series], self.trend[series], self.log_base[series]
+        blur = np.where(usable, noise, np.inf)
+        level, precision = random_walk(np.log(np.where(usable, seen[series], 1.0)) - trend, blur)
+        values[series] = told = np.where(precision > 0, np.exp(level + trend), np.nan)
+        size = np.fmax(told if self.jobs is None else self.jobs[series], 1.0)
+        steps[series] = np.where(np.isnan(told), np.inf, ratio(size**-0.5, precision))
+        if self.jobs is None:
+            base_change[series] = np.nan_to_num(log_base - random_walk(log_base, blur)[0])
+        return values, steps, base_change
 
 
 def add_up(

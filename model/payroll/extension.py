@@ -6,8 +6,7 @@ import numpy as np
 
 from tiebout.model.arrays import Bools, Floats, ratio
 
-SLOPE_YEARS = 10
-TREND_YEARS = 5
+RECENT_YEARS = 10
 # QCEW speaks for a cell only if it counts at least this share of BEA's employees.
 LEAST_COVERAGE = 0.5
 FITTING_STEPS = 50
@@ -41,10 +40,11 @@ class GrowthRule:
         weight = np.nan_to_num(level[..., :-1]).clip(0)
         series = np.array([np.broadcast_to(rate, growth.shape) for rate in (growth, *indicators)])
         national = ratio((series * weight).sum(axis=1, keepdims=True), weight.sum(axis=0))
-        apart = ((series - national) * np.sqrt(weight))[..., -SLOPE_YEARS:].reshape(len(series), -1)
+        apart = ((series - national) * np.sqrt(weight))[..., -RECENT_YEARS:].reshape(len(series), -1)
         slopes = np.linalg.lstsq(apart[1:].T, apart[0], rcond=None)[0]
         unexplained = national[0, 0] - np.tensordot(slopes, national[1:, 0], axes=1)
-        return cls(slopes, unexplained[:, -TREND_YEARS:].mean(axis=1))
+        # The median, because proprietors jump between industries when tax forms are recoded.
+        return cls(slopes, np.median(unexplained[:, -RECENT_YEARS:], axis=1))
 
     def growth(self, indicators: list[Floats]) -> Floats:
         return self.drift + sum(slope * rate for slope, rate in zip(self.slopes, indicators, strict=True))

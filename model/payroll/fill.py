@@ -6,22 +6,27 @@ import numpy as np
 
 from tiebout.model.arrays import Bools, Floats, ratio
 from tiebout.model.payroll import estimates
-from tiebout.model.payroll.estimates import JOBS, WAGES, Guess
-from tiebout.model.payroll.sums import ROUNDING_VARIANCE, Sums, balance, subtract, survey_sums
+from tiebout.model.payroll.estimates import JOBS, WAGES, Drift, Guess
+from tiebout.model.payroll.sums import ROUNDING_VARIANCE, Sums, balance, misses, subtract, survey_sums
 from tiebout.model.payroll.survey import Measure, Survey
 from tiebout.model.payroll.unlisted import PART_YEAR, count_establishments
 from tiebout.model.withheld.ranges import NORMAL_HALF_WIDTH
-from tiebout.model.withheld.solver import reconcile
+from tiebout.model.withheld.solver import Reconciled, reconcile
 
-SWEEPS = 40
+SWEEPS = 20
 DRAWS = 24
+CARRYING_PASSES = 5
+# Cells that are never published have few establishments, and change more than those that are.
+CARRIED_DRIFT = 3.0
 # A parent with no evidence of its own is this much looser than the sum of its children.
 LOOSE_PARENT = 30.0
 # Size classes' middles overstate jobs alike within a cell, by about this much in logs.
 MIDPOINT_BIAS = 0.1
 WAGE_RATE_LIMIT = 3.0
 # Many sums leave some cells no value but zero. A little give in each keeps the solver quick there.
-JOB_TOLERANCE, WAGE_TOLERANCE = 0.1, 300.0
+JOB_TOLERANCE, WAGE_TOLERANCE = 0.2, 2000.0
+SLACK_LIMIT = 5.0  # in standard deviations of that give
+FREEING_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -56,12 +61,16 @@ def _fill_jobs(survey: Survey, establishments: Floats) -> Measure:
     known, industries = unknowns.known, survey.industries
     base = np.where(establishments == 0, PART_YEAR, establishments)
     guess = estimates.from_base(known, base, industries, JOBS)
-    own = estimates.from_other_periods(known, base, known, industries, JOBS)
-    own = own.blend(_from_size_classes(survey)).blend(_from_published_wages(survey, known))
+    drift = Drift.fit(known, base, None, industries, JOBS)
+    own = (
+        drift.from_other_periods(known)
+        .blend(_from_size_classes(survey))
+        .blend(_from_published_wages(survey, known))
+    )
     # An expected fraction of an establishment is either there or not.
     chance = np.where(np.isnan(survey.establishments), np.minimum(np.nan_to_num(base, nan=1.0), 1.0), 1.0)
     guess = Guess(guess.values, guess.log_variance / chance)
-    return _solve(survey, unknowns, guess, own, survey.jobs_low, survey.jobs_high)
+    return _solve(survey, unknowns, guess, own, drift, survey.jobs_low, survey.jobs_high)
 
 
 def _from_size_classes(survey: Survey) -> Guess:
@@ -96,8 +105,9 @@ def _fill_wages(survey: Survey, establishments: Floats, jobs: Measure) -> Measur
         return Guess(values, guess.log_variance)
 
     guess = limited(estimates.from_base(known, base, industries, WAGES))
-    own = limited(estimates.from_other_periods(known, base, base, industries, WAGES))
-    return _solve(survey, unknowns, guess, own, 0.0, np.inf, doubt)
+    drift = Drift.fit(known, base, base, industries, WAGES)
+    own = limited(drift.from_other_periods(known))
+    return _solve(survey, unknowns, guess, own, drift, 0.0, np.inf, doubt)
 
 
 def _unknowns(
@@ -124,35 +134,86 @@ def _solve(
     unknowns: _Unknowns,
     guess: Guess,
     own: Guess,
+    drift: Drift,
     lower: Floats | float,
     upper: Floats | float,
     base_doubt: Floats | float = 0.0,
 ) -> Measure:
-    known, hidden, sums = unknowns.known, unknowns.hidden, unknowns.sums
+    known, hidden = unknowns.known, unknowns.hidden
     low, high, doubt = (np.broadcast_to(cube, known.shape)[hidden] for cube in (lower, upper, base_doubt))
     first, alone = estimates.add_up(guess, own, known, hidden, survey.industries)
     spread = first.log_variance[hidden]
-    near = balance(np.maximum(first.values[hidden], 1e-6), spread + doubt, sums, low, high, SWEEPS)
+    near = _approach(
+        unknowns, first.values[hidden], spread + doubt, np.isinf(own.log_variance), drift, low, high
+    )
     variance = (np.minimum(alone[hidden], LOOSE_PARENT * spread) + doubt) * near**2
     variance = np.minimum(variance, (high - low) ** 2 / 12) + 1e-9
-    noise = sums.terms * unknowns.unit_variance + unknowns.tolerance**2
-    result = reconcile(near, variance, sums.matrix, sums.totals, low, high, total_variance=noise, draws=DRAWS)
+    result = _reconcile(unknowns, near, variance, low, high)
 
-    deviation = np.sqrt(unknowns.rounding)
-    half_width = NORMAL_HALF_WIDTH * deviation
-    measure = Measure(
-        known.copy(),
-        deviation,
-        (known - half_width).clip(0),
-        known + half_width,
-        hidden,
-        np.zeros(known.shape),
+    # The base's own sums have already narrowed its doubt, and these must not narrow it again.
+    left = np.sqrt(result.deviation**2 + doubt * near**2 * (1 - result.deviation**2 / variance).clip(0))
+
+    values, deviation = known.copy(), np.sqrt(unknowns.rounding)
+    bottom, top = (known - NORMAL_HALF_WIDTH * deviation).clip(0), known + NORMAL_HALF_WIDTH * deviation
+    values[hidden], deviation[hidden] = result.values, left
+    bottom[hidden], top[hidden] = skewed_range(result.values, left, low, high)
+    return Measure(
+        values, deviation, bottom, top, hidden, misses(values, survey.industries, survey.fewest_listed > 0)
     )
-    measure.values[hidden], measure.deviation[hidden] = result.values, result.deviation
-    measure.low[hidden], measure.high[hidden] = skewed_range(result.values, result.deviation, low, high)
-    order = np.argsort(np.abs(result.slack))
-    measure.slack.flat[sums.total_cell[order]] = result.slack[order]
-    return measure
+
+
+def _approach(
+    unknowns: _Unknowns, first: Floats, spread: Floats, unseen: Bools, drift: Drift, low: Floats, high: Floats
+) -> Floats:
+    """Balance each period, then carry what its sums revealed of the `unseen` cells into the others.
+
+    A group of cells that are never published is known by subtraction whenever its siblings are.
+    """
+    hidden, filled = unknowns.hidden, unknowns.known.copy()
+    filled[hidden] = balance(np.maximum(first, 1e-6), spread, unknowns.sums, low, high, SWEEPS)
+    for _ in range(CARRYING_PASSES if hidden.shape[-1] > 1 else 0):
+        carried = drift.from_other_periods(filled, noise=1.0)
+        use = (unseen & np.isfinite(carried.log_variance))[hidden]
+        start = np.where(use, carried.values[hidden], first)
+        width = np.where(use, np.minimum(CARRIED_DRIFT * carried.log_variance[hidden], spread), spread)
+        filled[hidden] = balance(np.maximum(start, 1e-6), width, unknowns.sums, low, high, SWEEPS)
+    return filled[hidden]
+
+
+def _reconcile(unknowns: _Unknowns, near: Floats, variance: Floats, low: Floats, high: Floats) -> Reconciled:
+    """The quadratic loss. Where a sum gives way because its cells were thought tiny, they are freed.
+
+    That happens when one large employer hides among cells that have no row.
+    """
+    sums, periods = unknowns.sums, unknowns.hidden.shape[-1]
+    noise = sums.terms * unknowns.unit_variance + unknowns.tolerance**2
+    result = Reconciled(near.copy(), np.zeros(noise.size), np.zeros(near.size))
+    row_period, cell_period = sums.total_cell % periods, np.nonzero(unknowns.hidden)[-1]
+    unsettled = np.ones(periods, dtype=bool)
+    for _ in range(FREEING_ROUNDS):
+        rows, cells = np.flatnonzero(unsettled[row_period]), np.flatnonzero(unsettled[cell_period])
+        matrix, totals = sums.matrix[rows][:, cells], sums.totals[rows]
+        part = reconcile(
+            near[cells],
+            variance[cells],
+            matrix,
+            totals,
+            low[cells],
+            high[cells],
+            total_variance=noise[rows],
+            draws=DRAWS,
+        )
+        result.values[cells], result.deviation[cells], result.slack[rows] = (
+            part.values,
+            part.deviation,
+            part.slack,
+        )
+        miss = np.where(np.abs(result.slack) > SLACK_LIMIT * np.sqrt(noise), np.abs(result.slack), 0.0)
+        unsettled = np.bincount(row_period, miss, periods) > 0
+        if not unsettled.any():
+            break
+        variance = variance + (SLACK_LIMIT * abs(sums.matrix).T @ miss) ** 2
+    return result
 
 
 def skewed_range(values: Floats, deviation: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:

@@ -1,16 +1,27 @@
 """The sums that tie a survey's withheld cells together, and three ways of using them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from tiebout.model.arrays import Bools, Floats, ratio
+from tiebout.model.arrays import Bools, Floats
 from tiebout.model.payroll.survey import STATE, UNLISTED, Industries
 from tiebout.model.withheld.trees import Tree, cube_sums
 
 # A mean of whole numbers, rounded, errs evenly within half a unit.
 ROUNDING_VARIANCE = 1 / 12
+
+
+@dataclass(frozen=True)
+class _Turn:
+    """Sums that share no cell: each of `cells` enters sum `row` with `sign`."""
+
+    cells: np.ndarray
+    row: np.ndarray
+    sign: Floats
+    totals: Floats
 
 
 @dataclass(frozen=True)
@@ -22,6 +33,12 @@ class Sums:
     turn: np.ndarray
     terms: Floats
     total_cell: np.ndarray
+
+    @cached_property
+    def turns(self) -> list[_Turn]:
+        groups = [np.flatnonzero(self.turn == turn) for turn in np.flatnonzero(np.bincount(self.turn))]
+        entries = [(self.matrix[rows].tocoo(), self.totals[rows]) for rows in groups]
+        return [_Turn(e.col.astype(np.intp), e.row.astype(np.intp), e.data, totals) for e, totals in entries]
 
     def given(self, values: Floats, settled: Bools) -> "Sums":
         """The sums over the cells that are not `settled` at their `values`."""
@@ -40,7 +57,7 @@ def survey_sums(known: Floats, exists: Bools, industries: Industries, other_adds
     sums = cube_sums(known, exists & np.isnan(known), (places, industries.tree), ~exists)
     place, industry, period = np.unravel_index(sums.total_cell, known.shape)
     across_places = sums.axis == 0
-    comparable = ~industries.local[industry] & (~industries.other[industry] | other_adds_up[period])
+    comparable = _comparable(industries, other_adds_up)[industry, period]
     # The unlisted part's own sums follow from the rest, unless counties differ in detail and break them.
     wanted = np.where(across_places, comparable, place != known.shape[0] + UNLISTED)
     parts = np.where(
@@ -51,6 +68,21 @@ def survey_sums(known: Floats, exists: Bools, industries: Industries, other_adds
     turn = np.where(across_places, industries.depths.max() + 1, industries.depths[industry])
     rows = np.flatnonzero(wanted)
     return Sums(sums.matrix[rows], sums.totals[rows], turn[rows], parts[rows] + 1, sums.total_cell[rows])
+
+
+def _comparable(industries: Industries, other_adds_up: Bools) -> Bools:
+    return ~industries.local[:, None] & (~industries.other[:, None] | other_adds_up)
+
+
+def misses(values: Floats, industries: Industries, other_adds_up: Bools) -> Floats:
+    """Each total less its parts, in the worse of its two sums. Sums of published cells count too."""
+    exists = ~np.isnan(values)
+    down = np.where(industries.sum_children(exists) > 0, values - industries.sum_children(values), 0.0)
+    down[UNLISTED] = 0.0
+    has_parts = exists[1:].any(axis=0) & _comparable(industries, other_adds_up)
+    across = np.where(has_parts, values[STATE] - np.nansum(values[1:], axis=0), 0.0)
+    down[STATE] = np.where(np.abs(across) > np.abs(down[STATE]), across, down[STATE])
+    return np.nan_to_num(down)
 
 
 def subtract(sums: Sums) -> tuple[Floats, Floats]:
@@ -73,26 +105,29 @@ def subtract(sums: Sums) -> tuple[Floats, Floats]:
 
 
 def balance(
-    estimate: Floats, spread: Floats, sums: Sums, low: Floats, high: Floats, sweeps: int, power: float = 2.0
+    estimate: Floats,
+    spread: Floats,
+    sums: Sums,
+    low: Floats,
+    high: Floats,
+    sweeps: int,
+    proportional: bool = False,
 ) -> Floats:
-    """Move estimates towards their sums by ratios, each with variance `spread * estimate**power`.
+    """Move estimates towards their sums by ratios, as `spread` (their log variances) allows, or all alike.
 
     A first estimate can be out tenfold. The quadratic loss would close such a gap by driving cells to
     zero, or leave a large cell with a small one's variance; after this, it has only a short way to go.
     """
     values = np.clip(estimate, low, high)
-    turns = []
-    for turn in np.unique(sums.turn):
-        rows = np.flatnonzero(sums.turn == turn)
-        matrix = sums.matrix[rows]
-        cells = np.unique(matrix.indices)
-        matrix = matrix[:, cells]
-        turns.append((cells, matrix, abs(matrix), sums.totals[rows], spread[cells], low[cells], high[cells]))
+    turns = [(turn, spread[turn.cells], low[turn.cells], high[turn.cells]) for turn in sums.turns]
     for _ in range(sweeps):
-        for cells, matrix, touches, totals, width, floor, ceiling in turns:
-            now = values[cells]
-            give = width * now if power == 2 else width * now ** (power - 1)
-            move = give * (matrix.T @ ratio(totals - matrix @ now, touches @ (give * now) + 1e-12))
+        for turn, width, floor, ceiling in turns:
+            now = values[turn.cells]
+            give = width if proportional else width * now
+            gap = turn.totals - np.bincount(turn.row, turn.sign * now, turn.totals.size)
+            pull = gap / (np.bincount(turn.row, give * now, turn.totals.size) + 1e-12)
+            move = give * turn.sign * pull[turn.row]
             factor = 1 + np.minimum(np.abs(move), 1.0)
-            values[cells] = np.clip(np.where(move > 0, now * factor, now / factor), floor, ceiling)
+            moved = np.where(move > 0, now * factor, now / factor)
+            values[turn.cells] = np.minimum(np.maximum(moved, floor), ceiling)
     return values

@@ -77,7 +77,7 @@ def _with_small_cells(survey: Survey, counts: Floats) -> Floats:
     hidden = np.isnan(known) & (first > 0)
     sums = survey_sums(known, hidden | ~np.isnan(known), industries, survey.fewest_listed > 0)
     low, high = np.zeros(hidden.sum()), ceiling[hidden]
-    known[hidden] = balance(first[hidden], np.ones(low.size), sums, low, high, SWEEPS, power=1)
+    known[hidden] = balance(first[hidden], np.ones(low.size), sums, low, high, SWEEPS, proportional=True)
     return known
 
 

@@ -39,13 +39,14 @@ def state_payroll(context: Context) -> Outputs:
 def _evidence(context: Context, source: Source, name: str, years: range, wanted: pl.Expr) -> pl.DataFrame:
     places = context.read(PLACE)
     wanted &= state_of().is_in(places["state"].unique().to_list())
-    rows = by_industry(read_cells(context.files(source), name, years, wanted, context.used), name)
+    cells = read_cells(context.files(source), name, years, wanted, context.used)
+    rows = by_industry(cells, name, context.note)
     if rows.height:
-        states, estimated = rows.select(
-            state_of().n_unique(), (pl.col("jobs_status") == "estimated").mean()
+        states, first, last, estimated = rows.select(
+            state_of().n_unique(),
+            pl.min("year").alias("first"),
+            pl.max("year").alias("last"),
+            pl.col("jobs").filter(pl.col("jobs_status") == "estimated").sum() / pl.sum("jobs"),
         ).row(0)
-        span = f"{rows['year'].min():}-{rows['year'].max():}"
-        context.note(
-            f"{name.upper()} covers {states} states within {span}; {estimated:.0%} of its cells are estimated."
-        )
+        context.note(f"{name.upper()}, {first}-{last}: states {states}, jobs estimated {estimated:.0%}")
     return require_places(rows, places["fips"].to_list(), source.title)

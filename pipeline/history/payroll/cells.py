@@ -20,6 +20,8 @@ MEASURES = ("jobs", "wages")
 UNLISTED_COUNTY = "995"
 FIRST_YEAR_WITHOUT_SMALL_CELLS = 2017
 FEWEST_LISTED = 3
+# Rounded parts may miss their total by this much, and by a thousandth of it. Beyond that they conflict.
+LARGEST_SLACK = {"jobs": 25.0, "wages": 1e6}
 
 Node = tuple[str, str]  # ownership and industry
 
@@ -75,6 +77,16 @@ def fill_states(
 
 def fill_cells(cells: pl.DataFrame, source: str, fewest_listed: int = FEWEST_LISTED) -> pl.DataFrame:
     return pl.concat(fill_states(cells, source, fewest_listed))
+
+
+def conflicts(filled: pl.DataFrame) -> Iterator[tuple[str, str]]:
+    """The place and cause of the worst sum, for each measure whose published figures cannot all be true."""
+    for measure, limit in LARGEST_SLACK.items():
+        miss = pl.col(f"{measure}_slack").abs()
+        broken = filled.filter(miss > limit + 1e-3 * pl.col(measure)).top_k(1, by=miss)
+        for fips, industry, year, size in broken.select("fips", "industry", "year", miss).iter_rows():
+            cause = f"its parts miss its {measure} by {size:,.0f}; is a file damaged, or of another release?"
+            yield f"{fips}, industry {industry}, {year}", cause
 
 
 def industry_tree(nodes: Iterable[Node], classification: str) -> dict[Node, Node | None]:

@@ -9,15 +9,23 @@ from tiebout.pipeline.classifications import naics
 from tiebout.pipeline.classifications import payroll_codes as codes
 from tiebout.pipeline.classifications.industries import FARMS, FEDERAL_CIVILIAN, STATE_AND_LOCAL
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.geography.changes import BROOMFIELD, BROOMFIELD_FIRST_YEAR
+from tiebout.pipeline.geography.changes import BROOMFIELD, BROOMFIELD_FIRST_YEAR, CONNECTICUT_OVERLAPS
 from tiebout.pipeline.geography.crosswalk import is_state, is_unallocated, state_of, to_areas
-from tiebout.pipeline.history.payroll.cells import KEY, MEASURES, fill_states, merge_files
+from tiebout.pipeline.history.payroll.cells import (
+    FIRST_YEAR_WITHOUT_SMALL_CELLS,
+    KEY,
+    MEASURES,
+    conflicts,
+    fill_states,
+    merge_files,
+)
 from tiebout.pipeline.sources.bls import qcew
 from tiebout.pipeline.sources.census import cbp
 from tiebout.pipeline.tables.payroll import STATUSES
 
 OWNERS = {codes.FEDERAL: FEDERAL_CIVILIAN, codes.STATE: STATE_AND_LOCAL, codes.LOCAL: STATE_AND_LOCAL}
 RAIL = "482"
+MOST_UNLISTED = 0.02  # of a place's jobs, for its missing industries to count as zeros
 # Railroads have their own unemployment insurance. CBP also leaves out farms and government.
 NOT_COVERED = {"qcew": (RAIL,), "cbp": (RAIL, FARMS, FEDERAL_CIVILIAN, STATE_AND_LOCAL)}
 AMOUNTS = ("establishments", *MEASURES)
@@ -93,12 +101,16 @@ def _published_parts(cells: pl.DataFrame) -> Iterator[pl.DataFrame]:
         yield parts.select(*KEY, establishments=rest).with_columns(pl.col("industry") + codes.REST)
 
 
-def by_industry(cells: pl.DataFrame | None, source: str) -> pl.DataFrame:
+def by_industry(
+    cells: pl.DataFrame | None, source: str, note: Callable[[str], None] = lambda message: None
+) -> pl.DataFrame:
     """Filled cells on the county areas and model industries, for whole years."""
-    if cells is None:
-        return pl.DataFrame(schema=SCHEMA)
-    states = [_state_rows(_annual(filled), source) for filled in fill_states(_whole_years(cells), source)]
-    return pl.concat([pl.DataFrame(schema=SCHEMA), *states]).sort("fips", "year", "industry")
+    states = [pl.DataFrame(schema=SCHEMA)]
+    for filled in fill_states(_whole_years(cells), source) if cells is not None else ():
+        for place, cause in conflicts(filled):
+            note(f"{source.upper()} {place}: {cause}")
+        states.append(_state_rows(_annual(filled), source))
+    return pl.concat(states).sort("fips", "year", "industry")
 
 
 def _whole_years(cells: pl.DataFrame) -> pl.DataFrame:
@@ -131,7 +143,7 @@ def _state_rows(cells: pl.DataFrame, source: str) -> pl.DataFrame:
     marks = [f"{name}_{status}" for name in MEASURES for status in STATUSES[1:]]
     share = pl.col("share")
     rows = (
-        _reported(cells, links)
+        _reported(cells, links, source)
         .join(
             cells.join(links, on=["year", "ownership", "code"]), on=["fips", "year", "industry"], how="left"
         )
@@ -141,10 +153,10 @@ def _state_rows(cells: pl.DataFrame, source: str) -> pl.DataFrame:
         )
     )
     areas = to_areas(rows, [*AMOUNTS, *marks], ["year", "industry"], variances=VARIANCES)
-    is_carved = (pl.col("fips") == BROOMFIELD) & (pl.col("year") < BROOMFIELD_FIRST_YEAR)
-    shared_out = is_carved | ~(
-        pl.col("fips").is_in(rows["fips"].unique().to_list()) | ~pl.col("fips").str.starts_with("09")
-    )
+    # Broomfield before it existed, and Connecticut's counties after they ended, are shared out by weights.
+    in_regions = rows.filter(pl.col("fips").is_in(list(CONNECTICUT_OVERLAPS)))["year"].unique().to_list()
+    shared_out = (pl.col("fips") == BROOMFIELD) & (pl.col("year") < BROOMFIELD_FIRST_YEAR)
+    shared_out |= ~is_state() & pl.col("year").is_in(in_regions)
     return areas.with_columns(
         pl.when((pl.col(f"{name}_estimated") > 0) | shared_out)
         .then(pl.lit("estimated"))
@@ -171,21 +183,36 @@ def _links(source: str, year: int) -> pl.DataFrame:
     )
 
 
-def _reported(cells: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
+def _reported(cells: pl.DataFrame, links: pl.DataFrame, source: str) -> pl.DataFrame:
     """The places, years and industries on which the files speak, if only to say zero.
 
-    No cell means zero where the place has its total, and the files go down as far as the industry.
+    No cell means zero where the place has all its industries, and the files go down far enough.
     """
-    code = pl.col("code")
+    code, year = pl.col("code"), pl.col("year")
     digits = (
         pl.when(code.str.contains(r"^(00|10)")).then(0).otherwise(code.str.extract(r"^(\d+)").str.len_chars())
     )
-    level = [pl.col("year"), is_state().alias("is_state")]
+    level = [year, is_state().alias("is_state")]
     reach = cells.filter("listed").group_by(level).agg(reach=digits.max())
+    is_whole = (code == codes.TOTAL).any()
+    if source == "qcew":
+        # Files by industry may be only some of them.
+        is_whole &= pl.col("jobs").filter(code.str.ends_with(codes.OTHER)).sum() <= MOST_UNLISTED * pl.max(
+            "jobs"
+        )
     whole = (
-        cells.filter(code == codes.TOTAL).select("fips", *level).unique().join(reach, on=["year", "is_state"])
+        cells.group_by("fips", *level)
+        .agg(whole=is_whole)
+        .filter("whole")
+        .join(reach, on=["year", "is_state"])
     )
     depth = links.group_by("year", "industry").agg(digits=digits.max())
-    zeros = whole.join(depth, on="year").filter(pl.col("digits") <= pl.col("reach"))
-    present = cells.join(links, on=["year", "ownership", "code"])
-    return pl.concat(frame.select("fips", "year", "industry") for frame in (zeros, present)).unique()
+    if source == "cbp":
+        # An industry with no row in the whole state may still have an establishment or two.
+        seen = (
+            cells.join(links, on=["year", "ownership", "code"]).select("year", "industry", seen=True).unique()
+        )
+        depth = depth.join(seen, on=["year", "industry"], how="left")
+        depth = depth.filter(pl.col("seen").is_not_null() | (year < FIRST_YEAR_WITHOUT_SMALL_CELLS))
+    reported = whole.join(depth, on="year").filter(pl.col("digits") <= pl.col("reach"))
+    return reported.select("fips", "year", "industry")

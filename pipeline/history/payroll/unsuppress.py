@@ -7,7 +7,7 @@ import polars as pl
 from tiebout.pipeline.classifications.payroll_codes import TOTAL
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.history.payroll.cells import MEASURES, fill_states, merge_files
+from tiebout.pipeline.history.payroll.cells import MEASURES, conflicts, fill_states, merge_files
 from tiebout.pipeline.reading.large_text import first_bytes
 from tiebout.pipeline.sources.bls.qcew import read_qcew
 from tiebout.pipeline.sources.census.cbp import read_cbp
@@ -17,8 +17,6 @@ HEADER_MARKS = {b"area_fips": "qcew", b"fipstate": "cbp", b"payann": "cbp"}
 QCEW_TOTAL = "10"
 # Cells with no row are many, and most are expected to hold next to nothing.
 SMALLEST_UNLISTED = {"jobs": 0.005, "wages": 0.5}
-# A sum of rounded cells may miss by a few units; beyond this the files disagree.
-LARGEST_SLACK = {"jobs": 25.0, "wages": 1e6}
 
 
 def source_of(file: RawFile) -> str | None:
@@ -50,18 +48,9 @@ def unsuppress_states(files: Sequence[RawFile]) -> Iterator[pl.DataFrame]:
         if cells.is_empty():
             raise InputError(chosen[0], None, "has no rows for a state or county")
         for filled in fill_states(cells, source):
-            _require_consistent(chosen[0].origin, filled)
+            for place, cause in conflicts(filled):
+                raise InputError(chosen[0].origin, place, cause)
             yield pl.concat(_rows(filled, source, measure) for measure in MEASURES)
-
-
-def _require_consistent(origin: str, filled: pl.DataFrame) -> None:
-    for measure, limit in LARGEST_SLACK.items():
-        slack = pl.col(f"{measure}_slack")
-        for row in filled.filter(slack.abs() > limit + 1e-3 * pl.col(measure)).head(1).iter_rows(named=True):
-            place = f"{row['fips']}, industry {row['industry']}, {row['year']}"
-            miss = abs(row[f"{measure}_slack"])
-            cause = f"no values of the withheld cells add up to its {measure} (they miss by {miss:,.0f})"
-            raise InputError(origin, place, f"{cause}; the files may be of different releases")
 
 
 def _rows(filled: pl.DataFrame, source: str, measure: str) -> pl.DataFrame:
@@ -77,6 +66,7 @@ def _rows(filled: pl.DataFrame, source: str, measure: str) -> pl.DataFrame:
         pl.col(f"{measure}_status").alias("status"),
         low,
         high,
+        pl.col(f"{measure}_slack").round(2).alias("slack"),
         pl.lit(measure).alias("measure"),
         pl.col("quarter").replace(0, None),
         "ownership",

@@ -8,8 +8,8 @@ import polars as pl
 from tiebout.pipeline.classifications.payroll_codes import ALL_OWNERS, TOTAL
 from tiebout.pipeline.engine.source import Download, RawFile, Source
 from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.large_text import read_blocks
 from tiebout.pipeline.reading.cells import numbers, refuse, whole_numbers
+from tiebout.pipeline.reading.large_text import read_blocks
 
 FIRST_YEAR = 2001
 LAST_BEA_JOB_YEAR = 2022
@@ -56,19 +56,20 @@ def year_in_name(file: RawFile) -> int | None:
     return int(found[1]) if found else None
 
 
-def read_qcew(file: RawFile, keep: pl.Expr | None = None) -> pl.DataFrame:
-    """The cells of states and counties, or those of them where `keep` holds.
+def read_qcew(file: RawFile) -> pl.DataFrame:
+    """The cells of states and counties.
 
     Columns: classification, fips, year, quarter (0 for a year), ownership, industry, establishments,
     jobs (the period's average) and wages. Withheld jobs and wages are null, not the file's zeros.
     """
     columns = ("size_code", *ESTABLISHMENTS, *ANNUAL, *QUARTERLY)
-    blocks = (_cells(file, _local_rows(file, rows)) for rows in read_blocks(file, KEYS, columns))
-    return pl.concat([block if keep is None else block.filter(keep) for block in blocks])
+    return pl.concat(_cells(file, _local_rows(file, rows)) for rows in read_blocks(file, KEYS, columns))
 
 
 def _local_rows(file: RawFile, rows: pl.DataFrame) -> pl.DataFrame:
     """Without the nation, metropolitan areas, size classes and subtotals of owners."""
+    # A spreadsheet or data frame may have written the codes as numbers.
+    rows = rows.with_columns(pl.col(KEYS).str.replace(r"\.0+$", ""))
     area = pl.col("area_fips")
     refuse(
         file,

@@ -14,8 +14,8 @@ from tiebout.pipeline.classifications.payroll_codes import (
 )
 from tiebout.pipeline.engine.source import Download, RawFile, Source
 from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.large_text import first_bytes, read_blocks
 from tiebout.pipeline.reading.cells import codes, numbers, refuse, whole_numbers
+from tiebout.pipeline.reading.large_text import first_bytes, read_blocks
 from tiebout.pipeline.reading.text import ROW
 from tiebout.pipeline.sources.census import cbp_flags as flags
 
