@@ -20,6 +20,10 @@ def run(
     national: Annotated[
         Path | None, typer.Option(help="Your own national forecast, kept for later runs; 'none' drops it.")
     ] = None,
+    concordance: Annotated[
+        list[Path] | None,
+        typer.Option(help="Your own weighted SIC concordance, kept for later runs; 'none' drops it."),
+    ] = None,
     county_history: Annotated[
         bool, typer.Option("--county-history", help="Build county history even for the states area.")
     ] = False,
@@ -44,6 +48,7 @@ def run(
         offline=offline,
         through=through,
         national=national,
+        concordances=concordance or (),
         county_history=county_history,
     )
 

@@ -1,18 +1,28 @@
 """Stores what the user chose for a run, and takes it back if the run fails."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from tiebout.pipeline.calibration.areas import store_area
 from tiebout.pipeline.engine.store import Home, write_whole
+from tiebout.pipeline.history.sic.user_tables import store_concordances
 from tiebout.pipeline.national.own_path import forget_own_path, store_own_path
 
 BUILT_IN = "none"
 
 
-def store_definitions(home: Home, vintage: int, area: str, through: int | None, national: Path | None) -> str:
-    """Keep the area, the horizon and the national path for later commands. Returns the area's name."""
+def store_definitions(
+    home: Home,
+    vintage: int,
+    area: str,
+    through: int | None,
+    national: Path | None,
+    concordances: Sequence[Path] = (),
+) -> str:
+    """Keep the area, the horizon and the user's own files for later commands. Returns the area's name."""
+    if concordances:
+        store_concordances(home, vintage, concordances)
     if national == Path(BUILT_IN):
         forget_own_path(home, vintage)
     elif national is not None:

@@ -38,6 +38,7 @@ def refresh(
     offline: bool = False,
     through: int | None = None,
     national: Path | None = None,
+    concordances: Sequence[Path] = (),
     county_history: bool = False,
     progress: Progress | None = None,
 ) -> Outcome:
@@ -51,7 +52,7 @@ def refresh(
             admit(home, mirror)
         with pins_restored_on_failure(home, vintages), definitions_restored_on_failure(home) as watch:
             with watch():
-                names = [store_definitions(home, year, area, through, national) for year in vintages]
+                names = [store_definitions(home, y, area, through, national, concordances) for y in vintages]
             targets = [
                 t
                 for y, name in zip(vintages, names, strict=True)

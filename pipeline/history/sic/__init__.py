@@ -1,0 +1,1 @@
+"""Joins the SIC years to the NAICS years: revisions of the SIC, fitted weights, states and counties."""
