@@ -61,3 +61,14 @@ def sample_mirror(tmp_path_factory):
 @pytest.fixture(scope="session")
 def sample(sample_mirror, tmp_path_factory):
     return Built(Home(tmp_path_factory.mktemp("sample")), sample_mirror)
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The home of `tiebout demo`; copy it to change it. Request it before a switch to the toy pipeline."""
+    from tiebout.pipeline.operations.demo import run_demo
+    from tiebout.pipeline.operations.progress import Progress
+
+    # A home that is kept between runs is only brought up to date.
+    home = Path(os.environ.get("TIEBOUT_TEST_DEMO") or tmp_path_factory.mktemp("demo"))
+    return run_demo(home, Progress(quiet=True)).warehouse.parent
