@@ -150,8 +150,8 @@ class Ageing:
         if lowest < -ROUNDING:
             region, age = np.unravel_index(people.argmin(), people.shape)[:2]
             raise ModelError(
-                f"In {self._nation.years[at]}, more people aged {age} would leave region number "
-                f"{region + 1} than live there. Make the change in migrants or special populations smaller."
+                f"In {self._nation.years[at]}, more people aged {age} would leave "
+                f"{self._inputs.names[region]} than live there. Make the change smaller."
             )
         if lowest < 0:
             np.maximum(people, 0.0, out=people)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.demography import economic_migration as economic
-from tiebout.model.demography.ageing import ROUNDING, AgedYear, Ageing
+from tiebout.model.demography.ageing import AgedYear, Ageing
 from tiebout.model.demography.cohorts import headcount, in_work_bands
 from tiebout.model.demography.inputs import MIGRATION_KINDS, DemographicInputs
 from tiebout.model.demography.interface import LaborSignals, People, PopulationYear
@@ -27,7 +27,7 @@ from tiebout.model.policy.levers import Levers
 from tiebout.model.solving.control import Control
 
 # Economic migration may take up to this share of a region's most mobile age in a year.
-CAPACITY_USED = 0.5
+CAPACITY_USED = 0.3
 
 
 @dataclass(frozen=True)
@@ -164,13 +164,7 @@ class Block:
         flows, movers = outcome.flows, now.migration.movers
         regular = flows.moved(movers.survivors)
         regular += now.aged.regular
-        if regular.min() < -ROUNDING:
-            region = np.unravel_index(regular.argmin(), regular.shape)[0]
-            raise ModelError(
-                f"In {last.year + 1}, more economic migrants would leave region number {region + 1} "
-                "than it has to lose. Make the change smaller, or spread it over more years."
-            )
-        np.maximum(regular, 0.0, out=regular)
+        np.maximum(regular, 0.0, out=regular)  # rounding only: departures are within the movers' capacity
         components = dict(now.aged.components)
         for name, carried in (
             ("economic_migration", movers.count),
@@ -207,16 +201,24 @@ class Block:
         base = last.people.potential_labor_force
         amenity = self._amenity * (1.0 - self._parameters["amenity_fade"]) ** (at - 1)
         amenity += economic.income_equivalent(self._deltas) * levers.change("amenity", np.ones_like(base))
+        ordered = from_other_regions(levers.change("economic_migrants", last.people.population), movers.count)
+        limit = np.minimum(self._parameters["migration_limit"] * base, CAPACITY_USED * movers.capacity)
+        # Balancing the nation can take a region's own migrants to twice their limit.
+        room = 0.98 * movers.capacity - 2.0 * limit
+        for region in np.flatnonzero(ordered < -room):
+            raise ModelError(
+                f"In {last.year + 1}, {-ordered[region]:,.0f} economic migrants would leave "
+                f"{self._inputs.names[region]}, which can lose {room[region]:,.0f} in a year. Make the change smaller, "
+                "or spread it over more years."
+            )
         return MigrationYear(
             movers=movers,
             amenity=amenity,
             deltas=self._deltas,
             earlier_drivers=last.drivers,
             base=base,
-            limit=np.minimum(self._parameters["migration_limit"] * base, CAPACITY_USED * movers.capacity),
-            policy_migrants=from_other_regions(
-                levers.change("economic_migrants", last.people.population), movers.count
-            ),
+            limit=limit,
+            policy_migrants=ordered,
             potential=work.workers @ national_rates,
             mover_potential=work.mover_workers @ national_rates,
             vintage_opportunity=self._vintage_opportunity[:, 0],
@@ -224,7 +226,9 @@ class Block:
 
     def _solve(self, signals: LaborSignals) -> _Outcome:
         now, jobs = self._open, signals.resident_jobs
-        flows, potential, drivers = now.migration.solve(jobs, signals.real_wage, signals.wage_mix)
+        flows, potential, drivers = now.migration.solve(
+            jobs, signals.real_wage, signals.wage_mix, signals.amenity
+        )
         opportunity = self._last.opportunity.updated(jobs, potential, self._response.speeds)
         # Against the baseline's nation, so that more jobs everywhere draw more people into work.
         national = now.control.fixed("national_opportunity", opportunity.national)

@@ -49,6 +49,7 @@ class MigrationInputs:
 
 @dataclass(frozen=True)
 class DemographicInputs:
+    names: list[str]  # of the regions, for messages
     nation: NationalPeople
     cohorts: Floats  # (R, cube) all residents in the vintage year
     special: Floats  # (4, R, cube) those of them in each of SPECIAL_KINDS

@@ -20,6 +20,7 @@ class LaborSignals:
     real_wage: Floats  # RWR of eq. 28: real after-tax pay relative to the nation's
     wage_mix: Floats  # RWM of eq. 28
     real_income: Floats  # real personal income, in total
+    amenity: Floats | float = 0.0  # added to the migration rate of eq. 30 by the regional trends
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,9 @@ class MigrationYear:
     mover_potential: Floats
     vintage_opportunity: Floats  # jobs per potential worker, relative to the nation's
 
-    def solve(self, jobs: Floats, real_wage: Floats, wage_mix: Floats) -> tuple[Flows, Floats, Floats]:
+    def solve(
+        self, jobs: Floats, real_wage: Floats, wage_mix: Floats, trend: Floats | float = 0.0
+    ) -> tuple[Flows, Floats, Floats]:
         """The flows, the potential labor force with them, and this year's log drivers (drivers, R)."""
         drivers = np.empty((len(self.deltas), *self.earlier_drivers.shape[1:]))
         drivers[0, 1], drivers[0, 2], drivers[1:] = np.log(real_wage), np.log(wage_mix), self.earlier_drivers
@@ -51,7 +53,7 @@ class MigrationYear:
         net, potential = np.zeros_like(jobs), self.potential
         for _ in range(MIGRATION_ROUNDS):
             drivers[0, 0] = np.log(ratio(relative_jobs, potential, 1.0))
-            rate = migration_rate(self.amenity, drivers, self.deltas)
+            rate = migration_rate(self.amenity + trend, drivers, self.deltas)
             net += step * (balanced_migrants(rate, self.base, self.limit) - net)
             flows = self.movers.flows(net + self.policy_migrants, self.limit)
             potential = self.potential + flows.moved(self.mover_potential)

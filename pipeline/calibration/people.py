@@ -83,6 +83,7 @@ def calibrate_people(context: Reader, members: pl.DataFrame) -> DemographicInput
     regions = Regions(members, levels)
     labor_force = regions.total(lambda p: p.labor_force[-1])
     return DemographicInputs(
+        names=_names(members),
         nation=context.load(NATIONAL_COHORTS),
         cohorts=regions.total(lambda p: p.cohorts),
         special=np.array([regions.total(partial(_special, kind)) for kind in range(len(SPECIAL_KINDS))]),
@@ -100,6 +101,11 @@ def calibrate_people(context: Reader, members: pl.DataFrame) -> DemographicInput
         unemployment_rate=100 * ratio(regions.total(lambda p: p.unemployed[-1]), labor_force),
         components={name: _history(regions, name)[-1] for name in ("births", "deaths", *MIGRATION_KINDS)},
     )
+
+
+def _names(members: pl.DataFrame) -> list[str]:
+    codes = members.group_by("region").agg(pl.col("fips").sort()).sort("region")["fips"].to_list()
+    return [first if not others else f"the region that holds {first}" for first, *others in codes]
 
 
 def _special(kind: int, places: PlacePeople) -> Floats:

@@ -3,12 +3,20 @@
 import numpy as np
 
 from tiebout.model.arrays import Floats, Ints, ratio
-from tiebout.model.demography.cohorts import AGES, band_of_age, by_age, headcount, spread_bands, sum_bands
+from tiebout.model.demography.cohorts import (
+    AGES,
+    all_regions,
+    band_of_age,
+    by_age,
+    headcount,
+    spread_bands,
+    sum_bands,
+)
 from tiebout.model.demography.raking import fit
 from tiebout.pipeline.history.population.margins import NEVER, Margins
 from tiebout.pipeline.history.population.records import FIRST_YEAR
 
-SWEEPS = 4
+SWEEPS = 6
 # A count from another year is blended with this many people in the seed's proportions, since the
 # accidents of a very small county's ages do not last. The year's own count only needs no zeros.
 PRIOR_PEOPLE, PRIOR_PEOPLE_IN_OWN_YEAR = 300.0, 0.01
@@ -26,11 +34,17 @@ def scaled(cubes: Floats, totals: Floats) -> Floats:
 
 
 def fit_margins(
-    seed: Floats, margins: Margins, single: tuple[Floats, Ints], races: tuple[Floats, Ints], year: int
+    seed: Floats,
+    margins: Margins,
+    single: tuple[Floats, Ints],
+    races: tuple[Floats, Ints],
+    year: int,
+    whole: Floats | None = None,
 ) -> Floats:
     """Rake each place's seed to its counts by single age and by race, each given with its own year.
 
     The count nearer in time sets the five-year totals of each sex, and the other only divides them.
+    `whole` is the cube that the places should add up to, if there is one.
     """
     unit = seed / headcount(seed)[:, None, None, None]
     ages = _with_prior(*single, margins.single_ages.of(unit), year)
@@ -43,6 +57,8 @@ def fit_margins(
     groups *= (bands / from_groups)[..., None]
     cube = seed.copy()
     for _ in range(SWEEPS if (races[1] != NEVER).any() else 1):
+        if whole is not None:
+            cube *= whole / all_regions(cube)
         cube *= spread_bands(np.nan_to_num(groups / margins.races.of(cube), nan=1.0), starts)
         factors = np.nan_to_num(ages / margins.single_ages.of(cube), nan=1.0)
         cube *= spread_bands(factors, margins.single_ages.starts, axis=1)[..., None]
@@ -72,7 +88,7 @@ def county_cubes(
     for year, whole, totals in zip(years, state, population, strict=True):
         seed = county_seed(whole, totals, special, tilt)
         cube = fit_margins(
-            seed, margins, margins.single_ages.nearest(year), margins.races.nearest(year), year
+            seed, margins, margins.single_ages.nearest(year), margins.races.nearest(year), year, whole
         )
         cells = whole.ravel() * totals.sum() / whole.sum()
         cubes.append(fit(cube.reshape(len(totals), -1), [((1,), cells), ((0,), totals)]).reshape(cube.shape))
