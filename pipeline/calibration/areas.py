@@ -19,6 +19,7 @@ from tiebout.pipeline.reading.workbook import read_user_table
 COUNTIES = "counties"
 DEFAULT_THROUGH = 2060
 LONGEST_FORECAST = 100
+PLACE_HEADERS = ("fips", "geoid", "geofips", "fips code", "county fips", "county", "county name")
 
 
 def area_file(home: Home, partition: Partition) -> Path:
@@ -72,20 +73,30 @@ def _store_file(home: Home, vintage: int, path: Path) -> str:
 
 def _read_table_area(path: Path) -> list[tuple[str, str, str]]:
     file = RawFile(str(path), path)
-    try:
-        column, rows = "fips", read_user_table(file, ["fips", "region"])
-    except InputError as without_fips:
-        try:
-            column, rows = "county", read_user_table(file, ["county", "region"])
-        except InputError:
-            raise without_fips from None
+    column, rows = _area_rows(file)
     refuse(file, rows, pl.col(column).is_null(), column, "names no county")
     refuse(file, rows, pl.col("region").is_null(), "region", "names no region")
-    place = pl.col(column)
-    if column == "county" and "state" in rows.columns:
-        named = pl.concat_str(place, "state", separator=", ", ignore_nulls=True)
-        place = pl.when(place.str.contains(r"^[\d.]+$")).then(place).otherwise(named)
+    place, state = pl.col(column), pl.col("state") if "state" in rows.columns else pl.lit(None, pl.String)
+    if column.startswith("county"):
+        # Here 35 is a county within its state, not New Mexico.
+        alone = place.str.contains(r"^\d{1,3}(\.0)?$") & state.is_null()
+        refuse(file, rows, alone, column, "needs its state: give all five digits, or a column 'state'")
+        named = pl.concat_str(place, state, separator=", ", ignore_nulls=True)
+        place = pl.when(place.str.contains(r"^\d{4}|,")).then(place).otherwise(named)
+    elif "state" in rows.columns:
+        short = place.str.contains(r"^\d{1,3}(\.0)?$") & state.is_not_null()
+        refuse(file, rows, short, column, "could be a state or a county of one; give all five digits")
     return [(f"line {row}", name, region) for row, name, region in rows.select(ROW, place, "region").rows()]
+
+
+def _area_rows(file: RawFile) -> tuple[str, pl.DataFrame]:
+    for column in PLACE_HEADERS:
+        try:
+            return column, read_user_table(file, [column, "region"])
+        except InputError as error:
+            if error.args[1] != "header":
+                raise
+    raise InputError(file, "header", "needs the columns 'fips' (or 'county') and 'region'")
 
 
 def _read_toml_area(path: Path) -> list[tuple[str, str, str]]:
@@ -126,9 +137,11 @@ def _groups(definition: dict, places: pl.DataFrame) -> dict[str, str]:
     spelling: dict[str, str] = {}
     for where, text, region in definition["entries"]:
         try:
-            fips = names.find(text)
+            fips = names.find_county(text)
         except TieboutError as error:
             raise InputError(definition["file"], where, str(error)) from None
+        if not "".join(region.split()).isprintable() or not region.strip():
+            raise InputError(definition["file"], where, f"{region!r} is not text that can name a region")
         if re.fullmatch(r"\d{5}", region):
             raise InputError(
                 definition["file"], where, f"the region {region!r} would be taken for a FIPS code"

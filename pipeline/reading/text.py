@@ -12,7 +12,15 @@ from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.reading.encoding import decode
 
-__all__ = ["HEADER_SEARCH_LINES", "ROW", "TextTable", "column_name", "decode", "read_delimited"]
+__all__ = [
+    "HEADER_SEARCH_LINES",
+    "ROW",
+    "TextTable",
+    "column_name",
+    "decode",
+    "header_names",
+    "read_delimited",
+]
 
 ROW = "_row"
 SEPARATORS = ",\t|;"
@@ -38,6 +46,13 @@ class TextTable:
 def column_name(header: object) -> str:
     """A header in lower case, with runs of white space as single spaces."""
     return " ".join(str(header or "").split()).strip('"').strip().lower()
+
+
+def header_names(cells: Sequence[object], required: Sequence[str]) -> list[str]:
+    """Column names, where "Area Fips" stands for a required area_fips that is not there itself."""
+    names = [column_name(cell) for cell in cells]
+    missing = {re.sub("[ _-]", "", name): name for name in required if name not in names}
+    return [missing.get(re.sub("[ _-]", "", name), name) for name in names] if missing else names
 
 
 def read_delimited(
@@ -117,13 +132,11 @@ def _records(file: RawFile) -> pl.DataFrame:
 
 
 def _find_header(file: RawFile, lines: pl.Series, required: Sequence[str]) -> tuple[int, str, list[str]]:
-    nearest, spellings = list(required), {_letters(name): name for name in required}
+    nearest = list(required)
     for at, line in enumerate(lines):
         for separator in sorted(SEPARATORS, key=line.count, reverse=True):
             cells = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
-            names = [column_name(cell) for cell in cells]
-            # "Area Fips" and "area-fips" are the column area_fips.
-            names = [name if name in required else spellings.get(_letters(name), name) for name in names]
+            names = header_names(cells, required)
             missing = [name for name in required if name not in names]
             if not missing and any(names):
                 while not names[-1]:
@@ -131,10 +144,6 @@ def _find_header(file: RawFile, lines: pl.Series, required: Sequence[str]) -> tu
                 return at, separator, names
             nearest = min(nearest, missing, key=len)
     raise InputError(file, "header", f"has no column {', '.join(map(repr, nearest))}")
-
-
-def _letters(name: str) -> str:
-    return re.sub(r"[ _-]", "", name)
 
 
 def _check_widths(file: RawFile, body: pl.DataFrame, separator: str, width: int) -> None:

@@ -8,7 +8,7 @@ import polars as pl
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.reading.encoding import plain_text
-from tiebout.pipeline.reading.text import HEADER_SEARCH_LINES, ROW, column_name, read_delimited
+from tiebout.pipeline.reading.text import HEADER_SEARCH_LINES, ROW, header_names, read_delimited
 
 
 class Workbook:
@@ -39,7 +39,7 @@ class Workbook:
         for candidate in sheets:
             grid = self.grid(candidate)
             for at, cells in enumerate(grid.head(HEADER_SEARCH_LINES).iter_rows()):
-                names = [column_name(cell) for cell in cells]
+                names = header_names(cells, required)
                 if any(names) and set(required) <= set(names):
                     return self._below(grid, at, names, required)
         raise InputError(self.file, "header", f"no sheet has the columns {', '.join(map(repr, required))}")

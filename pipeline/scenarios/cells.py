@@ -10,7 +10,7 @@ from tiebout.model.policy.variable import Variable
 from tiebout.pipeline.classifications.industries import INDUSTRIES, SECTORS
 from tiebout.pipeline.classifications.occupations import OCCUPATION_NAMES
 from tiebout.pipeline.errors import TieboutError, suggestion
-from tiebout.pipeline.geography.names import PlaceNames, fold
+from tiebout.pipeline.geography.names import AmbiguousName, PlaceNames, fold
 
 WHOLE_NATION = ("all", "us", "usa", "united states", "00000")
 Positions = list[int]
@@ -33,6 +33,8 @@ class Cells:
         folded = {fold(label): positions for label, positions in known.items()}
         if fold(name) in folded:
             return folded[fold(name)]
+        if fold(name) == "all":
+            return self.every(variable, axis)
         if axis == "industries":
             return _by_naics(name, known)
         hint = suggestion(name, known) or (f" They are {', '.join(known)}." if len(known) < 20 else "")
@@ -46,16 +48,22 @@ class Cells:
         return sorted({at for positions in _labels(variable, axis).values() for at in positions})
 
     def _regions(self, name: str) -> Positions:
-        groups = {fold(region): at for region, at in self.position.items() if not region.isdigit()}
-        if fold(name) in groups:
-            return [groups[fold(name)]]
+        if name in self.position:
+            return [self.position[name]]
+        groups = [region for region in self.regions if not region.isdigit() and fold(region) == fold(name)]
+        if len(groups) > 1:
+            raise TieboutError(f"Which {name!r}? Write one of: {'; '.join(groups)}.")
+        if groups:
+            return [self.position[groups[0]]]
         if fold(name) in WHOLE_NATION:
             return list(range(len(self.regions)))
         try:
             fips = self.names.find(name, prefer=self.region_of)
         except TieboutError as error:
             hint = suggestion(name, [region for region in self.regions if not region.isdigit()])
-            raise TieboutError(f"There is no region named {name!r}.{hint}" if hint else str(error)) from None
+            if hint and not isinstance(error, AmbiguousName):
+                raise TieboutError(f"There is no region named {name!r}.{hint}") from None
+            raise
         label = self.names.label(fips)
         parts = [fips] if fips in self.region_of else self.names.counties_of(fips)
         if parts[0] not in self.region_of:
@@ -97,7 +105,7 @@ def _by_naics(name: str, known: Mapping[str, Positions]) -> Positions:
 
 
 def _ages(name: str) -> Positions:
-    match = re.fullmatch(r"(\d+)\s*(?:(\+)|(?:-|to)\s*(\d+))?", name)
+    match = re.fullmatch(r"(\d+)\s*(?:(\+)|(?:[-\u2013]|to)\s*(\d+))?", name)
     ages = list(range(int(match[1]), AGES if match[2] else int(match[3] or match[1]) + 1)) if match else []
     if not ages or ages[-1] >= AGES:
         raise TieboutError(

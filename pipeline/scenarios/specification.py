@@ -28,6 +28,13 @@ OTHER_SPELLINGS = {
     "region": "regions",
     "industry": "industries",
     "category": "categories",
+    "occupation": "occupations",
+    "age": "ages",
+    "sex": "sexes",
+    "group": "groups",
+    "workplace": "workplaces",
+    "start": "from",
+    "end": "to",
     "changes": "change",
 }
 
@@ -39,20 +46,38 @@ def _word(value: Any) -> Any:
 def _names(value: Any) -> Any:
     """One name or a list, where a code may have been written as a number."""
     items = value if isinstance(value, list | tuple) else [value]
-    return [str(item).strip() if isinstance(item, str) or type(item) is int else item for item in items]
+    for item in items:
+        if not isinstance(item, str) and type(item) is not int:
+            raise ValueError(f"{item!r} is not a name or a code; put it in quotes")
+    return [str(item).strip() for item in items]
 
 
 def _number(value: Any) -> Any:
-    if isinstance(value, str) and re.fullmatch(GROUPED, value.strip()):
-        return re.sub("[, ']", "", value)
+    if isinstance(value, str):
+        text = re.sub(r"^([+-]?)\$\s*", r"\1", value.strip().replace("\u2212", "-"))
+        return re.sub("[, ']", "", text) if re.fullmatch(GROUPED, text) else text
     if isinstance(value, bool):
         raise ValueError("must be a number")
     return value
 
 
+def _without_percent_sign(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {year: _without_percent_sign(size) for year, size in value.items()}
+    return value.strip().removesuffix("%") if isinstance(value, str) else value
+
+
 Names = Annotated[tuple[str, ...], BeforeValidator(_names), Field(min_length=1)]
 Number = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
 ByYear = Annotated[dict[int, Number], Field(min_length=1)]
+
+
+def _hint(key: str, keys: list[str]) -> str:
+    if key in Scenario.model_fields:
+        return " Put it above the first [[change]]."
+    if key in Change.model_fields or key in ("from", "to"):
+        return " Put it under a line [[change]]."
+    return suggestion(key, keys) or f" The settings are {', '.join(k for k in keys if k != 'file')}."
 
 
 class Section(BaseModel):
@@ -68,7 +93,7 @@ class Section(BaseModel):
         for written, value in given.items():
             key = OTHER_SPELLINGS.get(_word(written), _word(written))
             if key not in keys and key not in cls.model_fields:
-                raise ValueError(f"{written!r} is not a setting here.{suggestion(str(key), keys)}")
+                raise ValueError(f"{written!r} is not a setting here.{_hint(str(key), keys)}")
             if key in tidy:
                 raise ValueError(f"{key!r} is given twice")
             tidy[key] = value
@@ -90,7 +115,7 @@ class Change(Section):
     first: int | None = Field(None, alias="from")
     last: int | None = Field(None, alias="to")
     add: Number | ByYear | None = None
-    percent: Number | ByYear | None = None
+    percent: Annotated[Number | ByYear | None, BeforeValidator(_without_percent_sign)] = None
     dollars: Annotated[Literal["nominal", "real"], BeforeValidator(_word)] = "nominal"
 
     @model_validator(mode="after")
@@ -158,6 +183,8 @@ class Scenario(Section):
     @classmethod
     def _known_parameters(cls, given: dict[str, float]) -> dict[str, float]:
         given = {_word(name): value for name, value in given.items()}
+        for name in given.keys() & Scenario.model_fields.keys():
+            raise ValueError(f"{name!r} is not a parameter. Put it above the line [parameters].")
         try:
             registry.values(given)
         except TieboutError as error:
@@ -188,7 +215,7 @@ def read_scenario(path: Path) -> Scenario:
     """A scenario file. Without a `name`, the scenario takes the file's."""
     content = read_toml(path)
     if not any(_word(key) == "name" for key in content):
-        content["name"] = path.stem
+        content["name"] = re.sub(r"[^A-Za-z0-9_-]+", "-", path.stem).strip("-_") or path.stem
     return parse_scenario(content, str(path))
 
 
