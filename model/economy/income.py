@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebout.model.arrays import Floats
-from tiebout.model.economy.inputs import Accounts, EconomyInputs, Parameters
+from tiebout.model.economy.inputs import Accounts, Parameters
 from tiebout.model.economy.year import Year
 from tiebout.model.national.path import PROPERTY_INCOME, TRANSFERS
 
@@ -56,9 +56,9 @@ def vintage_income(accounts: Accounts) -> Income:
 
 
 class PersonalIncome:
-    def __init__(self, inputs: EconomyInputs, residents: Residents, parameters: Parameters) -> None:
-        self.inputs, self.parameters = inputs, parameters
-        self.vintage = vintage_income(inputs.accounts)
+    def __init__(self, accounts: Accounts, residents: Residents, parameters: Parameters) -> None:
+        self.parameters = parameters
+        self.vintage = vintage_income(accounts)
         parts = self.vintage.parts
         self.rates = {name: parts[name] / weight for name, weight in self._weights(residents).items()}
         self.tax_rate = parts["personal_taxes"] / self._taxable(self.vintage.personal, parts)
@@ -77,15 +77,12 @@ class PersonalIncome:
         transfers = sum(parts[name] for name in TRANSFERS)
         return np.maximum(personal - transfers, LEAST_INCOME_SHARE * np.abs(personal))
 
-    def evaluate(self, year: Year, net_earnings: Floats, residents: Residents) -> Income:
-        """`net_earnings` are by place of residence, after social insurance."""
+    def evaluate(self, year: Year, net_earnings: Floats, residents: Residents, trend: Floats) -> Income:
+        """`net_earnings` are residents', after social insurance. `trend` scales property income."""
         national, control, levers = year.nation.income, year.control, year.levers
-        drift = np.exp(
-            self.inputs.drift.property_income * year.faded_years(self.parameters["trend_persistence"])
-        )
         parts = {}
         for name, weight in self._weights(residents).items():  # eq. 5 and 8
-            claim = self.rates[name] * weight * (drift if name in PROPERTY_INCOME else 1)
+            claim = self.rates[name] * weight * (trend if name in PROPERTY_INCOME else 1)
             parts[name] = levers.apply(name, control.scale(name, claim, national[name][year.t]))
             if name in TRANSFERS:
                 parts[name] = np.maximum(parts[name], 0)

@@ -78,15 +78,6 @@ class Detail:
 
 
 @dataclass(frozen=True)
-class Drift:
-    """Regional trends that the equations do not explain, as log changes in the first forecast year."""
-
-    market_share: Floats  # (R, I) of the seller factor
-    wage: Floats  # (R,)
-    property_income: Floats  # (R,)
-
-
-@dataclass(frozen=True)
 class EconomyInputs:
     regions: tuple[str, ...]
     industries: Industries
@@ -96,4 +87,4 @@ class EconomyInputs:
     seller_factors: Floats  # (R, I)
     commuters: Commuters
     detail: Detail
-    drift: Drift
+    expected_shares: Floats  # (years, 3, R) log changes in the shares of jobs, population and income

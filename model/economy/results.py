@@ -12,6 +12,7 @@ from tiebout.model.economy.output import FEDERAL
 from tiebout.model.economy.system import Economy, Pass
 from tiebout.model.errors import ModelError
 from tiebout.model.national.path import PROPERTY_INCOME, TRANSFERS
+from tiebout.model.trends.steering import PAY
 
 IDENTITY_TOLERANCE = 1e-6
 
@@ -46,7 +47,7 @@ def year_result(economy: Economy, solved: Pass, population: PopulationYear, step
         "real_output": industry["real_output"].sum(axis=1),
     }
     _check(economy, solved, region)
-    jobs, wage = economy.wages.occupations_of(industry["jobs"])
+    jobs, wage = economy.wages.occupations_of(industry["jobs"], np.exp(solved.supply.shifts[PAY]))
     prices = households.prices.by_category * economy.consumption.national_price
     at_home = region["earnings"] - households.earnings.contributions + households.residence_adjustment
     flows = economy.commuting.flows(households.commuter_base)

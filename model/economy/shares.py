@@ -64,22 +64,22 @@ class MarketShares:
     def open_year(self, year: Year) -> None:
         self.year = year
         inputs, parameters = self.inputs, self.parameters
-        elapsed = year.faded_years(parameters["trend_persistence"])
+        elapsed = year.faded_years(parameters["industry_mix_persistence"])
         mix = industry_mix(
             inputs.detail, np.exp(inputs.detail.growth * elapsed), len(inputs.industries.codes)
         )
-        self.pull = mix * np.exp(inputs.drift.market_share * elapsed)
+        self.pull = mix
         national = inputs.industries.national
         self.pull[:, national] *= profit_pull(
             self.profitability[:, national], parameters["profit_elasticity"]
         )
         self.outside_factor = np.maximum(year.levers.factor("export_share", mix.shape), SMALLEST_FACTOR)
 
-    def evaluate(self, price: Floats, real_value_added: Floats) -> Shares:
-        """`price` holds the relative prices of the regional industries alone."""
+    def evaluate(self, price: Floats, real_value_added: Floats, trend: Floats) -> Shares:
+        """`price` holds the relative prices of the regional industries alone; `trend` is by region."""
         year, parameters, regional = self.year, self.parameters, self.regional
         average_price = adjust(self.average_price, price, parameters["price_average_speed"])
-        pull = self.pull.copy()
+        pull = self.pull * (1 + np.outer(trend - 1, ~self.inputs.industries.government))
         pull[:, regional] *= price_pull(
             average_price, parameters["price_elasticity_of_share"] * self.competes
         )

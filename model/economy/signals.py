@@ -51,6 +51,7 @@ class LaborMarket:
         resident_jobs: Floats,
         income: Income,
         relative_price: Floats,
+        amenity: Floats,
     ) -> LaborSignals:
         nation, t = year.nation, year.t
         bill = jobs * self.pay
@@ -64,6 +65,7 @@ class LaborMarket:
             self._relative(year, "real_wage", real_wage, resident_jobs),
             self._relative(year, "wage_mix", mix, resident_jobs),
             real_income,
+            amenity,
         )
 
     def tightness(self, year: Year, signals: LaborSignals, people: People) -> Floats:

@@ -1,7 +1,7 @@
 """Solves the model year by year: a baseline under the national control, or a scenario against one."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from tiebout.model.solving.control import Control
 
 TOLERANCE = 1e-8
 MAX_STEPS = 300
+# Trends are rough estimates, so their shifts are found roughly first and then held.
+TREND_TOLERANCE = 1e-4
+TREND_STEPS = 30
 
 
 @dataclass
@@ -111,11 +114,16 @@ class _Run:
             latest[:] = [self.economy.evaluate(self.layout.unpack(point), self.population.respond)]
             return self.layout.pack(latest[0].next_guess)
 
+        steering, steered_steps = self.economy.steering, 0
         with np.errstate(all="ignore"):
+            if steering.given is None:
+                rough = anderson.solve(update, start, tolerance=TREND_TOLERANCE, max_steps=TREND_STEPS)
+                start, steered_steps = rough.point, rough.steps
+                steering.settle()
             found = anderson.solve(update, start, tolerance=TOLERANCE, max_steps=MAX_STEPS)
         if not found.error <= TOLERANCE:
             raise ModelError(
                 f"The model did not converge in {self.economy.year.calendar}: after {found.steps} steps, "
                 f"{self.layout.describe(found.worst)} was still off by {found.error:.1e}."
             )
-        return found, latest[0]
+        return replace(found, steps=found.steps + steered_steps), latest[0]

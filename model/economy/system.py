@@ -23,6 +23,7 @@ from tiebout.model.economy.unknowns import Guess
 from tiebout.model.economy.wages import WageRates, Wages
 from tiebout.model.economy.year import Year
 from tiebout.model.national.path import NationalPath, Occupations
+from tiebout.model.trends.steering import AMENITY, MARKET, PAY, Steering
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Supply:
     production: Production
     employment: Employment
     wages: WageRates
+    shifts: Floats  # (3, R) the regional trends
+    pay_trend: Floats  # (R, I) their factor on private productivity and pay
 
 
 @dataclass(frozen=True)
@@ -102,12 +105,13 @@ class Economy:
         self.wages = Wages(inputs, occupations, sheds, parameters)
         self.pay = Pay(accounts, parameters)
         self.commuting = Commuting(inputs.commuters, base, parameters)
-        self.income = PersonalIncome(inputs, residents, parameters)
+        self.income = PersonalIncome(accounts, residents, parameters)
         disposable = self.income.vintage.disposable
         self.least_income = LEAST_INCOME_SHARE * np.abs(disposable) / people.population
         spendable = np.maximum(disposable, self.least_income * people.population)
         self.consumption = Consumption(inputs, nation, spendable, residents, parameters)
         self.investment = Investment(inputs, nation, spendable, parameters)
+        self.steering = Steering(inputs.expected_shares, parameters)
         self.labor_market = LaborMarket(inputs, sheds)
         self.government_claim = self.vintage_output[:, inputs.industries.state_and_local] / people.population
         self.housing, self.population_share = np.ones(len(base)), shares(people.population)
@@ -115,6 +119,7 @@ class Economy:
     def open_year(self, year: Year, baseline_output: Floats, baseline_jobs: float | None) -> None:
         """`baseline_jobs` is the national total that the demand offset holds, or None to leave it free."""
         self.year, self.baseline_jobs = year, baseline_jobs
+        self.steering.open_year(year.t, year.control)
         self.costs.open_year(year, baseline_output)
         for block in (self.market_shares, self.wages, self.commuting, self.consumption, self.investment):
             block.open_year(year)
@@ -150,18 +155,21 @@ class Economy:
         households = self._households(guess, supply, respond)
         sales = self._sales(guess, supply, households)
         people, regional = households.people, self.market_shares.regional
-        offset = guess.offset
+        employment, offset = supply.employment, guess.offset
+        # The jobs that the next guess's output will bring: correcting for those converges faster.
+        jobs = employment.jobs.sum(axis=1) + np.einsum(
+            "ri,ri->r", employment.per_output, sales.total - guess.output
+        )
         if self.baseline_jobs is not None:
-            jobs = supply.employment.jobs.sum() + np.vdot(
-                supply.employment.per_output, sales.total - guess.output
-            )
-            offset -= jobs / self.baseline_jobs - 1
+            offset -= jobs.sum() / self.baseline_jobs - 1
+        totals = np.stack([jobs, people.population, households.income.personal])
         next_guess = Guess(
             sales.total,
             supply.wages.paid,
             self._prices(supply)[:, regional],
             Residents(people.population, people.over_65, people.employed, people.age_index),
             self.labor_market.tightness(self.year, households.signals, people),
+            self.steering.improve(supply.shifts, totals),
             offset,
         )
         return Pass(supply, households, sales, next_guess)
@@ -174,11 +182,17 @@ class Economy:
         population_share = control.scale("population", guess.residents.population, 1.0)
         elasticity = self.parameters["housing_price_elasticity"]
         housing = housing_price(self.housing, population_share, self.population_share, elasticity)
-        market = self.market_shares.evaluate(guess.price, real_value_added)
+        shifts = self.steering.shifts(guess.shifts)
+        pay_trend = 1 + np.outer(np.expm1(shifts[PAY]), ~self.inputs.industries.government)
+        market = self.market_shares.evaluate(guess.price, real_value_added, np.exp(shifts[MARKET]))
         delivered = 1 + (1 - nation.import_share[t]) * (market.markets.domestic_price - 1)
         production = self.costs.evaluate(np.log(guess.wage), delivered, housing * self.housing_policy)
         employment = self.labor.evaluate(
-            year, guess.output, production.best_labor_intensity, self.costs.productivity, self.added
+            year,
+            guess.output,
+            production.best_labor_intensity,
+            self.costs.productivity * pay_trend,
+            self.added,
         )
         price = np.ones(guess.output.shape)
         price[:, self.market_shares.regional] = guess.price
@@ -194,6 +208,8 @@ class Economy:
             production,
             employment,
             wages,
+            shifts,
+            pay_trend,
         )
 
     def _prices(self, supply: Supply) -> Floats:
@@ -210,18 +226,19 @@ class Economy:
         self, guess: Guess, supply: Supply, respond: Callable[[LaborSignals], People]
     ) -> Households:
         year, military, jobs = self.year, self.inputs.industries.military, supply.employment.jobs
-        earnings = self.pay.evaluate(year, supply.employment, supply.wages.paid)
+        earnings = self.pay.evaluate(year, supply.employment, supply.wages.paid * supply.pay_trend)
         base = commuter_base(earnings.compensation, military, earnings.contributions)
         inflow, outflow, adjustment = self.commuting.adjustment(base)
         compensation = earnings.compensation.sum(axis=1)
         total = compensation + earnings.proprietors_income.sum(axis=1)
-        income = self.income.evaluate(year, total - earnings.contributions + adjustment, guess.residents)
+        net_earnings = total - earnings.contributions + adjustment
+        income = self.income.evaluate(year, net_earnings, guess.residents, np.exp(supply.shifts[PAY]))
         prices = self.consumption.prices(supply.delivered_price)
         deflator = prices.index * year.nation.consumer_price[year.t]
         real_income = np.maximum(income.disposable / deflator, self.least_income * guess.residents.population)
         residents_jobs = resident_jobs(jobs.sum(axis=1) - jobs[:, military], adjustment, total, compensation)
         signals = self.labor_market.signals(
-            year, jobs, supply.wages.paid, residents_jobs, income, prices.index
+            year, jobs, supply.wages.paid, residents_jobs, income, prices.index, supply.shifts[AMENITY]
         )
         return Households(
             earnings,
@@ -243,7 +260,7 @@ class Economy:
             self.consumption.spending(households.real_income, households.prices, residents) * private
         )
         cost_ratio = np.exp(supply.production.log_labor_cost - supply.production.log_capital_cost)
-        plans = self.investment.plans(households.real_income, employment.jobs, cost_ratio)
+        plans = self.investment.plans(households.real_income, employment.jobs * supply.pay_trend, cost_ratio)
         investment = self.investment.with_policy(plans.spending * private)
         government = government_spending(year, self.government_claim * residents.population, abroad_shares)
         spending = (consumption, investment, government)
@@ -275,6 +292,7 @@ class Economy:
     def close_year(self, result: Pass) -> None:
         supply, households, control = result.supply, result.households, self.year.control
         self.market_shares.close_year(supply.shares, supply.production.unit_cost)
+        self.steering.close_year()
         self.labor.close_year(supply.employment)
         self.wages.close_year(supply.wages, households.prices.index)
         self.consumption.close_year(households.prices)

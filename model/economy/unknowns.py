@@ -12,7 +12,16 @@ from tiebout.model.national.path import NationalPath
 
 # Acceleration can overshoot, and the equations need these to be positive.
 LEAST = 1e-3
-BY_REGION = ("population", "population over 65", "employed residents", "age index", "labor market tightness")
+BY_REGION = (
+    "population",
+    "population over 65",
+    "employed residents",
+    "age index",
+    "labor market tightness",
+    "the market share trend",
+    "the amenity trend",
+    "the pay trend",
+)
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,7 @@ class Guess:
     price: Floats  # (R, regional industries) relative
     residents: Residents
     tightness: Floats  # (R,)
+    shifts: Floats  # (3, R) the regional trends
     offset: float  # the uniform change in private demand that holds national jobs
 
 
@@ -34,11 +44,15 @@ class Layout:
         self.output_unit = np.maximum(output, ratio(nation.output[0], nation.jobs[0], 1.0))
         sizes = [people.population, people.over_65, people.employed, people.age_index, np.ones(len(output))]
         self.region_units = np.maximum(sizes, 1.0)
-        self.ends = np.cumsum([output.size, output.size, len(output) * len(regional), self.region_units.size])
+        self.ends = np.cumsum(
+            [output.size, output.size, len(output) * len(regional), self.region_units.size, 3 * len(output)]
+        )
         ones = np.ones(output.shape)
         residents = Residents(people.population, people.over_65, people.employed, people.age_index)
         self.open_year(0)
-        self.vintage = self.pack(Guess(output, ones, ones[:, regional], residents, ones[:, 0], 0.0))
+        self.vintage = self.pack(
+            Guess(output, ones, ones[:, regional], residents, ones[:, 0], np.zeros((3, len(output))), 0.0)
+        )
 
     def open_year(self, t: int) -> None:
         self.unit = self.output_unit * (self.nation.output[t] / self.nation.output[0])
@@ -51,12 +65,13 @@ class Layout:
             guess.wage,
             guess.price,
             by_region / self.region_units,
-            guess.offset,
+            guess.shifts,
+            np.array([guess.offset]),
         ]
         return np.concatenate([np.ravel(part) for part in parts])
 
     def unpack(self, vector: Floats) -> Guess:
-        output, wage, price, by_region, offset = np.split(vector, self.ends)
+        output, wage, price, by_region, shifts, offset = np.split(vector, self.ends)
         regions = len(self.unit)
         *people, tightness = np.maximum(by_region, LEAST).reshape(-1, regions) * self.region_units
         return Guess(
@@ -65,6 +80,7 @@ class Layout:
             np.maximum(price, LEAST).reshape(regions, -1),
             Residents(*people),
             tightness,
+            shifts.reshape(-1, regions),
             float(offset[0]),
         )
 
@@ -74,8 +90,8 @@ class Layout:
         regions, codes = self.inputs.regions, self.inputs.industries.codes
         if part == len(self.ends):
             return "the national demand offset"
-        if part == len(self.ends) - 1:
-            variable, region = divmod(within, len(regions))
+        if position >= self.ends[2]:
+            variable, region = divmod(position - self.ends[2], len(regions))
             return f"{BY_REGION[variable]} in region {regions[region]}"
         columns = self.regional if part == 2 else np.arange(len(codes))
         region, column = divmod(within, len(columns))

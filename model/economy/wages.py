@@ -61,7 +61,7 @@ class Wages:
     def __init__(
         self, inputs: EconomyInputs, occupations: Occupations, sheds: LaborSheds, parameters: Parameters
     ) -> None:
-        self.inputs, self.occupations, self.sheds, self.parameters = inputs, occupations, sheds, parameters
+        self.occupations, self.sheds, self.parameters = occupations, sheds, parameters
         accounts = inputs.accounts
         self.pay = ratio(accounts.compensation, accounts.jobs)
         self.market = np.ones(accounts.jobs.shape)
@@ -77,10 +77,7 @@ class Wages:
         self.high_staffing = self.staffing[:, self.occupations.high_skill]
         # The nation's own growth in an occupation is part of the national wage term, so it is divided out.
         self.deflator = ratio(self.vintage_demand, year.nation.jobs[year.t] @ self.high_staffing)
-        pace = self.parameters["trend_persistence"] ** (year.t - 1) if year.t else 0.0
-        self.common = (
-            self.parameters["wage_price_pass_through"] * self.price_change + pace * self.inputs.drift.wage
-        )
+        self.common = self.parameters["wage_price_pass_through"] * self.price_change
         self.policy = np.exp(year.log_factor("wage_rate", self.market.shape))
 
     def evaluate(self, jobs: Floats, resident_tightness: Floats) -> WageRates:
@@ -116,11 +113,12 @@ class Wages:
         price = self.sheds.at_work(relative_consumer_price)
         self.price_change, self.last_price = price / self.last_price - 1, price
 
-    def occupations_of(self, jobs: Floats) -> tuple[Floats, Floats]:
+    def occupations_of(self, jobs: Floats, pay_trend: Floats) -> tuple[Floats, Floats]:
         """The closed year's jobs and yearly wage by occupation, each (R, O)."""
         year, nation = self.year, self.year.nation
         occupied = jobs @ self.staffing
-        index = year.control.scale("occupation_wage", occupied * self.by_occupation, occupied.sum(axis=0))
+        bill = occupied * self.by_occupation * pay_trend[:, None]
+        index = year.control.scale("occupation_wage", bill, occupied.sum(axis=0))
         index = ratio(index, occupied, 1.0) * ratio((jobs * self.policy) @ self.staffing, occupied, 1.0)
         pay = nation.wages.sum(axis=1) / nation.jobs.sum(axis=1)
         return occupied, index * self.occupations.annual_wage * pay[year.t] / pay[0]

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from tiebout.model.economy import trade
-from tiebout.model.economy.inputs import Drift, EconomyInputs
+from tiebout.model.economy.inputs import EconomyInputs
 from tiebout.model.economy.levels import relative_levels
 from tiebout.model.economy.output import vintage_markets
 from tiebout.pipeline import parameters as registry
@@ -12,6 +12,7 @@ from tiebout.pipeline.calibration import accounts as vintage
 from tiebout.pipeline.calibration.commuters import regional_commuters
 from tiebout.pipeline.calibration.regions import Regions
 from tiebout.pipeline.calibration.trade import CountyPairs, industry_trade
+from tiebout.pipeline.calibration.trends import expected_shares
 from tiebout.pipeline.classifications.industries import INDUSTRY_CODES
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import STATES
@@ -21,6 +22,7 @@ from tiebout.pipeline.tables import history, structure
 from tiebout.pipeline.tables.forecast import AREA_MEMBER, INDUSTRY_TRADE
 from tiebout.pipeline.tables.geography import PLACE
 from tiebout.pipeline.tables.people import COMMUTERS
+from tiebout.pipeline.tables.trends import COUNTY_TREND, STATE_TREND
 
 ACCOUNT_INPUTS = (
     PLACE,
@@ -38,8 +40,9 @@ STATE_INPUTS = (
     COMMUTERS,
     structure.STATE_COSTS,
     history.STATE_INDUSTRY_DETAIL,
+    STATE_TREND,
 )
-COUNTY_INPUTS = (history.COUNTY_INDUSTRY, history.COUNTY_REGION)
+COUNTY_INPUTS = (history.COUNTY_INDUSTRY, history.COUNTY_REGION, COUNTY_TREND)
 
 
 def fit_trade(reader: Reader) -> pl.DataFrame:
@@ -81,18 +84,19 @@ def calibrate_economy(reader: Reader) -> tuple[EconomyInputs, pl.DataFrame]:
         seller_factors=trade.balance(kernels, *vintage_markets(accounts, industries, nation)),
         commuters=regional_commuters(regions, data, reader.read(COMMUTERS), pairs, accounts, industries),
         detail=detail,
-        drift=Drift(np.zeros(accounts.jobs.shape), *np.zeros((2, len(regions.codes)))),
+        expected_shares=expected_shares(
+            regions, data.region, _with_counties(reader, STATE_TREND, COUNTY_TREND).collect()
+        ),
     )
     levels = relative_levels(inputs, nation, detail_rates, parameters)
     return inputs, keyed_frame({"region": regions.codes, "industry": INDUSTRY_CODES}, levels)
 
 
-def _vintage_year(reader: Reader) -> vintage.History:
-    def rows(states: Table, counties: Table) -> pl.DataFrame:
-        parts = [states] if reader.partition.area == STATES else [states, counties]
-        return pl.concat(reader.scan(part).filter(year=reader.vintage).collect() for part in parts)
+def _with_counties(reader: Reader, states: Table, counties: Table) -> pl.LazyFrame:
+    return pl.concat(map(reader.scan, [states] if reader.partition.area == STATES else [states, counties]))
 
-    return vintage.History(
-        rows(history.STATE_INDUSTRY, history.COUNTY_INDUSTRY),
-        rows(history.STATE_REGION, history.COUNTY_REGION),
-    )
+
+def _vintage_year(reader: Reader) -> vintage.History:
+    industry = _with_counties(reader, history.STATE_INDUSTRY, history.COUNTY_INDUSTRY)
+    region = _with_counties(reader, history.STATE_REGION, history.COUNTY_REGION)
+    return vintage.History(*(rows.filter(year=reader.vintage).collect() for rows in (industry, region)))

@@ -1,0 +1,113 @@
+"""Expected shares of jobs, people and income: states in the nation, and counties in their state."""
+
+import numpy as np
+import polars as pl
+
+from tiebout.model.arrays import Floats, shares
+from tiebout.model.national.path import NationalPath
+from tiebout.model.trends.persistence import LONGEST_HORIZON, PREDICTORS, VARIABLES, Panel, expect
+from tiebout.pipeline.calibration.regions import Regions
+from tiebout.pipeline.classifications.industries import INDUSTRIES, INDUSTRY_CODES, SECTORS
+from tiebout.pipeline.geography.crosswalk import is_state, to_areas
+from tiebout.pipeline.history.cubes import keyed_frame, to_array
+from tiebout.pipeline.sources.bea.regional_table import RegionalTable
+
+FIRST_YEAR = 1969
+INCOME_LINES = {"personal_income": 10, "population": 20}
+# Small counties' growth is mostly noise, so they get coefficients of their own.
+SIZE_LIMITS = (10_000, 100_000)
+LEAST_IN_CLASS = 100
+
+
+def state_trends(
+    jobs: pl.DataFrame, totals: pl.DataFrame, older: RegionalTable | None, nation: NationalPath
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows of calibration.trend and of calibration.trend_coefficient."""
+    fips = sorted(set(totals["fips"]))
+    return _fit(
+        jobs, {"industry": INDUSTRY_CODES}, nation.jobs, totals, older, fips, np.zeros(len(fips), int)
+    )
+
+
+def county_trends(
+    jobs: pl.DataFrame, totals: pl.DataFrame, older: RegionalTable, nation: NationalPath
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    fips, sectors = sorted(set(totals["fips"])), [sector.code for sector in SECTORS]
+    national = nation.jobs @ np.array(
+        [[industry.sector == code for code in sectors] for industry in INDUSTRIES]
+    )
+    states = np.unique([code[:2] for code in fips], return_inverse=True)[1]
+    return _fit(jobs, {"sector": sectors}, national, totals, older, fips, states)
+
+
+def _fit(
+    jobs: pl.DataFrame,
+    industries: dict,
+    national_jobs: Floats,
+    totals: pl.DataFrame,
+    older: RegionalTable | None,
+    fips: list[str],
+    parent: np.ndarray,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    vintage = totals.select(pl.col("year").max()).item()
+    axes = {"year": range(FIRST_YEAR, vintage + 1), "fips": fips}
+    population, income = (
+        _long_series(totals, older, name, axes) for name in ("population", "personal_income")
+    )
+    by_industry = to_array(jobs, "jobs", axes | industries)
+    usable = np.isfinite(population).any(axis=1) & np.isfinite(by_industry).any(axis=(1, 2))
+    start = int(np.flatnonzero(~usable).max(initial=-1)) + 1
+    size_class = np.searchsorted(SIZE_LIMITS, population[-1])
+    if np.bincount(size_class, minlength=len(SIZE_LIMITS) + 1).min() < LEAST_IN_CLASS:
+        size_class = np.zeros(len(fips), int)
+    panel = Panel(by_industry[start:], population[start:], income[start:], parent, size_class)
+    found = expect(panel, national_jobs[1 : LONGEST_HORIZON + 1] / national_jobs[0])
+    horizons, _, classes, _ = found.coefficients.shape
+    changes = {name: found.change[:, v] for v, name in enumerate(VARIABLES)}
+    labels = {
+        "level": ["county" if parent.any() else "state"],
+        "horizon": range(1, horizons + 1),
+        "variable": VARIABLES,
+        "smallest_population": (0, *SIZE_LIMITS)[:classes],
+        "predictor": PREDICTORS,
+    }
+    return (
+        keyed_frame({"year": range(vintage + 1, vintage + horizons + 1), "fips": fips}, changes),
+        keyed_frame(labels, {"coefficient": found.coefficients}),
+    )
+
+
+def _long_series(totals: pl.DataFrame, older: RegionalTable | None, name: str, axes: dict) -> Floats:
+    """The vintage's own series, carried back by the growth of BEA's longer table."""
+    series = to_array(totals, name, axes)
+    if older is None:
+        return series
+    rows = older.select(lines=[INCOME_LINES[name]]).frame().drop_nulls("value")
+    rows = pl.concat(
+        [
+            rows.filter(is_state()).select("fips", "year", "value"),
+            to_areas(rows.filter(~is_state()), ["value"], ["year"]),
+        ]
+    )
+    long = to_array(rows, "value", axes)
+    first = int(np.isfinite(series).any(axis=1).argmax())
+    with np.errstate(divide="ignore", invalid="ignore"):
+        series[:first] = long[:first] * (series[first] / long[first])
+    return np.where(np.isfinite(series), series, np.nan)
+
+
+def expected_shares(regions: Regions, vintage_totals: pl.DataFrame, trends: pl.DataFrame) -> Floats:
+    """(years, 3, R) each region's expected log change in its shares of the nation."""
+    years = trends.group_by(is_state()).agg(pl.col("year").max())["year"].min()
+    axes = (
+        {"year": sorted(set(trends.filter(pl.col("year") <= years)["year"]))} if len(trends) else {"year": []}
+    )
+    is_county = np.array([not fips.endswith("000") for fips in regions.fips])
+    expected = []
+    for name in VARIABLES:
+        change = regions.from_states(trends, name, **axes)
+        change[is_county] += regions.by_member(trends, name, **axes)[is_county]
+        level = np.abs(regions.by_member(vintage_totals, name))
+        reached = shares(regions.total(level[:, None] * np.exp(change)), axis=0)
+        expected.append(np.log(reached / shares(regions.total(level))[:, None]).T)
+    return np.stack(expected, axis=1)
