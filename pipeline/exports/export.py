@@ -83,7 +83,8 @@ def _format(out: Path, asked: str | None) -> str:
     kind = FORMATS.get(asked.lower()) if asked else by_name
     if kind is None:
         raise TieboutError(
-            "End --out in .xlsx, .duckdb, .csv or .parquet, or name a folder and give --format csv or parquet."
+            "End --out in .xlsx, .duckdb, .csv or .parquet, or name a folder and give --format csv or "
+            "parquet."
         )
     if by_name not in (None, kind):
         raise TieboutError(f"{out} is not a name for a {kind} file.")
@@ -104,7 +105,8 @@ def _tables(selection: Selection, kind: str, named: Sequence[str]) -> list[Part]
 def _check_target(selection: Selection, out: Path, kind: str, is_folder: bool, parts: Sequence[Part]) -> None:
     if kind in ("csv", "parquet") and not is_folder and len(parts) != 1:
         raise TieboutError(
-            f"A .{kind} file holds one table: give one --table or a --query, or name a folder with --format {kind}."
+            f"A .{kind} file holds one table: give one --table or a --query, or name a folder with --format "
+            f"{kind}."
         )
     if kind == "duckdb" and out.stem.lower() in {name.partition(".")[0] for name in selection.comments}:
         raise TieboutError(f"DuckDB would confuse the file {out.name} with its schema {out.stem}; rename it.")

@@ -43,7 +43,8 @@ class Selection:
         if scenarios:
             named = [one_of(name, [s for _, s in held], "scenario") for name in scenarios]
             baselines = run.frame(
-                "SELECT compared_with FROM forecast.scenario WHERE vintage = $vintage AND list_contains($s, scenario)",
+                "SELECT compared_with FROM forecast.scenario WHERE vintage = $vintage AND list_contains($s, "
+                "scenario)",
                 s=named,
             )
             self.wanted["scenario"] = sorted({*named, *baselines["compared_with"].drop_nulls()})
@@ -135,7 +136,8 @@ class Selection:
             if named := [members for region, members in groups if fold(region) == fold(place)]:
                 codes.update(*named)
             else:
-                codes |= {(fips := names.find(place)), *names.counties_of(fips)}
+                fips = names.find(place)
+                codes |= {fips, *names.counties_of(fips)}
         return sorted(codes | {region for region, members in groups if codes >= set(members)})
 
 

@@ -43,11 +43,13 @@ def variables() -> str:
     ]
     return page(
         "Policy variables",
-        "What a [scenario](scenarios.md) can change. `tiebout variables WORD` searches this list. *By* names the "
-        "settings that narrow a change, beside `regions`. Equation numbers are those of Treyz, Rickman and Shao (1992).",
+        "What a [scenario](scenarios.md) can change. `tiebout variables WORD` searches this list. *By* names "
+        "the settings that narrow a change, beside `regions`. Equation numbers are those of Treyz, Rickman "
+        "and Shao (1992).",
         *blocks,
         "## Industries",
-        "A scenario names an industry or a sector by its code or its name. The mapping to NAICS is model-labelled.",
+        "A scenario names an industry or a sector by its code or its name. The mapping to NAICS is "
+        "model-labelled.",
         table(["Code", "Industry", "Sector", "NAICS"], industries),
     )
 
@@ -71,9 +73,10 @@ def parameters() -> str:
         blocks += [f"## {topic.replace('_', ' ').capitalize()}", table(header, cells)]
     return page(
         "Parameters",
-        f"Of {len(rows)} parameters, {basis['published']} are published, {basis['estimated']} estimated here and "
-        f"{basis['assumed']} assumed. They live in `pipeline/parameters/data/`. A [scenario](scenarios.md#parameters) "
-        "may set those marked *yes*, within their range; the others shape the calibration.",
+        f"Of {len(rows)} parameters, {basis['published']} are published, {basis['estimated']} estimated here "
+        f"and {basis['assumed']} assumed. They live in `pipeline/parameters/data/`. A "
+        "[scenario](scenarios.md#parameters) may set those marked *yes*, within their range; the others "
+        "shape the calibration.",
         *blocks,
     )
 
@@ -82,10 +85,10 @@ def sources() -> str:
     every = sorted(catalog.sources().values(), key=lambda source: source.title.casefold())
     return page(
         "Sources",
-        "The agency files that Tiebout reads. `tiebout sources --vintage YEAR` says which are present, and gives every "
-        "address for that vintage. `meta.inputs` records the files that a run used.",
-        "A mirror is any folder of these files, zipped or not, at any depth. A file is known by its name, so keep "
-        f"the names shown here and those inside the zips. The links are for vintage {EXAMPLE_VINTAGE}.",
+        "The agency files that Tiebout reads. `tiebout sources --vintage YEAR` says which are present, and "
+        "gives every address for that vintage. `meta.inputs` records the files that a run used.",
+        "A mirror is any folder of these files, zipped or not, at any depth. A file is known by its name, so "
+        f"keep the names shown here and those inside the zips. The links are for vintage {EXAMPLE_VINTAGE}.",
         "## Required",
         "A run that needs one of these and lacks it stops, and names the file.",
         table(["Source", "Files"], (_row(s) for s in every if s.default is None)),

@@ -44,7 +44,8 @@ def baseline_page(run: Run, named: Sequence[str], year: int | None) -> Page:
         kind="Baseline forecast",
         title=f"{words.capital(focus.name)} to {outlook.last}",
         lead=f"From {run.vintage} to {outlook.last}, the population of {focus.name} would "
-        f"{outlook.moves('population')}. Jobs would {outlook.moves('jobs')}. {outlook.sources_of_growth(components)}",
+        f"{outlook.moves('population')}. Jobs would {outlook.moves('jobs')}. "
+        f"{outlook.sources_of_growth(components)}",
         tiles_title=f"In {outlook.last}, with money in {run.vintage} dollars",
         tiles=[
             _tile(outlook, bands, label)
@@ -57,7 +58,7 @@ def baseline_page(run: Run, named: Sequence[str], year: int | None) -> Page:
             _where(regions, focus, outlook),
             accuracy(run),
             _assumptions(run, outlook),
-            provenance.data_section(run),
+            provenance.data_section(run, focus),
         ],
     )
 
@@ -66,14 +67,18 @@ def _tile(outlook: Outlook, bands: pl.DataFrame, label: str) -> Tile:
     column, say = TABLE_ROWS[label]
     ends = bands.filter(variable=column, year=outlook.last).select("low", "high").rows()
     return outlook.tile(
-        label, column, say, "".join(f"80% range: {words.between(say, *each)}" for each in ends)
+        label.replace("disposable ", ""),
+        column,
+        say,
+        "".join(f"80% range: {words.between(say, *each)}" for each in ends),
     )
 
 
 def _over_time(run: Run, focus: Focus, outlook: Outlook, bands: pl.DataFrame) -> Section:
     history = run.frame(
         "SELECT year, sum(jobs) AS jobs, sum(population) AS population FROM analysis.timeline "
-        f"WHERE {HERE} AND {IN_FOCUS} AND year BETWEEN vintage - $back AND vintage GROUP BY year ORDER BY year",
+        f"WHERE {HERE} AND {IN_FOCUS} AND year BETWEEN vintage - $back AND vintage GROUP BY year ORDER BY "
+        "year",
         regions=focus.regions,
         back=YEARS_OF_HISTORY,
     )
@@ -85,7 +90,7 @@ def _over_time(run: Run, focus: Focus, outlook: Outlook, bands: pl.DataFrame) ->
         "Real disposable income": real,
     }.items():
         column = TABLE_ROWS[label][0]
-        lines = [Line("History", history.select("year", column), charts.GREY)] if column in history else []
+        lines = [Line("History", history.select("year", column), charts.PAST)] if column in history else []
         lines.append(Line("Forecast", outlook.levels.select("year", column)))
         figures.append(charts.paths(label, unit, lines, bands.filter(variable=column), zero=False))
     note = f"Real figures are in {real}. Consumer prices are 100 for the nation in {run.vintage}"
@@ -108,13 +113,13 @@ def _people(run: Run, focus: Focus, outlook: Outlook, components: pl.DataFrame) 
 
 def _sectors(run: Run, focus: Focus, outlook: Outlook) -> Section:
     sectors = run.frame(
-        "SELECT sector_name, sum(jobs) FILTER (year = vintage) AS first, sum(jobs) FILTER (year = $last) AS last "
-        f"FROM analysis.industry WHERE {HERE} AND {IN_FOCUS} AND year IN (vintage, $last) "
+        "SELECT sector_name, sum(jobs) FILTER (year = vintage) AS first, sum(jobs) FILTER (year = $last) AS "
+        f"last FROM analysis.industry WHERE {HERE} AND {IN_FOCUS} AND year IN (vintage, $last) "
         "GROUP BY ALL HAVING first >= 1 ORDER BY last DESC",
         regions=focus.regions,
         last=outlook.last,
     ).rows()
-    scale, unit = (1000, "Thousands of jobs") if sectors[0][2] > 1e6 else (1, "Jobs")
+    scale, unit = (1000, "Thousands") if sectors[0][2] > 1e6 else (1, "By sector")
     return Section(
         "Industries",
         [
@@ -124,7 +129,7 @@ def _sectors(run: Run, focus: Focus, outlook: Outlook) -> Section:
                         f"Jobs in {outlook.last}",
                         unit,
                         [(name, last / scale) for name, _, last in sectors],
-                        words.whole,
+                        words.count,
                     ),
                     bars(
                         f"Change from {run.vintage}",
@@ -173,8 +178,8 @@ def _assumptions(run: Run, outlook: Outlook) -> Section:
     )
     jobs, product, prices = (words.percent(rate, places=1) for rate in nation.values())
     points = [
-        f"The regions add up to a national forecast, in which jobs grow by {jobs} a year, real GDP by {product} "
-        f"and consumer prices by {prices}.",
+        f"The regions add up to a national forecast, in which jobs grow by {jobs} a year, real GDP by "
+        f"{product} and consumer prices by {prices}.",
         "Within the nation, each region grows by its mix of industries, its costs and its pull on migrants. "
         "No plant opening, disaster or change in state policy is foreseen.",
         provenance.JOBS_DEFINED,

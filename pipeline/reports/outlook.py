@@ -37,8 +37,8 @@ class Outlook:
 
     def tile(self, label: str, column: str, say: Callable[..., str], range_text: str = "") -> Tile:
         first, last = self.ends(column)
-        change = words.percent(100 * (last / first - 1), signed=True)
-        return Tile(label, say(last), f"{change} from {say(first)} in {self.first}", range_text)
+        change = words.percent(100 * (last / first - 1), signed=True, places=0)
+        return Tile(label, say(last), f"{change} from {self.first}", range_text)
 
     def moves(self, column: str) -> str:
         first, last = self.ends(column)
@@ -59,7 +59,7 @@ class Outlook:
 
     def table(self, rows: dict[str, tuple[str, Callable[..., str]]], title: str, note: str) -> Grid:
         middle = [year for year in range(self.first + 5, self.last - 4) if year % 10 == 0]
-        years = sorted({self.first, *middle[:1], *middle[1:][-1:], self.last})
+        years = sorted({self.first, *middle[:1], *middle[len(middle) // 2 :][:1], self.last})
         shown = self.levels.filter(pl.col("year").is_in(years))
         cells = [[label, *map(say, shown[column])] for label, (column, say) in rows.items()]
         return Grid(["", *map(str, years)], cells, title, note)

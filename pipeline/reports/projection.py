@@ -69,8 +69,9 @@ def projection_page(run: Run, named: Sequence[str], year: int | None) -> Page:
     return Page(
         kind=f"Population and household projection{variant}",
         title=f"{name} to {outlook.last}",
-        lead=f"From {run.vintage} to {outlook.last}, the population of {name} would {outlook.moves('population')}. "
-        f"{outlook.sources_of_growth(components)} Households would {outlook.moves('households')}.",
+        lead=f"From {run.vintage} to {outlook.last}, the population of {name} would "
+        f"{outlook.moves('population')}. {outlook.sources_of_growth(components)} Households would "
+        f"{outlook.moves('households')}.",
         tiles_title=f"In {outlook.last}",
         tiles=[
             outlook.tile("Population", "population", words.count),
@@ -83,7 +84,7 @@ def projection_page(run: Run, named: Sequence[str], year: int | None) -> Page:
             Section("Ages", [outlook.ages(people)]),
             _counties(regions, rows, outlook),
             _assumptions(run, outlook),
-            provenance.data_section(run),
+            provenance.data_section(run, regions.named([region])),
         ],
         warnings=["The data or the forecast behind this projection has changed since it was made."]
         * run.is_stale("projection.region"),
@@ -114,7 +115,7 @@ def _over_time(run: Run, region: str, outlook: Outlook, components: pl.DataFrame
     def path(title: str, column: str, unit: str, beside: Sequence[Line] = ()) -> Figure:
         series = outlook.levels.select("year", column)
         lines = [
-            Line("Estimates", series.filter(pl.col("year") <= run.vintage), charts.GREY),
+            Line("Estimates", series.filter(pl.col("year") <= run.vintage), charts.PAST),
             *beside,
             Line("This projection", series.filter(pl.col("year") >= run.vintage)),
         ]

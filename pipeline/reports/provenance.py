@@ -6,52 +6,61 @@ import polars as pl
 
 from tiebout.pipeline import parameters
 from tiebout.pipeline.engine import catalog
-from tiebout.pipeline.reports.drawing.page import Block, Bullets, Grid, Section, Text
+from tiebout.pipeline.reports.drawing.page import Block, Bullets, Section, Text
+from tiebout.pipeline.results.effects import IN_FOCUS
+from tiebout.pipeline.results.focus import Focus
 from tiebout.pipeline.results.runs import Run
-from tiebout.pipeline.results.words import NO_VALUE
+from tiebout.pipeline.results.words import capital
 
 JOBS_DEFINED = (
     "Jobs are full-time and part-time, count the self-employed, and are placed where the work is done."
 )
+WHY_ESTIMATED = (
+    "Agencies withhold figures that could reveal a single employer, and give counties' jobs only by broad "
+    "sector, so Tiebout estimates some figures by industry."
+)
 
 
-def data_section(run: Run) -> Section:
+def data_section(run: Run, focus: Focus) -> Section:
     estimated = run.row(
-        "SELECT 100 * sum(jobs * (jobs_status != 'published')::INT) / sum(jobs) AS share FROM history.industry "
-        "SEMI JOIN (FROM forecast.member WHERE area = $area) USING (vintage, fips) "
-        "WHERE vintage = $vintage AND year = $vintage"
+        "SELECT 100 * sum(jobs * (jobs_status != 'published')::INT) / sum(jobs) AS share "
+        f"FROM history.industry SEMI JOIN (FROM forecast.member WHERE area = $area AND {IN_FOCUS}) "
+        "USING (vintage, fips) WHERE vintage = $vintage AND year = $vintage",
+        regions=focus.regions,
     )["share"]
     basis = Counter(parameter.basis for parameter in parameters.registry().values())
     blocks: list[Block] = [
         Text(
-            f"History ends in {run.vintage}. Agencies withhold some figures by industry and place, and Tiebout "
-            f"estimates them: they hold {estimated or 0:.1f}% of that year's jobs in this area. Of the model's "
-            f"{basis.total()} parameters, {basis['published']} come from published studies, "
-            f"{basis['estimated']} are estimated from the data and {basis['assumed']} are assumed."
+            f"History ends in {run.vintage}. {WHY_ESTIMATED} In {focus.name}, {estimated or 0:.1f}% of that "
+            f"year's jobs are in such estimates. Of the model's {basis.total()} parameters, "
+            f"{basis['published']} come from published studies, {basis['estimated']} are estimated from the "
+            f"data and {basis['assumed']} are assumed."
         ),
         sources(run),
         Text(
-            f"For every substitution, default and check, see `tiebout report --kind vintage --vintage {run.vintage}`.",
+            "For every substitution, default and check, see `tiebout report --kind vintage --vintage "
+            f"{run.vintage}`.",
             "command",
         ),
     ]
     return Section("The data behind it", blocks)
 
 
-def sources(run: Run) -> Grid:
-    titles = {name: source.title for name, source in catalog.sources().items()}
+def sources(run: Run) -> Bullets:
+    """Each with its release, and the year that stands in for the vintage if that is another."""
+    titles = {name: capital(source.title) for name, source in catalog.sources().items()}
     used = run.frame(
         "SELECT source, max(release) AS release, min(year_used) AS first, max(year_used) AS last "
         "FROM meta.inputs WHERE vintage = $vintage GROUP BY source"
     ).with_columns(pl.col("source").replace(titles))
-    rows = [
-        [title, release or NO_VALUE, span(first, last) if first else NO_VALUE]
+    items = [
+        title
+        + (f", for {span(first, last)}" if first and {first, last} != {run.vintage} else "")
+        + (f"; release {release}" if release else "")
         for title, release, first, last in used.sort("source").rows()
     ]
-    note = f"A year is shown where one year's table stands in for {run.vintage}"
-    if run.row("SELECT synthetic FROM meta.warehouse")["synthetic"]:
-        note = f"Invented files in these agencies' layouts. {note}"
-    return Grid(["Source", "Release", "Year"], rows, "Sources", note, small=True)
+    title = "Invented files, in the layouts of these sources" if run.is_synthetic() else "Sources"
+    return Bullets(items, title, compact=True)
 
 
 def run_notes(run: Run) -> list[Block]:

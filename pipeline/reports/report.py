@@ -56,8 +56,8 @@ def report(
         about = run.row("FROM meta.warehouse")
     where = "" if kind == "vintage" else f", area {run.area}, {run.scenario}"
     footer = (
-        f"Made with Tiebout {about['tiebout_version']}, an open regional model of the United States, from results "
-        f"published on {about['published_at'][:10]}: vintage {vintage}{where}."
+        f"Made with Tiebout {about['tiebout_version']}, an open regional model of the United States, from "
+        f"results published on {about['published_at'][:10]}: vintage {vintage}{where}."
     )
     out = out or Path(f"{name}.html")
     write_whole(out, render(page, about["synthetic"], footer).encode())

@@ -46,7 +46,7 @@ def scenario_page(run: Run, regions: Sequence[str], year: int | None) -> Page:
             _where(summary),
             who_gains(summary),
             _assumptions(summary),
-            provenance.data_section(run),
+            provenance.data_section(run, summary.focus),
         ],
         warnings=run.notes(),
     )
@@ -74,7 +74,7 @@ def _lead(summary: Summary) -> str:
             f"each {'brings' if direct > 0 else 'takes with it'} {jobs / direct - 1:.1f} more."
         )
     return (
-        f"{text} Its yearly product would be {higher(product)}, and its residents' income after taxes "
+        f"{text} Its GDP would be {higher(product)}, and its residents' income after taxes "
         f"{higher(income)}, in {summary.run.vintage} dollars."
     )
 
@@ -104,12 +104,12 @@ def _over_time(summary: Summary, bands: pl.DataFrame) -> Section:
             lines.append(Line("Direct jobs", direct, charts.GREY, dashed=True))
         unit = {"jobs": "jobs", "population": "residents"}.get(measure.variable, f"{run.vintage} dollars")
         band = bands.filter(variable=measure.variable)
-        figures.append(charts.paths(measure.label, f"{unit}, against the baseline", lines, band))
+        figures.append(charts.paths(measure.label, f"{unit}, above or below the baseline", lines, band))
     table = Grid(
         ["", *map(str, summary.years)],
         [*summary.rows(HEADLINES + MORE), *summary.elsewhere()],
         f"Effects on {summary.focus.name}, year by year",
-        f"Each is that year's difference from the baseline, so years do not add. Money is in {run.vintage} dollars",
+        f"Each is that year's whole difference from the baseline, in {run.vintage} dollars",
     )
     meaning = ranges.explain_effects(run, summary.focus, bands)
     return Section("Over time", [Pair(figures), Text(meaning, "command"), table, _cumulative(summary)])
@@ -120,7 +120,8 @@ def _cumulative(summary: Summary) -> Grid:
     totals = [
         run.row(
             "SELECT sum(COLUMNS(* EXCLUDE (region, region_name))) FROM "
-            f"cumulative_effects($vintage, $scenario, of_area := $area, rate := $rate) WHERE {effects.IN_FOCUS}",
+            "cumulative_effects($vintage, $scenario, of_area := $area, rate := $rate) WHERE "
+            f"{effects.IN_FOCUS}",
             rate=rate,
             regions=summary.focus.regions,
         )
@@ -141,15 +142,15 @@ def _cumulative(summary: Summary) -> Grid:
     )
 
 
-def largest(title: str, note: str, rows: pl.DataFrame, name: str, others: str) -> Bars:
+def _largest(title: str, note: str, rows: pl.DataFrame, name: str, others: str) -> Bars:
     """The largest effects on jobs of either sign, then all the rest as one."""
     ranked = rows.sort(pl.col("jobs").abs(), name, descending=True)
     values = (
         ranked.head(MOST_BARS).sort("jobs", descending=sum(rows["jobs"]) >= 0).select(name, "jobs").rows()
     )
-    if rest := ranked["jobs"][MOST_BARS:].to_list():
-        values.append((f"All {len(rest)} other {others}", sum(rest)))
-    return bars(title, note, values, partial(words.whole, signed=True))
+    rest = ranked["jobs"][MOST_BARS:].to_list()
+    label = f"All {len(rest)} other {others}"
+    return bars(title, note, [*values, (label, sum(rest))], partial(words.whole, signed=True), rest=label)
 
 
 def _industries(summary: Summary) -> Section:
@@ -161,8 +162,8 @@ def _industries(summary: Summary) -> Section:
         [
             Pair(
                 [
-                    largest("By industry", note, industries, "industry_name", "industries"),
-                    largest("By occupation", note, occupations, "occupation_name", "occupations"),
+                    _largest("By industry", note, industries, "industry_name", "industries"),
+                    _largest("By occupation", note, occupations, "occupation_name", "occupations"),
                 ]
             )
         ],

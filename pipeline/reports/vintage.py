@@ -14,6 +14,7 @@ from tiebout.pipeline.tables.history import MEASURES
 
 LEVELS = {"state": "States", "county": "Counties"}
 OWN = "vintage = $vintage"
+NO_FILE = "No file for "
 MOST_REVISIONS = 12
 STATUSES = {
     "published": "As the agency published it",
@@ -35,8 +36,9 @@ share = partial(words.percent, places=1)
 def vintage_page(run: Run) -> Page:
     cells = run.frame(
         " UNION ALL ".join(
-            f"SELECT kind, year, sector_name, '{name}' AS measure, {name}_status AS status, count(*) AS cells, "
-            f"sum(abs({name})) AS size FROM analysis.history_industry WHERE {OWN} AND {name} IS NOT NULL GROUP BY ALL"
+            f"SELECT kind, year, sector_name, '{name}' AS measure, {name}_status AS status, count(*) AS "
+            f"cells, sum(abs({name})) AS size FROM analysis.history_industry WHERE {OWN} AND {name} IS NOT "
+            "NULL GROUP BY ALL"
             for name in MEASURES
         )
     )
@@ -56,9 +58,8 @@ def vintage_page(run: Run) -> Page:
     ]
     return Page(
         kind="Data report",
-        title=f"The data to {run.vintage}: what is published, and what is estimated",
-        lead=f"Agencies withhold figures that could reveal a single employer, and Tiebout estimates them. For jobs by "
-        f"industry in {run.vintage}, it estimated {', and '.join(found)}. "
+        title=f"The data to {run.vintage}: published and estimated",
+        lead=f"{provenance.WHY_ESTIMATED} For jobs in {run.vintage}, that is {', and '.join(found)}. "
         + (
             f"{failed.height} of {checks.height} checks gave a warning."
             if failed.height
@@ -67,15 +68,19 @@ def vintage_page(run: Run) -> Page:
         tiles_title=f"Vintage {run.vintage}",
         tiles=[
             *(
-                Tile(f"Jobs in estimated {kind} figures", share(latest[kind]["size"]), f"In {run.vintage}")
+                Tile(
+                    f"{kind.title()} jobs estimated",
+                    share(latest[kind]["size"]),
+                    f"By industry, in {run.vintage}",
+                )
                 if kind in latest
-                else Tile(f"Jobs in estimated {kind} figures", words.NO_VALUE, "Not built")
+                else Tile(f"{kind.title()} jobs estimated", words.NO_VALUE, "Not built")
                 for kind in LEVELS
             ),
             Tile(
                 "Checks passed",
                 f"{checks.height - failed.height} of {checks.height}",
-                "Schemas, freshness, revisions",
+                "Of tables and sources",
             ),
             Tile("Agency files", words.whole(files["files"]), f"From {files['sources']} sources"),
         ],
@@ -94,7 +99,7 @@ def _estimated(cells: pl.DataFrame, *by: str) -> pl.DataFrame:
     amounts = pl.col("cells", "size")
     return (
         cells.group_by(by)
-        .agg((100 * amounts.filter(pl.col("status") != "published").sum() / amounts.sum()).fill_nan(0))
+        .agg((amounts.filter(pl.col("status") != "published").sum() / amounts.sum() * 100).fill_nan(0))
         .sort(by)
     )
 
@@ -181,9 +186,9 @@ def _checks(run: Run, checks: pl.DataFrame) -> Section:
     if failed := checks.filter(~pl.col("passed")).select("subject", "detail").rows():
         blocks.append(Grid(["Subject", "Finding"], failed, "Warnings", labels=2, small=True))
     revised = run.frame(
-        "SELECT table_name || '.' || column_name, from_vintage, rows_revised, revision_percent FROM meta.changes "
-        "WHERE to_vintage = $vintage AND rows_revised > 0 AND NOT regexp_matches(column_name, '_(low|high|variance)$') "
-        "ORDER BY revision_percent DESC, 1, 2 LIMIT $most",
+        "SELECT table_name || '.' || column_name, from_vintage, rows_revised, revision_percent FROM "
+        "meta.changes WHERE to_vintage = $vintage AND rows_revised > 0 AND NOT regexp_matches(column_name, "
+        "'_(low|high|variance)$') ORDER BY revision_percent DESC, 1, 2 LIMIT $most",
         most=MOST_REVISIONS,
     )
     if rows := [
@@ -213,8 +218,9 @@ def _adjustments(run: Run) -> Section:
     ]
     blocks: list[Block] = [
         Text(
-            "County and state tables come from different releases. Where they disagree the state table governs, "
-            f"and the counties are moved to add up to it. This is how far they moved in {run.vintage}."
+            "County and state tables come from different releases. Where they disagree the state table "
+            "governs, and the counties are moved to add up to it. This is how far they moved in "
+            f"{run.vintage}."
         ),
         Grid(["Measure", "All states", "The state moved most"], rows, small=True),
     ]
@@ -223,9 +229,13 @@ def _adjustments(run: Run) -> Section:
 
 def _notes(run: Run) -> Section:
     notes = run.frame(
-        f"SELECT step, list(DISTINCT note ORDER BY note) FROM meta.notes WHERE {OWN} AND scenario IS NULL "
-        "AND launch IS NULL GROUP BY step ORDER BY step"
+        f"SELECT min(step) AS step, note FROM meta.notes WHERE {OWN} AND scenario IS NULL AND launch IS NULL "
+        "GROUP BY note ORDER BY ALL"
+    ).rows()
+    defaults = [words.capital(note.removeprefix(NO_FILE)) for _, note in notes if note.startswith(NO_FILE)]
+    others = [f"{words.label(step)}. {note}" for step, note in notes if not note.startswith(NO_FILE)]
+    lists = (
+        Bullets(sorted(defaults), "Optional files that were missing, and what took their place"),
+        Bullets(others, "Notes from each step", compact=True),
     )
-    return Section(
-        "Defaults and substitutions", [Bullets(items, words.label(step)) for step, items in notes.rows()]
-    )
+    return Section("Defaults and substitutions", [each for each in lists if each.items])

@@ -62,7 +62,7 @@ def changed_years(run: Run) -> list[int]:
 
 
 def headline_year(changed: Sequence[int], jobs: dict[int, float], last_year: int) -> int:
-    """The tenth year of a lasting change. For one that ends sooner, the year of its largest effect on jobs."""
+    """The tenth year of a lasting change. For a shorter one, the year of its largest effect on jobs."""
     tenth = min(changed[0] + 9, last_year)
     return tenth if changed[-1] >= tenth else max(changed, key=lambda year: abs(jobs[year]))
 

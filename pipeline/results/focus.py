@@ -58,7 +58,7 @@ class Regions:
     def group(self, regions: Sequence[str]) -> Focus:
         chosen = tuple(sorted(set(regions)))
         if len(chosen) == len(self.codes):
-            return Focus(NATION if not self._is_synthetic() else "the nation", chosen)
+            return Focus("the nation" if self.run.is_synthetic() else NATION, chosen)
         whole_states = (
             self.members.group_by("state")
             .agg(pl.col("region").unique())
@@ -83,6 +83,3 @@ class Regions:
             Focus("The rest of the nation", tuple(sorted(set(self.codes) - near))),
         ]
         return [group for group in groups if group.regions]
-
-    def _is_synthetic(self) -> bool:
-        return bool(self.run.row("SELECT synthetic FROM meta.warehouse")["synthetic"])

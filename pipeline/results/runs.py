@@ -10,7 +10,7 @@ import polars as pl
 
 from tiebout.pipeline.engine.partition import BASELINE, STATES
 from tiebout.pipeline.errors import TieboutError, suggestion
-from tiebout.pipeline.warehouse.reading import identifier
+from tiebout.pipeline.warehouse.reading import identifier, is_synthetic
 
 FORECASTS, PROJECTIONS = "forecast.scenario", "projection.region"
 # The condition that picks a run's rows, in queries passed to `Run.frame`.
@@ -27,7 +27,7 @@ class Run:
     scenario: str = BASELINE
 
     def frame(self, sql: str, **values: object) -> pl.DataFrame:
-        """A query in which $vintage, $area and $scenario are this run's, and other names come from `values`."""
+        """A query where $vintage, $area and $scenario are this run's, and other names are in `values`."""
         known = {"vintage": self.vintage, "area": self.area, "scenario": self.scenario, **values}
         used = {name: known[name] for name in re.findall(r"\$(\w+)", sql)}
         return self.connection.sql(sql, params=used or None).pl()
@@ -57,6 +57,9 @@ class Run:
             f"FROM meta.partitions WHERE {HERE} AND table_name = $table AND stale", table=table
         )
         return not found.is_empty()
+
+    def is_synthetic(self) -> bool:
+        return is_synthetic(self.connection)
 
     def notes(self) -> list[str]:
         return (

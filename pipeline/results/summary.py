@@ -92,7 +92,8 @@ class Summary:
         for group in self.regions.around(self.focus):
             jobs = dict(
                 self.run.frame(
-                    f"SELECT year, sum(jobs) FROM forecast.impact WHERE {HERE} AND {effects.IN_FOCUS} GROUP BY 1",
+                    f"SELECT year, sum(jobs) FROM forecast.impact WHERE {HERE} AND {effects.IN_FOCUS} GROUP "
+                    "BY 1",
                     regions=group.regions,
                 ).rows()
             )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 MINUS = "\u2212"
 SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+ACRONYMS = ("acs", "cbp", "gdp", "qcew", "sic")
 NO_VALUE = "\u2013"
 
 
@@ -65,7 +66,7 @@ def capital(text: str) -> str:
 
 def label(code: str) -> str:
     """`high_school` as `High school`."""
-    return capital(code.replace("_", " "))
+    return capital(" ".join(word.upper() if word in ACRONYMS else word for word in code.split("_")))
 
 
 def _amount(value: float | None, symbol: str, signed: bool) -> str:

@@ -13,6 +13,7 @@ from tiebout.pipeline.reports.drawing.page import Figure, Key
 
 WIDTH, HEIGHT = 390, 210
 BLUE, ORANGE, GREY, GREEN, PURPLE, PALE = "#1f5f9e", "#c4581b", "#566270", "#2e8161", "#7d5ba6", "#cfe0f0"
+PAST = "#98a2ad"
 STYLE: dict[str, Any] = {
     "font": "Helvetica, Arial, sans-serif",
     "aria": False,
@@ -53,10 +54,11 @@ def paths(
     largest = max(abs(value) for line in lines for value in line.points.to_series(1))
     scale, scale_name = next(((s, name) for s, name in SCALES if largest >= s), (1, ""))
     years = [year for line in lines for year in line.points["year"]]
+    step = next(n for n in (1, 2, 5, 10, 20, 50) if max(years) - min(years) <= 7 * n)
     x = alt.X(
         "year:Q",
         scale=alt.Scale(domain=[min(years), max(years)], nice=False),
-        axis=alt.Axis(format="d", tickCount=6, tickMinStep=1),
+        axis=alt.Axis(format="d", values=sorted({year for year in years if year % step == 0})),
     )
 
     def y(field: str) -> alt.Y:

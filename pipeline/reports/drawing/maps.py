@@ -108,7 +108,7 @@ def national_map(title: str, note: str, counties: pl.DataFrame, classes: Classes
 
 
 def circle_map(title: str, note: str, places: pl.DataFrame, classes: Classes) -> Figure:
-    """From name, longitude, latitude, population and percent: circles moved just far enough not to overlap."""
+    """From name, longitude, latitude, population and percent: circles moved until they do not overlap."""
     painted = classes.paint(places.sort("population", descending=True))
     share = painted["population"].to_numpy() / painted["population"].sum()
     radii = np.maximum(np.sqrt(share * 0.1 * WIDTH * MAP_HEIGHT / math.pi), SMALLEST_RADIUS)

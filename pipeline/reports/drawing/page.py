@@ -9,7 +9,7 @@ import jinja2
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph. What stands between backticks in `command` text is set as code."""
+    """A paragraph. In the style "command", what stands between backticks is set as code."""
 
     text: str
     style: str = ""
@@ -19,6 +19,7 @@ class Text:
 class Bullets:
     items: Sequence[str]
     title: str = ""
+    compact: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Bar:
     text: str
     start: float
     width: float
-    is_loss: bool
+    style: str
 
 
 @dataclass(frozen=True)
@@ -102,11 +103,22 @@ class Page:
     warnings: Sequence[str] = field(default_factory=list)
 
 
-def bars(title: str, note: str, values: Sequence[tuple[str, float]], say: Callable[[float], str]) -> Bars:
-    """Bars from a common zero, placed in percent of the width that they share."""
+def bars(
+    title: str, note: str, values: Sequence[tuple[str, float]], say: Callable[[float], str], rest: str = ""
+) -> Bars:
+    """Bars from a common zero, in percent of the width that they share. The one named `rest` is grey."""
     low, high = min([0.0, *(v for _, v in values)]), max([0.0, *(v for _, v in values)])
     scale = 100 / ((high - low) or 1)
-    rows = [Bar(name, say(v), (min(v, 0) - low) * scale, abs(v) * scale, v < 0) for name, v in values]
+    rows = [
+        Bar(
+            name,
+            say(v),
+            (min(v, 0) - low) * scale,
+            abs(v) * scale,
+            "rest" if name == rest else "loss" if v < 0 else "gain",
+        )
+        for name, v in values
+    ]
     return Bars(title, note, rows, -low * scale)
 
 
