@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tiebout.pipeline.classifications.naics import industries_of
 from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.context import Context, Reader
 from tiebout.pipeline.engine.partition import Partition
@@ -26,6 +27,7 @@ from tiebout.pipeline.history.sic.revisions import on_1987_basis
 from tiebout.pipeline.history.sic.user_tables import UserTables, read_concordance
 from tiebout.pipeline.history.sic.weights import members, weights_of
 from tiebout.pipeline.sources.bea.regional import read_regional
+from tiebout.pipeline.sources.census.concordances import read_naics_concordance
 from tiebout.pipeline.tables.history import STATE_INDUSTRY
 
 PAIRS = ((1999, 1998), (2000, 1998), (1998, 2000))
@@ -105,14 +107,21 @@ def pay_as_guide(history, fips):
     )
     division = (members(DIVISION_OF) @ main_industries()).argmax(axis=0)
     sums = members(division).T
-    print("Industries within divisions, 20 years back")
-    for label, growth in {
-        "moved with compensation": ratio(pay[..., 0], pay[..., 1], 1.0),
-        "fixed": 1,
-    }.items():
-        guess = jobs[..., 1] * growth
+    print("Industries within divisions, 20 years back, by the elasticity of jobs to compensation")
+    for elasticity in (0, 0.6, 0.7, 0.8, 0.9, 1):
+        guess = jobs[..., 1] * ratio(pay[..., 0], pay[..., 1], 1.0) ** elasticity
         guess = guess * ratio(jobs[..., 0] @ sums, guess @ sums)[:, division]
-        print(f"  {label}: {miss(guess, jobs[..., 0]):.1%}")
+        print(f"  {elasticity}: {miss(guess, jobs[..., 0]):.2%}")
+
+
+def naics_editions(mirror):
+    print("Private links of each Census concordance: in all | with no industry | that change industry")
+    for path in sorted(mirror.rglob("20*_to_*NAICS.xls*")):
+        new, old, pairs = read_naics_concordance(RawFile(str(path), path))
+        private = [pair for pair in pairs.rows() if not pair[0].startswith(("92", "99"))]
+        mapped = [(industries_of(after, new), industries_of(before, old)) for after, before in private]
+        unmapped, moved = sum(not all(pair) for pair in mapped), sum(a != b for a, b in mapped)
+        print(f"  {old} to {new}: {len(mapped)} | {unmapped} | {moved}")
 
 
 def main():
@@ -130,6 +139,7 @@ def main():
     if given.two_digit_jobs:
         two_digit_jobs(given.two_digit_jobs, evidence, done["jobs"], given.concordance)
     pay_as_guide(history, evidence.states)
+    naics_editions(given.mirror)
 
 
 if __name__ == "__main__":

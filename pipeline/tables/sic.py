@@ -20,7 +20,7 @@ STATE_CONVERTED = HISTORY_INDUSTRY.part("history.state_converted")
 
 COUNTY_SECTOR = Table(
     "history.county_sector",
-    "County jobs and earnings by sector from 1969: converted from SIC until 2000, then as in history.industry",
+    "County jobs and earnings by sector from 1969: converted from SIC to 2000, then as history.industry",
     Scope.VINTAGE,
     key=(FIPS, YEAR, text("sector", "One of the 23 sectors", allowed=tuple(s.code for s in SECTORS))),
     values=(

@@ -46,7 +46,7 @@ SOURCES = (
     sic.STATE_INCOME_TOTALS,
     SIC_CONCORDANCE,
 )
-TOTAL_LINES = {"earnings": 35, "wages": 50, "supplements": 60, "farm_income": 71, "nonfarm_income": 72}
+TOTAL_LINES = {"earnings": 35, "wages": 50, "supplements": 60, "farm_income": 71}
 EMPLOYEES_LINE = 20
 
 

@@ -37,7 +37,7 @@ def on_areas(table: RegionalTable, values: Floats, areas: Areas) -> Floats:
 
     Before a division, the new places share each line as they do in their first year apart.
     """
-    values, exists = values.copy(), (table.marks < Mark.NA).any(axis=1)
+    values, exists = values.copy(), np.asarray((table.marks < Mark.NA).any(axis=1))
     for ended, successors in DIVIDED:
         if not set(successors) <= set(table.fips):
             continue

@@ -63,7 +63,8 @@ def on_1987_basis(lines: pl.DataFrame, coefficients: pl.DataFrame | None = None)
     # A line that a place lacks is zero, so that a revision can move jobs into it.
     grid = lines.select("fips", "year").unique().join(pl.DataFrame({"sic": CODES}), how="cross")
     grid = grid.filter(pl.col("sic").is_in([c for codes in revisions.GROUPS_OF_1987.values() for c in codes]))
-    lines = lines.join(grid, on=revisions.KEY, how="full", coalesce=True).fill_null(0.0).sort(revisions.KEY)
+    lines = lines.join(grid, on=revisions.KEY, how="full", coalesce=True).sort(revisions.KEY)
+    lines = lines.with_columns(pl.col(MEASURES).fill_null(0.0))
     if coefficients is None:
         states = lines.filter(is_state())
         jobs = (states if states.height else lines).select(*revisions.KEY, value="jobs")

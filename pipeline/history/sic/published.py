@@ -22,7 +22,7 @@ OTHER_SERVICES = (70,)
 
 @dataclass(frozen=True)
 class SicTable:
-    """Rows of fips, sic, year, value and withheld. A published line goes by the code of one of its members."""
+    """Rows of fips, sic, year, value and withheld. A published line has the code of one of its members."""
 
     rows: pl.DataFrame
     holder: tuple[str, ...]  # for each of LINES, the published line that holds it

@@ -23,6 +23,8 @@ GDP_COMPENSATION = "gdp_compensation"
 # Measures that can show how the lines of a division moved, the likest to jobs first.
 GUIDES = ("jobs", "wage_salary_jobs", "wages", "compensation", GDP_COMPENSATION)
 PARTS = {"wage_salary_jobs": "jobs", "wages": "compensation"}
+# Of a line's jobs to its pay, within a division. Estimated on the NAICS years by benchmarks/sic_overlap.py.
+PAY_ELASTICITY = 0.8
 CONVERTED, PROXY = "converted", "converted_proxy"
 
 
@@ -51,6 +53,8 @@ def conversions(evidence: Evidence) -> dict[str, Conversion]:
         if table.kind == "divisions" and leader:
             pattern = pattern.starting_from(leader.flows[leader.overlap[0]])
             guide = _through_last_year(leader)
+            if name == "jobs" and leader is not done.get("wage_salary_jobs"):
+                guide = _as_jobs(guide)
         elif table.kind != "lines" and (guide := _finest_lines(done, table.fips)) is not None:
             sizes = np.abs(to_array(guide, "value", line_axes(table.fips, [GDP_OVERLAP_YEAR]))).sum(axis=0)
             pattern = pattern.starting_from(pattern.flows * np.maximum(sizes, 1e-6 * sizes.sum()))
@@ -67,6 +71,15 @@ def _through_last_year(leader: Conversion) -> pl.DataFrame:
     lines = to_array(leader.lines, "value", line_axes(fips, [last])) * ratio(moved, moved[..., :1], 1.0)
     later = keyed_frame(line_axes(fips, years), {"value": lines}).filter(pl.col("year") > last)
     return pl.concat([leader.lines.drop("status"), later], how="vertical_relaxed")
+
+
+def _as_jobs(pay: pl.DataFrame) -> pl.DataFrame:
+    """Part of a change in a line's pay is a change in its wage rate."""
+    value = pl.col("value").clip(0)
+    last = value.sort_by("year").last().over("fips", "sic")
+    return pay.with_columns(
+        value=pl.when(last > 0).then(last * (value / last) ** PAY_ELASTICITY).otherwise(value)
+    )
 
 
 def _finest_lines(done: Mapping[str, Conversion], states: Sequence[str]) -> pl.DataFrame | None:
@@ -135,9 +148,8 @@ def _completed(
         values[part] = _within(own[part], values[whole])
         otherwise(part, proxies.part_of(values[whole], ratio(first[part], first[whole], 1.0), totals[part]))
     per_job = ratio(first["earnings"] - first["compensation"], first["jobs"])
-    income = proxies.proprietors_income(
-        per_job, values["jobs"], totals["farm_income"], totals["nonfarm_income"]
-    )
+    nonfarm = totals["earnings"] - values["compensation"].sum(axis=1) - totals["farm_income"]
+    income = proxies.proprietors_income(per_job, values["jobs"], totals["farm_income"], nonfarm)
     otherwise("earnings", values["compensation"] + income)
     return values
 

@@ -30,7 +30,7 @@ LAYOUTS = {
 # Left out once their weights are checked: public administration, which BEA counts by owner, and the
 # five-digit codes that research crosswalks give to a division's auxiliaries.
 AUXILIARY = r"^\d0001$"
-UNUSED = rf"^(43|9)|{AUXILIARY}"
+UNUSED, UNUSED_NAICS = rf"^(43|9)|{AUXILIARY}", r"^(92|99)"
 
 
 @dataclass(frozen=True)
@@ -91,26 +91,30 @@ def _to_naics(file: RawFile, rows: pl.DataFrame, target: str) -> pl.DataFrame:
     # Published crosswalks often run the other way, sharing each NAICS code among SIC codes.
     is_backward = target == "naics" and _share_whole(links, "to") > max(_share_whole(links, "sic"), 0.9)
     _require_whole(file, links, "to" if is_backward else "sic", "NAICS" if is_backward else "SIC")
-    line = pl.Series([line_of(code) for code in links["sic"]], dtype=pl.String)
-    unused = links["sic"].str.contains(UNUSED) | (links["to"].str.contains(r"^9") & (target == "naics"))
-    refuse(
-        file, rows, line.is_null() & ~unused, "sic", "is in no line of the 1987 SIC; give 37 by three digits"
-    )
-    shares = [{to: 1.0} if to in INDUSTRY_CODES and target == "industry" else {} for to in links["to"]]
-    if target == "naics":
-        shares = [{**(industries_of(to, 1997) or industries_of(to, 2002))} for to in links["to"]]
-    unknown = pl.Series([not each for each in shares]) & ~unused
-    refuse(file, rows, unknown, target, "is not in exactly one of the model's industries")
-    whole = (links["sic"] == line) & (not is_backward)
     links = links.with_columns(
-        line=line, fixed=whole, industry=pl.Series([next(iter(s), None) for s in shares])
+        line=pl.Series([_lines_under(code) for code in links["sic"]], dtype=pl.List(pl.String)),
+        industry=pl.Series([_industry(code, target) for code in links["to"]], dtype=pl.String),
     )
-    mixed = links.select(pl.col("fixed").any().over("line") & ~pl.col("fixed")).to_series()
-    refuse(file, rows, mixed, "sic", "is part of a line that is also given whole")
-    # BEA's farms are the same under both systems.
-    stray = ~pl.col("fixed") & ((pl.col("line") == "01") != (pl.col("industry") == FARMS))
-    links = links.filter(~unused).filter(~stray)
+    unused = links["sic"].str.contains(UNUSED) | links["to"].str.contains(UNUSED_NAICS)
+    refuse(file, rows, (links["line"].list.len() == 0) & ~unused, "sic", "is not a code of the 1987 SIC")
+    cause = "is not in exactly one of the model's industries"
+    refuse(file, rows, links["industry"].is_null() & ~unused, target, cause)
+    whole = pl.col("sic").str.contains(r"^(\d\d|371|372)$").all().over("line") & (not is_backward)
+    links = links.filter(~unused).explode("line").with_columns(fixed=whole)
+    # BEA's farms are the same under both systems, so the fit moves nothing in or out of them.
+    links = links.filter(pl.col("fixed") | ((pl.col("line") == "01") == (pl.col("industry") == FARMS)))
     return links.select("industry", "weight", "fixed", sic="line")
+
+
+def _lines_under(sic: str) -> list[str]:
+    return ["371", "372"] if sic == "37" else [line] if (line := line_of(sic)) else []
+
+
+def _industry(code: str, target: str) -> str | None:
+    if target == "industry":
+        return code.upper() if code.upper() in INDUSTRY_CODES else None
+    shares = industries_of(code, 1997) or industries_of(code, 2002)
+    return next(iter(shares), None) if code.isdigit() else None
 
 
 def _coefficients(file: RawFile, rows: pl.DataFrame) -> pl.DataFrame:

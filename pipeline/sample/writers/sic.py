@@ -26,17 +26,20 @@ WITHHELD_DIVISIONS, WITHHELD_BELOW = (100, 200), 60
 
 def write(folder: Path, economy: SampleEconomy) -> None:
     jobs, earnings = true_lines(economy, economy.jobs), true_lines(economy, economy.earnings, 0.05, -3)
-    states, years = len(state_places(economy)), YEARS.tolist()
     small = _by_division(with_totals(economy, jobs))
     withheld = np.minimum(*(small[line] for line in WITHHELD_DIVISIONS)) < WITHHELD_BELOW
     for values, names, unit in ((jobs, "EMP25S", JOBS), (earnings, "INC5S", THOUSANDS)):
-        whole = with_totals(economy, values)
-        rows = _rows(whole[:states], unit, detail=True)
-        write_table(folder, f"SA{names}", state_places(economy), years, rows)
-        rows = _rows(whole, unit, detail=False)
+        write_state_table(folder, economy, f"SA{names}", values, unit)
+        rows = _rows(with_totals(economy, values), unit, detail=False)
         for row in rows:
             row.values[withheld & (row.code in WITHHELD_DIVISIONS)] = np.nan
-        write_table(folder, f"CA{names}", county_places(economy), years, rows)
+        write_table(folder, f"CA{names}", county_places(economy), YEARS.tolist(), rows)
+
+
+def write_state_table(folder: Path, economy: SampleEconomy, name: str, lines: Floats, unit: str) -> None:
+    places = state_places(economy)
+    rows = _rows(with_totals(economy, lines)[: len(places)], unit, detail=True)
+    write_table(folder, name, places, YEARS.tolist(), rows)
 
 
 def true_industries(economy: SampleEconomy, values: Floats, inflation: float = 0.0) -> Floats:

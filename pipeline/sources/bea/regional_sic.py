@@ -68,7 +68,7 @@ STATE_ROWS_OF_EARNINGS = Source(
 
 
 def read_state_rows(files: Sequence[RawFile]) -> RegionalTable:
-    """A county table without the cost of parsing its counties. They are blanked, so lines keep their numbers."""
+    """A county table at a fraction of the cost. Counties are blanked, so that lines keep their numbers."""
     with TemporaryDirectory() as folder:
         copies = {
             RawFile(str(file), Path(folder) / str(at), alias=file.name): file for at, file in enumerate(files)
