@@ -208,8 +208,8 @@ class Block:
         for region in np.flatnonzero(ordered < -room):
             raise ModelError(
                 f"In {last.year + 1}, {-ordered[region]:,.0f} economic migrants would leave "
-                f"{self._inputs.names[region]}, which can lose {room[region]:,.0f} in a year. Make the change smaller, "
-                "or spread it over more years."
+                f"{self._inputs.names[region]}, which can lose {room[region]:,.0f} in a year. "
+                "Make the change smaller, or spread it over more years."
             )
         return MigrationYear(
             movers=movers,

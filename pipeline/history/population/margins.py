@@ -117,6 +117,12 @@ def _margins(
     by_age = _usable(context, places, single, ages.SINGLE_AGES, SEXES)
     by_race = _usable(context, places, races, ages.FIVE_YEAR_AGES, ages.BY_SEX_AND_GROUP)
     counts = by_race.counts.reshape(*by_race.counts.shape[:3], len(SEXES), len(GROUPS))
+    for what, margin in (("single age", by_age), ("race", by_race)):
+        found = margin.nearest(context.vintage)[1]
+        for year in np.unique(found[(found != context.vintage) & (found != NEVER)]):
+            context.note(
+                f"Counts by {what} of {year} stand in for the vintage in {(found == year).sum():,} places."
+            )
     return Margins(by_age, Margin(by_race.starts, by_race.years, counts))
 
 
