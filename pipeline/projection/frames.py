@@ -31,7 +31,9 @@ class Projected:
         """The state as the first region, and then its counties."""
         levels = self.projection.state, self.projection.counties
         names = [field.name for field in fields(Outcome)]
-        return Outcome(**{n: np.concatenate([getattr(level, n) for level in levels], axis=1) for n in names})
+        joined = {n: np.concatenate([getattr(level, n) for level in levels], axis=1) for n in names}
+        # The state model has participation rates of its own, but what is published must add up.
+        return Outcome(**joined | {"labor_force": _with_state(self.projection.counties.labor_force)})
 
 
 def region_frame(result: Projected) -> pl.DataFrame:
