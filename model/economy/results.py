@@ -49,6 +49,9 @@ def year_result(economy: Economy, solved: Pass, population: PopulationYear, step
     _check(economy, solved, region)
     jobs, wage = economy.wages.occupations_of(industry["jobs"], np.exp(solved.supply.shifts[PAY]))
     prices = households.prices.by_category * economy.consumption.national_price
+    energy_share = np.zeros(prices.shape)
+    bridge = year.nation.consumption.bridge[year.t]
+    energy_share[:, HOUSEHOLD_OPERATION] = bridge[economy.consumption.utilities, HOUSEHOLD_OPERATION]
     at_home = region["earnings"] - households.earnings.contributions + households.residence_adjustment
     flows = economy.commuting.flows(households.commuter_base)
     by_group = population.labor_force.reshape(len(jobs), -1)
@@ -63,8 +66,7 @@ def year_result(economy: Economy, solved: Pass, population: PopulationYear, step
             "spending": solved.sales.consumption * prices,
             "real_spending": solved.sales.consumption,
             "price_index": 100 * prices,
-            "home_energy_share": np.eye(prices.shape[1])[[HOUSEHOLD_OPERATION] * len(jobs)]
-            * economy.consumption.energy_share,
+            "home_energy_share": energy_share,
         },
         {
             "working_age_population": population.working_age,

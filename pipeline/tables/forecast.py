@@ -242,7 +242,7 @@ FORECAST_CONSUMPTION = Table(
         amount("spending", "dollars", "Residents' spending at the prices that they pay"),
         amount("real_spending", REAL, "Spending at the vintage year's prices"),
         amount("price_index", "the region in the vintage year = 100", "The category's price"),
-        amount("home_energy_share", "share", "The weight of utilities in that price, at baseline prices"),
+        amount("home_energy_share", "share", "The weight of home_energy_price_index in that price"),
     ),
 )
 FORECAST_LABOR_FORCE = Table(

@@ -7,7 +7,7 @@ from tiebout.pipeline.tables.columns import FIPS, YEAR
 
 TREND = Table(
     "calibration.trend",
-    "The expected change in a state's share of the nation, or a county's of its state, that the baseline follows",
+    "The expected change in a state's share of the nation, or in a county's share of its state",
     Scope.VINTAGE,
     key=(FIPS, YEAR),
     values=tuple(

@@ -1,0 +1,67 @@
+"""What the model benchmarks share: their arguments, and calibrated models from a home folder."""
+
+import argparse
+from pathlib import Path
+
+from tiebout.model.economy.simulation import Solution
+from tiebout.pipeline import parameters
+from tiebout.pipeline.calibration.areas import store_area
+from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.partition import Partition
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast.solving import MODEL_INPUTS, area_cells, load_model
+from tiebout.pipeline.scenarios.shocks import resolve
+from tiebout.pipeline.scenarios.specification import read_scenario
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+VINTAGE = 2018
+
+
+def parser(description):
+    found = argparse.ArgumentParser(description=description)
+    found.add_argument("--home", type=Path, default=Path("tiebout-data"))
+    found.add_argument("--mirror", type=Path, help="not needed after `tiebout run --vintage 2018`")
+    return found
+
+
+def calibrated(arguments, area="states"):
+    home = Home(arguments.home)
+    partition = Partition(VINTAGE, store_area(home, VINTAGE, area))
+    runner.build(home, [(catalog.producer(product), partition) for product in MODEL_INPUTS], arguments.mirror)
+    return Reader(home, partition)
+
+
+class Experiment:
+    """A baseline, and example scenarios against it. Results are dictionaries by year."""
+
+    def __init__(self, reader, through):
+        self.model, self.solution, self.through = load_model(reader), Solution(), through
+        self.cells = area_cells(reader, self.model)
+        self.baseline = {r.year: r for r in self.model.baseline(parameters.values(), through, self.solution)}
+
+    def run(self, example):
+        scenario = read_scenario(EXAMPLES / f"{example}.toml")
+        policy = resolve(scenario, self.cells, self.model.nation, self.through).policy
+        return {r.year: r for r in self.model.scenario(parameters.values(), self.solution, policy)}
+
+    def totals(self, results, column, year, regions):
+        """The scenario's and the baseline's sums over some regions."""
+        at = [self.model.inputs.regions.index(region) for region in regions]
+        return tuple(float(run[year].region[column][at].sum()) for run in (results, self.baseline))
+
+    def change(self, *where):
+        scenario, baseline = self.totals(*where)
+        return scenario - baseline
+
+    def percent(self, *where):
+        scenario, baseline = self.totals(*where)
+        return 100 * (scenario / baseline - 1)
+
+
+def print_table(header, rows):
+    for row in (header, ["---"] * len(header), *rows):
+        print(
+            "| " + " | ".join(f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |"
+        )
+    print()

@@ -1,0 +1,1 @@
+"""Who gains: the measures of the indicators paper."""

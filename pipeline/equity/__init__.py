@@ -1,0 +1,1 @@
+"""Who gains: the equity tables of a baseline or a scenario."""
