@@ -51,4 +51,8 @@ def serve(home: Home, mirror: Path | None, host: str, port: int) -> NoReturn:
     if config := environment.get("TIEBOUT_CONFIG"):
         environment["TIEBOUT_CONFIG"] = str(Path(config).absolute())
     os.chdir(home.root)
-    os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments], environment)
+    os.execve(
+        sys.executable,
+        [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", *arguments],
+        environment,
+    )

@@ -22,11 +22,13 @@ COUNTY_AREA = "XA"
 
 def run_demo(home: Home | Path, progress: Progress | None = None) -> Outcome:
     """Build and publish the demo. A home that holds real data gets it in a folder of its own, `demo`."""
-    home, progress = as_home(home), progress or Progress()
+    home, progress = as_home(home), progress or Progress(notes=False)
     if holds_real_data(home):
         progress.say(f"{home.root} holds real data, so the demo goes to {home.root / 'demo'}")
         home = Home(home.root / "demo")
-    progress.say("Tiebout demo: five invented states. Every figure is synthetic.")
+    progress.say(
+        "Tiebout demo: five invented states. Every figure is synthetic; meta.notes has the steps' notes."
+    )
     with (
         vintages_locked(home, [VINTAGE], alone=True, say=progress.say),
         progress.working("Writing sample files"),

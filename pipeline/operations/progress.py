@@ -13,9 +13,13 @@ NOTES_SHOWN = 3
 class Progress:
     """A line for each finished step, and a spinner on a terminal. `log` takes the lines in their place."""
 
-    def __init__(self, *, quiet: bool = False, log: Callable[[str], None] | None = None) -> None:
+    def __init__(
+        self, *, quiet: bool = False, notes: bool = True, log: Callable[[str], None] | None = None
+    ) -> None:
         self._console = Console(stderr=True, quiet=quiet or log is not None, highlight=False, markup=False)
         self._log = log
+        self._notes = notes
+        self._noted: set[str] = set()
         self._done = self._planned = 0
 
     def say(self, message: str, style: str | None = None) -> None:
@@ -44,7 +48,8 @@ class Progress:
         )
         where = " ".join(map(str, manifest.partition.values()))
         self.say(f"[{self._done}/{self._planned}] {manifest.step} {where}: {outcome}")
-        notes = list(dict.fromkeys(manifest.notes)) if worked else []
+        notes = [n for n in dict.fromkeys(manifest.notes) if worked and self._notes and n not in self._noted]
+        self._noted.update(notes)
         # A default in place of a file is always shown.
         shown = [note for at, note in enumerate(notes) if at < NOTES_SHOWN or note.startswith("No file")]
         for note in shown:

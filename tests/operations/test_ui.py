@@ -12,6 +12,9 @@ from contextlib import contextmanager
 import pytest
 import requests
 
+from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.warehouse.reading import query
+
 playwright = pytest.importorskip("playwright.sync_api", reason="needs the dev extra")
 expect = playwright.expect
 CHROMIUM = (
@@ -22,7 +25,7 @@ PATIENCE_MS = 120_000
 
 
 @contextmanager
-def served(home, environment, *options):
+def served(home):
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
@@ -36,9 +39,8 @@ def served(home, environment, *options):
         home,
         "--port",
         str(port),
-        *options,
     ]
-    server = subprocess.Popen(command, env=environment, start_new_session=True)
+    server = subprocess.Popen(command, start_new_session=True)
     try:
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while not answers(address):
@@ -64,3 +66,32 @@ def answers(address):
         return requests.get(f"{address}/server_info", timeout=5).ok
     except requests.RequestException:
         return False
+
+
+def test_the_ui_shows_lineage_docs_and_checks_and_starts_a_refresh(demo, tmp_path):
+    home = shutil.copytree(demo, tmp_path / "home")
+    (home / "warehouse.duckdb").unlink()
+    with served(home) as page:
+        page.goto("/assets/equity/inequality?view=lineage&lineageScope=upstream&lineageDepth=30")
+        for asset in ("equity/inequality", "forecast/region", "history/state_industry", "raw/bea_saemp25n"):
+            expect(page.locator(f'a[href^="/assets/{asset}"]').first).to_be_attached()
+
+        page.goto("/assets/forecast/region")
+        for column in catalog.published_tables()["forecast.region"].columns[:5]:
+            expect(page.get_by_text(column.meaning).first).to_be_visible()
+        expect(page.get_by_text("Row count").first).to_be_visible()
+
+        page.goto("/assets/forecast/region?view=partitions")
+        for partition in ("states.sample-plant", "XA.baseline", "Materialized (3)"):
+            expect(page.get_by_text(partition).first).to_be_attached()
+
+        page.goto("/assets/forecast/region?view=checks")
+        expect(page.get_by_text("This is a blocking asset check")).to_be_visible()
+        expect(page.get_by_text("Passed").first).to_be_visible()
+
+        page.goto("/locations/tiebout/jobs/refresh/playground")
+        expect(page.get_by_text("No missing config")).to_be_visible()
+        page.get_by_role("button", name="Launch Run").click()
+        page.wait_for_url("**/runs/*")
+        expect(page.get_by_text("Success", exact=True).first).to_be_visible()
+    assert query(home, "SELECT count(DISTINCT (area, scenario)) FROM forecast.region").item() == 3
