@@ -1,6 +1,6 @@
 """Hide published QCEW and CBP cells, fill them, and score the result beside simpler methods.
 
-python benchmarks/payroll_holdout.py MIRROR [--only qcew|cbp] [--seed N]
+python benchmarks/payroll_holdout.py MIRROR [--only qcew|cbp|across] [--seed N]
 """
 
 import argparse
@@ -14,6 +14,7 @@ from tiebout.pipeline.classifications.payroll_codes import PRIVATE
 from tiebout.pipeline.engine.source import local_files
 from tiebout.pipeline.geography.crosswalk import is_state
 from tiebout.pipeline.history.payroll.cells import MEASURES, Node, fill_cells, industry_tree, merge_files
+from tiebout.pipeline.history.payroll.evidence import by_industry, cut_detail
 from tiebout.pipeline.history.payroll.unsuppress import READERS
 
 FILES = {"qcew": "*_annual_singlefile_GA.zip", "cbp": "cbp*_UT.zip"}
@@ -189,10 +190,28 @@ def missing_rows(cells: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def against_other_survey(mirror: Path) -> pl.DataFrame:
+    """Cells that BLS itself withheld have no truth, but CBP publishes some of them two years later."""
+
+    def industries(source: str, name: str) -> pl.DataFrame:
+        rows = by_industry(cut_detail(read_all(mirror, source, name), source), source)
+        return rows.filter(~is_state(), pl.col("jobs").is_between(1, 500))
+
+    cbp = industries("cbp", "cbp18*_UT.zip").filter(jobs_status="published")
+    both = industries("qcew", "2016_qtrly_by_area_UT.zip").join(cbp, on=["fips", "industry"], suffix="_cbp")
+    gap = (pl.col("jobs") / pl.col("jobs_cbp")).log().abs()
+    return both.group_by("jobs_status").agg(count=pl.len(), median_gap=100 * gap.median()).sort("jobs_status")
+
+
+def read_all(mirror: Path, source: str, name: str) -> pl.DataFrame:
+    files = [file for path in sorted(mirror.rglob(name)) for file in local_files(path)]
+    return merge_files((file, READERS[source](file)) for file in files)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("mirror", type=Path)
-    parser.add_argument("--only", choices=list(FILES))
+    parser.add_argument("--only", choices=[*FILES, "across"])
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     pl.Config(
@@ -204,9 +223,10 @@ def main() -> None:
         fmt_str_lengths=60,
         float_precision=1,
     )
-    for source in [options.only] if options.only else FILES:
-        files = [file for path in sorted(options.mirror.rglob(FILES[source])) for file in local_files(path)]
-        cells = merge_files((file, READERS[source](file)) for file in files)
+    if options.only in (None, "across"):
+        print(f"Utah's QCEW against CBP: gap in log points\n{against_other_survey(options.mirror)}")
+    for source in [source for source in FILES if options.only in (None, source)]:
+        cells = read_all(options.mirror, source, FILES[source])
         for measure, table in score(cells, source, options.seed).items():
             print(f"\n{source.upper()} {measure}: absolute error, % of the hidden total\n{table}")
         if source == "cbp":

@@ -47,7 +47,7 @@ def withhold(cells: pl.DataFrame, fewest_shown: int = FEWEST_SHOWN) -> pl.DataFr
     for family in families * 2:
         shown_jobs = pl.when(~hidden).then("jobs")
         lone = (hidden.sum() == 1) & (shown_jobs == shown_jobs.min())
-        cells = cells.with_columns(hidden | lone.over(family).fill_null(False))  # type: ignore[arg-type]
+        cells = cells.with_columns(hidden | lone.over(family).fill_null(False))
     return cells
 
 

@@ -75,7 +75,9 @@ def cut_detail(cells: pl.DataFrame, source: str) -> pl.DataFrame:
         pl.when(code.str.starts_with("10") | code.str.contains("-")).then(2).otherwise(code.str.len_chars())
     )
     needed = pl.when(code.str.slice(0, 3).is_in(list(split))).then(4).otherwise(3)
-    cells = cells.with_columns(digits=digits, needed=needed)
+    # The model has government only by level, so its supersectors are detail enough.
+    wanted = (pl.col("ownership") == codes.PRIVATE) | code.str.contains(r"^(00|10)")
+    cells = cells.filter(wanted).with_columns(digits=digits, needed=needed)
     kept = cells.filter(pl.col("digits") <= pl.col("needed"))
     if source == "qcew":
         kept = pl.concat([kept, *_published_parts(cells)], how="diagonal")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -32,7 +33,11 @@ class _Grid:
         self, rows: pl.DataFrame | None, value: str, by: str = "", labels: Sequence[object] = ()
     ) -> Floats:
         """(states, labels, years), or (states, years) with no `by`; NaN where the rows are silent."""
-        axes = {"fips": self.states, **({by: list(labels)} if by else {}), "year": self.years}
+        axes: dict[str, list[Any]] = {
+            "fips": self.states,
+            **({by: list(labels)} if by else {}),
+            "year": self.years,
+        }
         cube = np.full([len(axis) for axis in axes.values()], np.nan)
         if rows is not None and rows.height:
             at = (
