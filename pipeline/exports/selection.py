@@ -47,6 +47,7 @@ class Selection:
                 "scenario)",
                 s=named,
             )
+            self.wanted["area"] = [*sorted({a for a, scenario in held if scenario in named})]
             self.wanted["scenario"] = sorted({*named, *baselines["compared_with"].drop_nulls()})
         if places:
             self.wanted["region"] = self.wanted["fips"] = [*self._codes(places)]
@@ -74,7 +75,7 @@ class Selection:
         statements = self.connection.extract_statements(sql)
         if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
             raise TieboutError("--query takes one SELECT statement; use WITH for its steps.")
-        self.connection.sql(sql).create_view("exported_query")
+        self.connection.execute(f"CREATE TEMPORARY VIEW exported_query AS {statements[0].query}")
         columns = self.connection.table("exported_query").columns
         return Part(
             QUERY, "FROM exported_query", self._count("FROM exported_query"), dict.fromkeys(columns, "")

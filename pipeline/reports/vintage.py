@@ -136,7 +136,7 @@ def _estimates(cells: pl.DataFrame, vintage: int) -> Section:
     by_measure = _estimated(cells.filter(year=vintage), "measure", "kind")
     shares = {(measure, kind): (count, size) for measure, kind, count, size in by_measure.rows()}
     measures = Grid(
-        ["", *(f"{LEVELS[kind]}: of {part}" for kind in kinds for part in ("figures", "the total"))],
+        ["", *(f"{kind.title()} {part}" for kind in kinds for part in ("figures", "total"))],
         [
             [
                 words.label(name),
@@ -145,6 +145,7 @@ def _estimates(cells: pl.DataFrame, vintage: int) -> Section:
             for name in MEASURES
         ],
         f"The estimated share of each measure in {vintage}",
+        "Of the number of figures by place and industry, and of their total",
     )
     return Section("How much is estimated", [Pair(figures), measures, _methods(jobs, kinds), Pair(sectors)])
 

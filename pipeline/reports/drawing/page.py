@@ -64,6 +64,7 @@ class Bar:
     start: float
     width: float
     style: str
+    detail: str = ""
 
 
 @dataclass(frozen=True)
