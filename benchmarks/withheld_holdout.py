@@ -12,9 +12,10 @@ import numpy as np
 import polars as pl
 
 from tiebout.model.withheld.holdout import hide_rectangles, interpolated_shares, split_remainder
-from tiebout.pipeline.engine.source import local_files
-from tiebout.pipeline.history.filling import fill_regional
-from tiebout.pipeline.history.structure import line_tree, place_tree
+from tiebout.pipeline.engine.source import Source, local_files
+from tiebout.pipeline.history.filling import FilledTable, fill_regional
+from tiebout.pipeline.history.series import fill_series
+from tiebout.pipeline.history.structure import industry_lines, line_tree, place_tree
 from tiebout.pipeline.sources.bea import regional
 from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable
 
@@ -23,34 +24,41 @@ TABLES = {
     "SAEMP25N": ("SAINC.zip", regional.STATE_JOBS, 150, 50),
     "CAEMP25N": ("CAEMP25N.zip", regional.COUNTY_JOBS, 2000, 500),
 }
-METHODS = ("filled", "shares_of_place", "shares_of_line", "parent_mix", "equal_split")
+# Shares are interpolated four ways: of the place's total jobs or parent line, and of the same line in
+# the nation or in the parent place (a state's region, a county's state).
+SHARES = ("of_total", "of_line", "of_nation", "of_place")
+METHODS = ("filled", "table_alone", *SHARES, "parent_mix", "equal_split")
 SIZES = {"under 100": 100, "100-999": 1_000, "1,000-9,999": 10_000, "10,000 and over": np.inf}
 
 
-def read(mirror: Path, name: str) -> RegionalTable:
-    archive, source = TABLES[name][:2]
+def read(mirror: Path, archive: str, source: Source) -> RegionalTable:
     files = [
         file for path in mirror.rglob(archive) for file in local_files(path) if source.matches(file.name)
     ]
     return regional.read_regional(files)
 
 
-def trial(table: RegionalTable, count: int, seed: int, whole_series: bool) -> pl.DataFrame:
+def trial(
+    table: RegionalTable, gdp: FilledTable | None, count: int, seed: int, for_good: bool
+) -> pl.DataFrame:
     """One row for each hidden cell: the truth, and what each method makes of it."""
     places, lines = place_tree(table), line_tree(table)
-    gaps = hide_rectangles(table.values, places, lines, count, seed, whole_series=whole_series)
+    gaps = hide_rectangles(table.values, places, lines, count, seed, whole_series=for_good)
     at = gaps > 0
     known = np.where(at, np.nan, table.values)
     masked = replace(table, values=known, marks=np.where(at, Mark.D, table.marks).astype(np.uint8))
-    filled = fill_regional(masked).filled
+    filled = fill_series({"jobs": masked}, gdp)["jobs"].filled
     above = np.nan_to_num(known[places.parents], nan=1.0)
     cubes = {
         "truth": table.values,
         "gap": gaps,
         "filled": filled.values,
+        "table_alone": (fill_regional(masked).filled if gdp else filled).values,
         "covered": (filled.low <= table.values) & (table.values <= filled.high),
-        "shares_of_place": interpolated_shares(known, places, 0),
-        "shares_of_line": interpolated_shares(known, lines, 1),
+        "of_total": interpolated_shares(known, lines.roots(), 1),
+        "of_line": interpolated_shares(known, lines.parents, 1),
+        "of_nation": interpolated_shares(known, places.roots(), 0),
+        "of_place": interpolated_shares(known, places.parents, 0),
         "parent_mix": split_remainder(known, masked.hidden, lines, above),
         "equal_split": split_remainder(known, masked.hidden, lines),
     }
@@ -71,13 +79,13 @@ def scores(cells: pl.DataFrame, label: pl.Expr) -> pl.DataFrame:
     )
 
 
-def report(table: RegionalTable, seeds: int) -> None:
+def report(table: RegionalTable, gdp: FilledTable | None, seeds: int) -> None:
     started = time.process_time()
     summary = fill_regional(table).summary()
     print(f"{summary} ({time.process_time() - started:.1f} s of processor time)")
     in_runs, for_good = TABLES[table.name][2:]
-    runs = pl.concat(trial(table, in_runs, seed, False) for seed in range(seeds))
-    never = pl.concat(trial(table, for_good, seed, True) for seed in range(seeds))
+    runs = pl.concat(trial(table, gdp, in_runs, seed, False) for seed in range(seeds))
+    never = pl.concat(trial(table, gdp, for_good, seed, True) for seed in range(seeds))
     size = pl.coalesce(pl.when(pl.col("truth") < top).then(pl.lit(name)) for name, top in SIZES.items())
     rows = [
         scores(runs, pl.lit("all runs")),
@@ -86,14 +94,14 @@ def report(table: RegionalTable, seeds: int) -> None:
         scores(never, pl.lit("never published")),
         scores(never.sort("truth"), "never, " + size),
     ]
-    with pl.Config(tbl_rows=-1, tbl_cols=-1, tbl_width_chars=140, float_precision=2) as config:
+    with pl.Config(tbl_rows=-1, tbl_cols=-1, tbl_width_chars=180, float_precision=2) as config:
         config.set_tbl_formatting(
             "ASCII_MARKDOWN"
         ).set_tbl_hide_column_data_types().set_tbl_hide_dataframe_shape()
         print(pl.concat(rows))
     overall = rows[0].row(0, named=True)
-    better = min(overall["shares_of_place"], overall["shares_of_line"])
-    print(f"Error against the better way of interpolating shares: {overall['filled'] / better:.3f}\n")
+    ratios = ", ".join(f"{name} {overall['filled'] / overall[name]:.3f}" for name in SHARES)
+    print(f"Error against that of interpolated shares: {ratios}\n")
 
 
 def main() -> None:
@@ -103,7 +111,9 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     for name in [options.only] if options.only else TABLES:
-        report(read(options.mirror, name), options.seeds)
+        # State GDP is never withheld, so a run has it for every hidden cell. County GDP is withheld alike.
+        gdp = fill_regional(read(options.mirror, "SAGDP.zip", regional.STATE_GDP)) if name[0] == "S" else None
+        report(industry_lines(read(options.mirror, *TABLES[name][:2])), gdp, options.seeds)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiebout.model.withheld.regression import ErrorScale, robust_coefficients, thinned
-from tiebout.model.withheld.smoothing import interpolate, random_walk
+from tiebout.model.withheld.smoothing import interpolate, leap, random_walk
 from tiebout.model.withheld.trees import Indices, Tree
 
 Floats = NDArray[np.float64]
@@ -30,6 +30,11 @@ ACROSS_PLACES = ErrorScale(factor=1.5, power=0.85)
 PEER_YEARS = 4
 # Steps are measured over this many years: about the middle of the gaps that occur.
 STEP_YEARS = 3
+# The leap across a gap tells of a break within it, and gets this weight beside the series' volatility.
+LEAP_WEIGHT = 0.3
+# Other places count for half, since their fit is flattered by guides that contain the cell itself.
+# Their error persists, so they count for next to nothing once a series has a year of its own.
+ACROSS_WEIGHT, ACROSS_WEIGHT_IF_SEEN = 0.5, 0.05
 
 
 @dataclass(frozen=True)
@@ -142,21 +147,21 @@ def _estimate_block(published: Floats, guides: _Guides, evidence: Evidence | Non
     ratio = published / path
     step_scale, volatility = _yearly_steps(ratio, path)
 
-    rough = interpolate(ratio) * path
-    rough = np.where(np.isnan(rough), across, rough)
+    size = interpolate(ratio) * path
+    size = np.where(np.isnan(size), across, size)
+    across_gap = leap(ratio) * path
     noise = np.where(known, 0.0, np.inf)
-    size = rough
     if evidence is not None:
         read = ~known & np.isfinite(evidence.variance)
-        size = np.where(read, (np.abs(rough) + np.abs(evidence.values)) / 2, rough)
-        ratio = np.where(read, evidence.values / path, ratio)
+        size = np.where(read, (np.abs(size) + np.abs(evidence.values)) / 2, size)
+        ratio, noise = np.where(read, evidence.values / path, ratio), np.where(read, evidence.variance, noise)
     step = volatility * step_scale.deviation(size) ** 2
-    if evidence is not None:
-        noise = np.where(read, evidence.variance / step, noise)
-    walked, precision = random_walk(ratio, noise)
+    step = np.where(np.isnan(across_gap), step, (step + LEAP_WEIGHT * across_gap**2) / (1 + LEAP_WEIGHT))
+    walked, precision = random_walk(ratio, noise / step)
 
     over_years = precision / step
-    over_places = 1 / across_scale.deviation(np.maximum(across, np.abs(size))) ** 2
+    weight = np.where(known.any(axis=1, keepdims=True), ACROSS_WEIGHT_IF_SEEN, ACROSS_WEIGHT)
+    over_places = weight / across_scale.deviation(np.maximum(across, np.abs(size))) ** 2
     variance = 1 / (over_years + over_places)
     return (walked * path * over_years + across * over_places) * variance, variance
 
@@ -189,9 +194,10 @@ def _change_coefficients(published: Floats, guides: _Guides) -> Floats:
     sample = thinned((published[:, lag:] > 0) & (published[:, :-lag] > 0))
     start = np.unravel_index(sample, published[:, lag:].shape)
     end = (start[0], start[1] + lag)
+    departures = np.moveaxis(guides.departures, 0, -1)
     growth = np.log1p(published[end]) - np.log1p(published[start])
     return robust_coefficients(
-        (guides.departures[:, *end] - guides.departures[:, *start]).T,
+        departures[end] - departures[start],
         growth - (guides.base[end] - guides.base[start]),
         np.sqrt(np.minimum(published[start], published[end])),
         guides.default,

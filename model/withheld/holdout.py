@@ -28,7 +28,7 @@ def hide_rectangles(
         rows, columns = (random.choice(found[random.integers(len(found))], 2, False) for found in families)
         length = years if whole_series else random.integers(1, min(LONGEST_RUN, years - 1) + 1)
         start = random.integers(years - length + 1)
-        block = np.ix_(rows, columns, range(start, start + length))
+        block = np.ix_(rows, columns, np.arange(start, start + length))
         if (published[block] > 0).all() and not gaps[np.ix_(rows, columns)].any():
             gaps[block] = length
             count -= 1
@@ -44,9 +44,9 @@ def _sibling_leaves(tree: Tree) -> list[Indices]:
     return [family for family in families if family.size > 1 for _ in family]
 
 
-def interpolated_shares(known: Floats, tree: Tree, axis: int) -> Floats:
-    """Each cell's share of its parent along one axis, interpolated between its published years."""
-    parent = interpolate(known).take(np.where(tree.parents >= 0, tree.parents, np.arange(tree.size)), axis)
+def interpolated_shares(known: Floats, above: Indices, axis: int) -> Floats:
+    """Each cell's share of the node `above` it on one axis, interpolated between its published years."""
+    parent = interpolate(known).take(np.where(above >= 0, above, np.arange(above.size)), axis)
     with np.errstate(divide="ignore", invalid="ignore"):
         return interpolate(np.where(parent != 0, known / parent, np.nan)) * parent
 

@@ -32,6 +32,13 @@ def along_path(series: Floats, path: Floats) -> Floats:
     return np.where(np.isnan(series), np.where(usable, in_step, by_share), series)
 
 
+def leap(series: Floats) -> Floats:
+    """In each gap between two known years, the change across it per root year. NaN elsewhere."""
+    before, after = _neighbours(~np.isnan(series))
+    start, end = (np.take_along_axis(series, at, axis=-1) for at in (before, after))
+    return np.where(after > before, (end - start) / np.sqrt(np.maximum(after - before, 1)), np.nan)
+
+
 def random_walk(observed: Floats, noise: Floats) -> tuple[Floats, Floats]:
     """Each year's value as told by all the *other* years of a random walk seen through noise.
 

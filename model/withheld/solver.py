@@ -62,12 +62,12 @@ class _System:
 
     def subset(self, rows: Indices | slice, cells: Indices | slice, first_group: int = 0) -> "_System":
         return _System(
-            self.matrix[rows][:, cells],
+            self.matrix[rows][:, cells],  # type: ignore[index]
             self.target[rows],
             self.give[rows],
             self.tolerance[rows],
             self.row_group[rows] - first_group,
-            np.ascontiguousarray(self.bounds[:, cells]),
+            np.ascontiguousarray(self.bounds.T[cells].T),
             self.cell_group[cells] - first_group,
         )
 
@@ -75,7 +75,7 @@ class _System:
 def reconcile(
     estimate: ArrayLike,
     variance: ArrayLike,
-    sums: sparse.sparray,
+    sums: sparse.csr_array | sparse.csc_array | sparse.coo_array,
     totals: ArrayLike,
     lower: ArrayLike = 0.0,
     upper: ArrayLike = np.inf,
@@ -92,7 +92,7 @@ def reconcile(
     uncertainty is left: 24 give each deviation to about a seventh.
     """
     values = np.array(estimate, dtype=float)
-    matrix = sparse.csr_array(sums, dtype=float)
+    matrix = sparse.csr_array(sums.tocsr().astype(np.float64, copy=False))
     spread, low, high = (_broadcast(a, values.size) for a in (variance, lower, upper))
     wanted, noise = (_broadcast(a, matrix.shape[0]) for a in (totals, total_variance))
     _require_well_posed(values, spread, low, high, wanted)

@@ -15,8 +15,8 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 DRAWS = 24
-# The sums err alike from year to year, so several years of them count as one reading.
-YEARS_PER_READING = 6.0
+# The sums err alike from year to year, so two years of them count as one reading.
+YEARS_PER_READING = 2.0
 # A withheld cell is seldom empty, yet a quadratic loss empties small cells readily.
 SHRINK_LIMIT = 8.0
 
@@ -91,7 +91,7 @@ def fill_table(
     low, high, may_lose = _at(lower, hidden) / unit, _at(upper, hidden) / unit, _at(signed, hidden) > 0
     low = np.where(may_lose & (low >= 0), -np.inf, low)
     likely = plausible and (_at(plausible[0], hidden) / unit, _at(plausible[1], hidden) / unit)
-    evidence = None
+    evidence, deviation = None, np.zeros(0)
     for remaining in reversed(range(passes)):
         first = first_estimates(known, hidden, places, lines, related, evidence)
         # Close bounds, as on a cell marked as small, say more than any regression.
@@ -106,14 +106,16 @@ def fill_table(
             high,
             plausible=likely or (np.where(estimate >= 0, estimate / SHRINK_LIMIT, -np.inf), np.inf),
             total_variance=(looseness * first[0].ravel()[sums.total_cell]) ** 2,
-            draws=DRAWS // 3 if remaining else DRAWS,
+            draws=DRAWS if remaining or evidence is None else 0,
         )
+        # Later passes reuse the same sums, and would count their precision twice.
+        deviation = result.deviation if evidence is None else deviation
         if remaining:
             evidence = _lessons(hidden, result.values, result.deviation**2, variance)
     values = result.values if looseness else _settled(result, sums, low, high)
     low = np.where(values >= 0, np.maximum(low, 0.0), low)
     sums = replace(sums, totals=sums.totals * unit)
-    return _filled(published, hidden, sums, values * unit, result.deviation * unit, low * unit, high * unit)
+    return _filled(published, hidden, sums, values * unit, deviation * unit, low * unit, high * unit)
 
 
 def _settled(result: Reconciled, sums: CubeSums, lower: Floats, upper: Floats) -> Floats:

@@ -61,7 +61,7 @@ class Tree:
         return totals, sparse.csr_array((np.ones(children.size), (rows, children)), shape)
 
 
-def along(matrix: sparse.sparray, cube: NDArray[np.generic], axis: int) -> NDArray[np.float64]:
+def along(matrix: sparse.csr_array, cube: NDArray[np.generic], axis: int) -> NDArray[np.float64]:
     """Multiply one axis of a cube by a sparse matrix."""
     moved = np.moveaxis(cube, axis, 0)
     product = matrix @ moved.reshape(moved.shape[0], -1).astype(float, copy=False)
@@ -77,6 +77,7 @@ class CubeSums:
     total_cell: Indices
     """Flat position in the cube of the cell that each sum adds up to."""
     axis: Indices
+    """The axis along which each sum runs."""
 
 
 def cube_sums(
@@ -119,4 +120,5 @@ def cube_sums(
     if not blocks:
         nothing = np.zeros(0, dtype=np.intp)
         return CubeSums(sparse.csr_array((0, where[0].size)), np.zeros(0), nothing, nothing)
-    return CubeSums(sparse.csr_array(sparse.vstack(blocks)), *map(np.concatenate, (totals, cells, axes)))
+    matrix = sparse.csr_array(sparse.vstack(blocks))
+    return CubeSums(matrix, np.concatenate(totals), np.concatenate(cells), np.concatenate(axes))

@@ -11,7 +11,7 @@ from tiebout.model.withheld.table import Filled, fill_table
 from tiebout.model.withheld.trees import along
 from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.history.structure import line_tree, place_tree
-from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable
+from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable, is_county
 
 SMALL_JOBS, SMALL_DOLLARS = 9.0, 50_000.0
 # Chained dollars add up only roughly.
@@ -40,9 +40,8 @@ class FilledTable:
         if published_too:
             heads, parts = line_tree(table).sums()
             gaps = np.abs(along(parts, values, 1) - values[:, heads])
-            np.maximum.at(
-                miss, (slice(None), heads), gaps * (along(parts, present, 1) > 0) * present[:, heads]
-            )
+            gaps *= (along(parts, present, 1) > 0) * present[:, heads]
+            np.maximum.at(miss.swapaxes(0, 1), heads, gaps.swapaxes(0, 1))
         rounding = np.array([line.rounding for line in table.lines])[:, None]
         for place, line, year in np.argwhere(miss > GROSS_UNITS * rounding + GROSS_SHARE * np.abs(values))[
             :1
@@ -55,6 +54,9 @@ class FilledTable:
         """How many cells were filled, and the slack that conflicting sums needed."""
         table = self.table
         count = f"{table.name}: {int(table.hidden.sum()):,} withheld cells filled"
+        roots = (fips for fips, up in zip(table.fips, place_tree(table).parents, strict=True) if up < 0)
+        if apart := sorted({f"{fips[:2]}000" for fips in roots if is_county(fips)} & set(table.fips)):
+            count += f"; the counties do not add up to {', '.join(apart)}, so those totals were not used"
         scale = np.array([line.scale for line in table.lines])[:, None]
         slack = np.abs(self.filled.slack) / scale
         missed = slack > 0.05 * np.array([line.rounding for line in table.lines])[:, None] / scale

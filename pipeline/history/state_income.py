@@ -23,7 +23,7 @@ INCOME_LINES = {
     "transfers": 47,
 }
 SIGNED_INCOME = ("proprietors_income", "residence_adjustment")
-PROPERTY_LINES = {"dividends": (91,), "interest": (92,), "rent": (95,)}
+PROPERTY_LINES: dict[str, tuple[int, ...]] = {"dividends": (91,), "interest": (92,), "rent": (95,)}
 TRANSFER_LINES = {
     "retirement_transfers": (2100, 2210),
     "assistance_transfers": (2220, 2300),
@@ -97,7 +97,7 @@ def state_region(
     columns["other_transfers"] = columns["transfers"] - sum(columns[name] for name in TRANSFER_LINES)
     columns["personal_taxes"] = columns["personal_income"] * share(taxes, [15], [10])
     columns["disposable_income"] = columns["personal_income"] - columns["personal_taxes"]
-    gross = np.full((2, len(states), len(years)), np.nan)
+    gross: Floats = np.full((2, len(states), len(years)), np.nan)
     if commuting is not None:
         at = nearest_years(commuting.years, years)
         growth = (

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from tiebout.model.arrays import Floats
+from tiebout.model.arrays import Bools, Floats
 from tiebout.model.withheld.smoothing import interpolate
 from tiebout.model.withheld.trees import along
 from tiebout.pipeline.classifications.industries import INDUSTRIES
@@ -53,16 +53,16 @@ def _by_industry(series: FilledTable, states: Sequence[str], years: Sequence[int
     matrix = industry_matrix(table.codes)
     at = [table.years.index(year) if year in table.years else -1 for year in years]
 
-    def summed(cube: Floats) -> Floats:
+    def summed(cube: Floats | Bools) -> Floats:
         by_industry = along(matrix, cube[table.rows(states)], 1)
         return np.pad(by_industry, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan)[..., at]
 
     # A line that is not available while its parent is has no figure; it is not zero.
-    missing = summed(~np.isnan(series.filled.values) * 1.0) == 0
+    missing = summed(~np.isnan(series.filled.values)) == 0
     return Measure(
         np.where(missing, np.nan, summed(series.values)),
         np.sqrt(summed(series.filled.deviation**2)),
-        np.where(summed(table.hidden * 1.0) > 0, Status.estimated, Status.published).astype(np.uint8),
+        np.where(summed(table.hidden) > 0, Status.estimated, Status.published).astype(np.uint8),
     )
 
 
@@ -72,7 +72,7 @@ def split_gdp(gdp: FilledTable, states: Sequence[str], weights: Floats) -> Measu
     together = (lines[:, None] == lines).astype(float)
     weights = interpolate(weights)
     share = ratio(weights, np.einsum("ij,sjt->sit", together, weights), 1 / together.sum(axis=1)[:, None])
-    at = np.ix_(gdp.table.rows(states), lines)
+    at = np.ix_(np.array(gdp.table.rows(states)), lines)
     status = np.where(gdp.table.hidden[at], Status.estimated, Status.published)
     status[:, together.sum(axis=1) > 1] = Status.split
     return Measure(gdp.filled.values[at] * share, gdp.filled.deviation[at] * share, status.astype(np.uint8))
@@ -94,7 +94,9 @@ def state_detail(jobs: FilledTable, wages: FilledTable, industry: pl.DataFrame) 
     for name, series in (("jobs", jobs), ("wages", wages)):
         table = series.table
         at = np.minimum(np.searchsorted(table.years, years), len(table.years) - 1)
-        columns[f"{name}_part"] = series.values[np.ix_(table.rows(states), table.positions(leaves), at)]
+        columns[f"{name}_part"] = series.values[
+            np.ix_(table.rows(states), table.positions(leaves), at.tolist())
+        ]
     key = ("fips", "year", "industry")
 
     def part_of(name: str) -> pl.Expr:

@@ -122,3 +122,13 @@ def test_ranges_are_normal_away_from_bounds_and_stay_inside_them():
     assert (low[0], high[0]) == pytest.approx((87.184, 112.816), abs=1e-3)
     assert 0 <= low[1] <= 1 < high[1]
     assert low[2] == high[2] == 7
+
+
+def test_a_plausible_range_holds_while_another_cell_can_give():
+    result = reconcile([10, 10], [100, 1], sparse.csr_array([[1, 1]]), [10], plausible=([5, 0], np.inf))
+    assert result.values == pytest.approx([5, 5], abs=0.1)
+
+
+def test_a_plausible_range_yields_to_a_sum():
+    result = reconcile([10, 10], [1, 1], sparse.csr_array([[1, 1]]), [4], plausible=(5, np.inf))
+    assert result.values == pytest.approx([2, 2], abs=1e-5)

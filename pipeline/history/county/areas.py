@@ -52,7 +52,9 @@ class AreaMap:
     def __init__(self, table: RegionalTable, areas: Areas) -> None:
         self.table, self.areas = table, areas
         exists = (table.marks < Mark.NA).any(axis=1)
-        cells = keyed_frame({"fips": table.fips, "year": table.years}, {"exists": exists * 1.0})
+        cells = keyed_frame(
+            {"fips": table.fips, "year": table.years}, {"exists": np.asarray(exists, dtype=float)}
+        )
         cells = cells.with_row_index("cell").filter(
             pl.col("exists") > 0, ~pl.col("fips").str.ends_with("000"), pl.col("year").is_in(areas.years)
         )

@@ -18,6 +18,8 @@ EARNINGS_ERROR, MIX_ERROR = 0.25, 0.8
 PLAUSIBLE_FACTOR = 5.0
 # An industry whose evidence comes to less than this is taken to be absent from the county.
 LEAST_JOBS = 0.1
+# Jobs come in establishments, so a small cell is in doubt by about one establishment of this size.
+JOBS_PER_ESTABLISHMENT = 5.0
 
 
 @dataclass(frozen=True)
@@ -163,11 +165,19 @@ def county_jobs(problem: StateProblem) -> tuple[Measure, Measure]:
     plausible = (seed / PLAUSIBLE_FACTOR, np.inf)
     values = balance(seed, seed * error * ~alone, margins, plausible=plausible, reserve=reserve * ~alone)
     from_sector = sectors.deviation[:, SECTOR_OF] * ratio(values, whole)
-    deviation = np.hypot(deviation_within((values * error) ** 2, margins), from_sector)
+    deviation = np.hypot(
+        deviation_within((values * error) ** 2 + _lumpiness(values, shares), margins), from_sector
+    )
     jobs = Measure(
         values, deviation, np.where(alone | (whole == 0), sectors.status[:, SECTOR_OF], shares.status)
     )
     return jobs, _employees(problem, jobs, ratio(staff, staff + owners, ratio(employees, state)), shares)
+
+
+def _lumpiness(jobs: Floats, shares: Shares) -> Floats:
+    """The variance of a count of establishments, where no payroll report has counted them."""
+    counted = np.isin(shares.status, (Status.qcew, Status.qcew_jobs, Status.cbp))
+    return JOBS_PER_ESTABLISHMENT * jobs * ~counted
 
 
 def _levelled(seed: Floats, error: Floats, margins: Margins) -> Floats:

@@ -1,6 +1,7 @@
 """One state's county wages, compensation, earnings and value added, built on its jobs."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tiebout.model.arrays import Floats
 from tiebout.model.withheld.margins import Margins, balance, deviation_within
@@ -18,6 +19,8 @@ from tiebout.pipeline.history.cubes import Measure, Status, ratio
 from tiebout.pipeline.history.series import WAGE_RATE_FACTOR
 
 THOUSAND = 1000.0
+# Withheld GDP starts within this factor of what the county's pay and jobs would usually bring.
+OUTPUT_FACTOR = 10.0
 # Assumed relative errors: of a county's wage rate knowing only the state's, of one from QCEW or
 # CAINC6N, and of value added within a sector knowing only earnings.
 WAGE_RATE_ERROR, REPORTED_ERROR, VALUE_ADDED_ERROR = 0.25, 0.02, 0.35
@@ -38,20 +41,22 @@ def county_wages(problem: StateProblem, employees: Measure) -> Measure:
         _relative_pay(evidence.earnings, employees.values, REPORTED_ERROR + owners),
         _relative_pay(evidence.compensation, employees.values, np.array(REPORTED_ERROR)),
     ]
-    precision = [np.where(np.isnan(rate + error), 0.0, error**-2) for rate, error in readings]
-    pooled = sum(weight * np.nan_to_num(rate) for weight, (rate, _) in zip(precision, readings, strict=True))
-    rate = np.clip(pooled / sum(precision), 1 / WAGE_RATE_FACTOR, WAGE_RATE_FACTOR)
-    error = np.sum(precision, axis=0) ** -0.5
+    rates, errors = (np.array(column) for column in zip(*readings, strict=True))
+    precision = np.where(np.isnan(rates + errors), 0.0, errors**-2)
+    error = precision.sum(axis=0) ** -0.5
+    rate = np.clip(
+        (precision * np.nan_to_num(rates)).sum(axis=0) * error**2, 1 / WAGE_RATE_FACTOR, WAGE_RATE_FACTOR
+    )
     seed = at_state_rate * rate + stray
     # The margin keeps a cell that the sums press on a bound from creeping past it.
     bounds = (at_state_rate / WAGE_RATE_FACTOR * 1.01, at_state_rate * WAGE_RATE_FACTOR / 1.01)
     margins = problem.margins(problem.totals["wages"], state["wages"])
     values = balance(seed, (seed - stray) * error, margins, plausible=bounds)
     # Pay that is read from earnings does not share the error of jobs.
-    from_jobs = ratio(employees.deviation, employees.values) * ratio(
-        precision[0] + precision[1], sum(precision)
-    )
-    return Measure(values, values * np.hypot(error, from_jobs), _derived(employees))
+    from_jobs = ratio(employees.deviation, employees.values) * np.sqrt(precision[:2].sum(axis=0)) * error
+    # A cell that the sums had to move is in doubt by at least that much.
+    deviation = np.hypot(values * np.hypot(error, from_jobs), values - seed)
+    return Measure(values, deviation, _derived(employees))
 
 
 def _relative_pay(reading: Reading, employees: Floats, error: Floats) -> tuple[Floats, Floats]:
@@ -65,7 +70,7 @@ def _relative_pay(reading: Reading, employees: Floats, error: Floats) -> tuple[F
     return interpolate(bounded), np.sqrt(error**2 + filling**2 + 0.1**2 * ~known)
 
 
-def _derived(basis: Measure) -> np.ndarray:
+def _derived(basis: Measure) -> NDArray[np.uint8]:
     """A measure built on another is an estimate even where the other is published."""
     return np.where(basis.status <= Status.adjusted, Status.estimated, basis.status).astype(np.uint8)
 
@@ -84,7 +89,7 @@ def county_compensation(problem: StateProblem, wages: Measure) -> Measure:
     return _against(reading, values, wages.deviation * ratio(values, wages.values), wages.status)
 
 
-def _against(reading: Reading, values: Floats, deviation: Floats, status: np.ndarray) -> Measure:
+def _against(reading: Reading, values: Floats, deviation: Floats, status: NDArray[np.uint8]) -> Measure:
     """Where a county table shows the cell, the status says so and the error is the distance moved."""
     shown = reading.withheld == 0
     moved = moved_status(values, reading.values, reading.withheld, THOUSAND)
@@ -134,51 +139,57 @@ def county_value_added(
 ) -> Measure:
     """County GDP by group moved to the state's release, then split by what each industry pays."""
     state, group, reading = problem.state["value_added"], problem.evidence.gdp_group, problem.evidence.gdp
-    pay = np.maximum(earnings.values, compensation.values)
-    shares = 0.8 * share_of(pay) + 0.2 * share_of(jobs.values)
-    shares = share_of(np.where(shares.sum(axis=0) > 0, shares, problem.totals["jobs"][:, None]))
-    usual = shares * state
-    size = group_sums(np.abs(usual), group)
+    shares = 0.8 * share_of(np.maximum(earnings.values, compensation.values)) + 0.2 * share_of(jobs.values)
+    usual = state * share_of(np.where(shares.sum(axis=0) > 0, shares, problem.totals["jobs"][:, None]))
+    payroll = compensation.values * np.clip(ratio(state, problem.state["compensation"]), 0, 1)
+    margins = Margins(group, _gdp_by_group(problem, usual, payroll), state)
+    values = _split_groups(margins, usual, payroll)
 
-    # BEA books some output, such as wind farms' and pipelines', in counties with no job in it.
     shown = reading.withheld == 0
-    level = np.nan_to_num(interpolate(ratio(reading.values, size, np.nan)), nan=1.0)
-    guessed = size * np.clip(level, 1 / PLAUSIBLE_FACTOR**2, PLAUSIBLE_FACTOR**2)
-    seed = np.where(shown, reading.values, guessed)
-    doubt = np.where(shown, 0.01, 1.0)
-    by_group = balance(
-        seed,
-        np.abs(seed) * doubt,
-        problem.margins(problem.totals["gdp"], group_sums(state, group)),
-        lower=-np.inf,
-        plausible=(np.where(seed < 0, -np.inf, seed / PLAUSIBLE_FACTOR), np.inf),
-        reserve=size,
-    )
-
-    margins = Margins(group, by_group, state)
-    alone = (np.bincount(group) == 1)[group, None]
-    whole = by_group[:, group]
-    mix = np.where(size[:, group] > 0, np.abs(usual), np.abs(state))
-    mix = ratio(mix, group_sums(mix, group)[:, group])
-    ordinary = (whole > 0) & (state > 0)
-    seed = np.where(
-        ordinary, margins.prescaled(mix * whole * ordinary), np.where(state < 0, usual, mix * whole)
-    )
-    seed = np.where(alone, whole, seed)
-    values = balance(
-        seed,
-        np.abs(seed) * ~alone,
-        margins,
-        lower=-np.inf,
-        plausible=(np.where(seed < 0, -np.inf, seed / PLAUSIBLE_FACTOR), np.inf),
-        reserve=ratio(np.abs(state * whole), np.abs(whole).sum(axis=0)) * ~alone,
-    )
     error = np.hypot(VALUE_ADDED_ERROR, np.minimum(ratio(compensation.deviation, compensation.values), 1))
     group_error = ratio(reading.deviation, np.abs(reading.values), VALUE_ADDED_ERROR * ~shown)[:, group]
     deviation = np.hypot(
         deviation_within((values * error) ** 2, margins), values * np.minimum(group_error, 1)
     )
-    status = moved_status(by_group, reading.values, reading.withheld, THOUSAND)[:, group]
-    return Measure(
-        values, deviation, np.where(alone | ~shown[:, group], status, Status.split).astype(np.uint8)
+    status = moved_status(margins.county, reading.values, reading.withheld, THOUSAND)[:, group]
+    is_part = (np.bincount(group) > 1)[group, None] & shown[:, group]
+    return Measure(values, deviation, np.where(is_part, Status.split, status).astype(np.uint8))
+
+
+def _gdp_by_group(problem: StateProblem, usual: Floats, payroll: Floats) -> Floats:
+    """Published cells stand, even with no job behind them: BEA books wind farms and wells where they are."""
+    group, reading = problem.evidence.gdp_group, problem.evidence.gdp
+    size, shown = group_sums(np.abs(usual), group), reading.withheld == 0
+    level = np.nan_to_num(interpolate(ratio(reading.values, size, np.nan)), nan=1.0)
+    guessed = np.maximum(size * np.clip(level, 1 / OUTPUT_FACTOR, OUTPUT_FACTOR), group_sums(payroll, group))
+    seed = np.where(shown, reading.values, guessed)
+    return balance(
+        seed,
+        np.abs(seed) * np.where(shown, 0.001, 1.0),
+        problem.margins(problem.totals["gdp"], group_sums(problem.state["value_added"], group)),
+        lower=-np.inf,
+        plausible=(np.where(seed < 0, -np.inf, seed / PLAUSIBLE_FACTOR), np.inf),
+        reserve=size,
+    )
+
+
+def _split_groups(margins: Margins, usual: Floats, payroll: Floats) -> Floats:
+    """Each industry first covers its payroll, as far as the group can; the rest follows its usual surplus."""
+    group, state = margins.group, margins.state
+    whole, several = margins.county[:, group], (np.bincount(group) > 1)[group, None]
+    paid = payroll * np.clip(ratio(whole, margins.by_group(payroll)[:, group]), 0, 1)
+    rest = Margins(group, margins.county - margins.by_group(paid), state - paid.sum(axis=0))
+    mix = np.maximum(usual - payroll, 0.05 * np.abs(usual))
+    mix = np.where(margins.by_group(mix)[:, group] > 0, mix, np.abs(state))
+    surplus = rest.county[:, group] * ratio(mix, margins.by_group(mix)[:, group])
+    ordinary = (surplus > 0) & (state > 0)
+    surplus = np.where(ordinary, rest.prescaled(surplus * ordinary), np.where(state < 0, usual, surplus))
+    seed = np.where(several, paid + surplus, whole)
+    return balance(
+        seed,
+        (np.abs(surplus) + 0.05 * paid) * several,
+        margins,
+        lower=-np.inf,
+        plausible=(np.where(seed < 0, -np.inf, seed / PLAUSIBLE_FACTOR), np.inf),
+        reserve=ratio(np.abs(state * whole), np.abs(whole).sum(axis=0)) * several,
     )

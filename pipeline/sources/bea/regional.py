@@ -167,7 +167,7 @@ def _merge(parts: list[RegionalTable]) -> RegionalTable:
 
 
 def _insert(whole: RegionalTable, part: RegionalTable) -> None:
-    at = np.ix_(whole.rows(part.fips), whole.positions(part.codes), np.searchsorted(whole.years, part.years))
+    at = np.ix_(whole.rows(part.fips), whole.positions(part.codes), [*map(whole.years.index, part.years)])
     for place, line, year in np.argwhere(np.abs(whole.values[at] - part.values) > 0)[:1]:
         where = f"place {part.fips[place]}, line {part.codes[line]}, {part.years[year]}"
         raise InputError(part.origin, where, "differs from another file of the same release")
