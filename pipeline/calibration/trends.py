@@ -21,8 +21,8 @@ LEAST_IN_CLASS = 100
 
 def state_trends(
     jobs: pl.DataFrame, totals: pl.DataFrame, older: RegionalTable | None, nation: NationalPath
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The rows of calibration.trend and of calibration.trend_coefficient."""
+) -> tuple[pl.DataFrame, ...]:
+    """The rows of calibration.trend, of calibration.trend_coefficient, and of the long series."""
     fips = sorted(set(totals["fips"]))
     return _fit(
         jobs, {"industry": INDUSTRY_CODES}, nation.jobs, totals, older, fips, np.zeros(len(fips), int)
@@ -31,7 +31,7 @@ def state_trends(
 
 def county_trends(
     jobs: pl.DataFrame, totals: pl.DataFrame, older: RegionalTable, nation: NationalPath
-) -> tuple[pl.DataFrame, pl.DataFrame]:
+) -> tuple[pl.DataFrame, ...]:
     fips, sectors = sorted(set(totals["fips"])), [sector.code for sector in SECTORS]
     national = nation.jobs @ np.array(
         [[industry.sector == code for code in sectors] for industry in INDUSTRIES]
@@ -48,7 +48,7 @@ def _fit(
     older: RegionalTable | None,
     fips: list[str],
     parent: np.ndarray,
-) -> tuple[pl.DataFrame, pl.DataFrame]:
+) -> tuple[pl.DataFrame, ...]:
     vintage = totals.select(pl.col("year").max()).item()
     axes = {"year": range(FIRST_YEAR, vintage + 1), "fips": fips}
     population, income = (
@@ -64,6 +64,7 @@ def _fit(
     found = expect(panel, national_jobs[1 : LONGEST_HORIZON + 1] / national_jobs[0])
     horizons, _, classes, _ = found.coefficients.shape
     changes = {name: found.change[:, v] for v, name in enumerate(VARIABLES)}
+    all_jobs = np.where(np.isfinite(by_industry).any(axis=2), np.nansum(by_industry, axis=2), np.nan)
     labels = {
         "level": ["county" if parent.any() else "state"],
         "horizon": range(1, horizons + 1),
@@ -74,6 +75,7 @@ def _fit(
     return (
         keyed_frame({"year": range(vintage + 1, vintage + horizons + 1), "fips": fips}, changes),
         keyed_frame(labels, {"coefficient": found.coefficients}),
+        keyed_frame(axes, dict(zip(VARIABLES, (all_jobs, population, income), strict=True))),
     )
 
 
@@ -82,18 +84,18 @@ def _long_series(totals: pl.DataFrame, older: RegionalTable | None, name: str, a
     series = to_array(totals, name, axes)
     if older is None:
         return series
-    rows = older.select(lines=[INCOME_LINES[name]]).frame().drop_nulls("value")
-    rows = pl.concat(
-        [
-            rows.filter(is_state()).select("fips", "year", "value"),
-            to_areas(rows.filter(~is_state()), ["value"], ["year"]),
-        ]
-    )
-    long = to_array(rows, "value", axes)
+    long = to_array(on_areas(older, name), "value", axes)
     first = int(np.isfinite(series).any(axis=1).argmax())
     with np.errstate(divide="ignore", invalid="ignore"):
         series[:first] = long[:first] * (series[first] / long[first])
     return np.where(np.isfinite(series), series, np.nan)
+
+
+def on_areas(table: RegionalTable, name: str) -> pl.DataFrame:
+    """fips, year and value of population or income in a BEA income table, for states and county areas."""
+    rows = table.select(lines=[INCOME_LINES[name]]).frame().drop_nulls("value")
+    counties = to_areas(rows.filter(~is_state()), ["value"], ["year"])
+    return pl.concat(part.select("fips", "year", "value") for part in (rows.filter(is_state()), counties))
 
 
 def expected_shares(regions: Regions, vintage_totals: pl.DataFrame, trends: pl.DataFrame) -> Floats:

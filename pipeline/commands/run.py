@@ -24,6 +24,10 @@ def run(
         list[Path] | None,
         typer.Option(help="Your own weighted SIC concordance, kept for later runs; 'none' drops it."),
     ] = None,
+    parameters: Annotated[
+        str | None,
+        typer.Option(metavar="SET|FILE", help="published, estimated or a TOML file; kept for later runs."),
+    ] = None,
     county_history: Annotated[
         bool, typer.Option("--county-history", help="Build county history even for the states area.")
     ] = False,
@@ -49,6 +53,7 @@ def run(
         through=through,
         national=national,
         concordances=concordance or (),
+        parameters=parameters,
         county_history=county_history,
     )
 

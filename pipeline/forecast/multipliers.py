@@ -20,13 +20,12 @@ from tiebout.pipeline.classifications.industries import INDUSTRIES
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import STATES, Partition
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.forecast.solving import area_cells, load_model
+from tiebout.pipeline.forecast.solving import area_cells, chosen_parameters, load_model
 from tiebout.pipeline.operations.definitions import definitions_restored_on_failure
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.progress import Progress
 from tiebout.pipeline.operations.targets import run_targets
-from tiebout.pipeline.scenarios.stored import parameter_overrides
 
 MEASURES = ("output", "jobs", "earnings")
 PER_DOLLARS = 1e6
@@ -69,7 +68,7 @@ def multipliers(
     if dynamic and not named and len(inside) > MOST_REGIONS_FOR_ALL:
         progress.say("Name industries to get dynamic multipliers for an area of this size.")
     elif dynamic and chosen:
-        parameters = registry.values(parameter_overrides(home, partition))
+        parameters = registry.values(chosen_parameters(reader))
         with progress.working(f"Solving the model for {len(chosen)} industries"):
             rows = pl.DataFrame(_dynamic_rows(DynamicMultipliers(model, parameters), inside, chosen))
         table = table.join(rows, on=["industry", "measure"], maintain_order="left")

@@ -17,6 +17,7 @@ from tiebout.pipeline.engine.products import Product
 from tiebout.pipeline.engine.schemas import empty
 from tiebout.pipeline.engine.step import Needs, Outputs
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.evaluation import parameter_sets
 from tiebout.pipeline.forecast.frames import ForecastFrames, impact
 from tiebout.pipeline.scenarios.cells import Cells
 from tiebout.pipeline.scenarios.shocks import Resolved, resolve
@@ -65,14 +66,25 @@ def from_baseline(*products: Product) -> Needs:
 
 def scenario_definitions(home: Home, partition: Partition) -> Iterator[Path]:
     yield horizon_file(home, partition)
-    yield from sorted({scenario_file(home, partition), scenario_file(home, partition.baseline())})
+    yield from sorted({scenario_file(home, partition), *parameter_sets.definitions(home, partition)})
+
+
+def forecast_needs(home: Home, partition: Partition) -> list[tuple[Product, Partition]]:
+    baseline = from_baseline(tables.SOLUTION, tables.FORECAST_REGION)
+    return [*baseline(home, partition), *parameter_sets.estimates_needed(home, partition)]
+
+
+def chosen_parameters(reader: Reader) -> dict[str, float]:
+    """Those that differ from the published set: the vintage's estimates if chosen, then the user's own."""
+    partition = reader.partition
+    return parameter_sets.estimated_values(reader, partition) | parameter_overrides(reader.home, partition)
 
 
 def solve_forecast(context: Context) -> Outputs:
     home, partition = context.home, context.partition
     scenario, baseline = load_scenario(home, partition), compared_with(home, partition)
     model, through, solution = load_model(context), last_year(home, partition), Solution()
-    overrides = parameter_overrides(home, partition)
+    overrides = chosen_parameters(context)
     parameters = registry.values(overrides)
     if baseline is None:
         frames = ForecastFrames(model.inputs.regions, model.baseline(parameters, through, solution))

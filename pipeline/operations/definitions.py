@@ -5,7 +5,9 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from tiebout.pipeline.calibration.areas import store_area
+from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home, write_whole
+from tiebout.pipeline.evaluation.parameter_sets import store_parameter_set
 from tiebout.pipeline.history.sic.user_tables import store_concordances
 from tiebout.pipeline.national.own_path import forget_own_path, store_own_path
 
@@ -19,6 +21,7 @@ def store_definitions(
     through: int | None,
     national: Path | None,
     concordances: Sequence[Path] = (),
+    parameters: str | Path | None = None,
 ) -> str:
     """Keep the area, the horizon and the user's own files for later commands. Returns the area's name."""
     if concordances:
@@ -27,7 +30,10 @@ def store_definitions(
         forget_own_path(home, vintage)
     elif national is not None:
         store_own_path(home, vintage, national)
-    return store_area(home, vintage, area, through)
+    name = store_area(home, vintage, area, through)
+    if parameters is not None:
+        store_parameter_set(home, Partition(vintage, name), parameters)
+    return name
 
 
 @contextmanager

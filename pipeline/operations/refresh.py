@@ -39,6 +39,7 @@ def refresh(
     through: int | None = None,
     national: Path | None = None,
     concordances: Sequence[Path] = (),
+    parameters: str | Path | None = None,
     county_history: bool = False,
     progress: Progress | None = None,
 ) -> Outcome:
@@ -52,7 +53,10 @@ def refresh(
             admit(home, mirror)
         with pins_restored_on_failure(home, vintages), definitions_restored_on_failure(home) as watch:
             with watch():
-                names = [store_definitions(home, y, area, through, national, concordances) for y in vintages]
+                names = [
+                    store_definitions(home, y, area, through, national, concordances, parameters)
+                    for y in vintages
+                ]
             targets = [
                 t
                 for y, name in zip(vintages, names, strict=True)

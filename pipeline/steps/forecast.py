@@ -23,7 +23,7 @@ from tiebout.pipeline.tables import forecast as tables
         tables.SOLUTION,
     ],
     inputs=solving.MODEL_INPUTS,
-    needs=solving.from_baseline(tables.SOLUTION, tables.FORECAST_REGION),
+    needs=solving.forecast_needs,
     definitions=solving.scenario_definitions,
 )
 def forecast(context: Context) -> Outputs:

@@ -17,10 +17,12 @@ LONG_STATE_INCOME = bea.regional_source(
     bea.live_zip("SAINC"),
     default="regional trends are learned from the years since 1998",
 )
+STATE_OUTPUTS = (tables.STATE_TREND, tables.STATE_TREND_COEFFICIENT, tables.STATE_TOTALS)
+COUNTY_OUTPUTS = (tables.COUNTY_TREND, tables.COUNTY_TREND_COEFFICIENT, tables.COUNTY_TOTALS)
 
 
 @step(
-    outputs=[tables.STATE_TREND, tables.STATE_TREND_COEFFICIENT],
+    outputs=STATE_OUTPUTS,
     inputs=[STATE_INDUSTRY, STATE_CONVERTED, STATE_REGION, NATIONAL_PATH],
     sources=[LONG_STATE_INCOME],
 )
@@ -34,11 +36,11 @@ def state_trends(context: Context) -> Outputs:
     found = trends.state_trends(
         pl.concat(parts).collect(), context.read(STATE_REGION), older, context.load(NATIONAL_PATH)
     )
-    return dict(zip((tables.STATE_TREND, tables.STATE_TREND_COEFFICIENT), found, strict=True))
+    return dict(zip(STATE_OUTPUTS, found, strict=True))
 
 
 @step(
-    outputs=[tables.COUNTY_TREND, tables.COUNTY_TREND_COEFFICIENT],
+    outputs=COUNTY_OUTPUTS,
     inputs=[COUNTY_SECTOR, COUNTY_REGION, NATIONAL_PATH],
     sources=[bea.COUNTY_INCOME],
     counties=True,
@@ -49,4 +51,4 @@ def county_trends(context: Context) -> Outputs:
     found = trends.county_trends(
         context.read(COUNTY_SECTOR), context.read(COUNTY_REGION), older, context.load(NATIONAL_PATH)
     )
-    return dict(zip((tables.COUNTY_TREND, tables.COUNTY_TREND_COEFFICIENT), found, strict=True))
+    return dict(zip(COUNTY_OUTPUTS, found, strict=True))

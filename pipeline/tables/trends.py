@@ -32,3 +32,18 @@ TREND_COEFFICIENT = Table(
 )
 STATE_TREND_COEFFICIENT = TREND_COEFFICIENT.part("calibration.state_trend_coefficient")
 COUNTY_TREND_COEFFICIENT = TREND_COEFFICIENT.part("calibration.county_trend_coefficient")
+
+STATE_TOTALS, COUNTY_TOTALS = (
+    Table(
+        f"calibration.{level}_totals",
+        "The long series that the trends are learned from",
+        Scope.VINTAGE,
+        key=(FIPS, YEAR),
+        values=tuple(
+            number(name, "jobs, persons or dollars", f"The place's {name}", nullable=True)
+            for name in VARIABLES
+        ),
+        published_as=None,
+    )
+    for level in ("state", "county")
+)

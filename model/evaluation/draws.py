@@ -1,0 +1,56 @@
+"""A scenario's effects under other plausible values of the parameters."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from tiebout.model.arrays import Floats
+from tiebout.model.economy.simulation import Model, Policy, Solution
+from tiebout.model.policy.levers import Levers
+
+PERCENTILES = (10, 50, 90)
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    value: float
+    standard_error: float
+    low: float
+    high: float
+
+
+def draw_parameters(uncertain: Mapping[str, Uncertain], count: int, seed: int) -> list[dict[str, float]]:
+    """Independent normals cut at their limits. A Latin hypercube spreads few draws over each of them."""
+    from scipy.stats import qmc, truncnorm  # slow to import, and every command loads this module
+
+    names = sorted(uncertain)
+    center, error, low, high = np.array([[*vars(uncertain[name]).values()] for name in names]).T
+    cube = qmc.LatinHypercube(len(names), rng=seed).random(count)
+    values = truncnorm.ppf(cube, (low - center) / error, (high - center) / error, center, error)
+    return [dict(zip(names, row, strict=True)) for row in values.tolist()]
+
+
+def effects(
+    model: Model,
+    parameters: Mapping[str, float],
+    solution: Solution,
+    policy: Policy,
+    variables: Sequence[str],
+    years: int,
+) -> Floats:
+    """(years, R, variables) from the vintage on: the policy less no policy, both at these parameters.
+
+    Both runs keep the stored baseline's control factors and trends, which spares solving for them anew.
+    """
+    paths = []
+    for each in (policy, Policy(lambda _: Levers(), policy.open_nation)):
+        results = islice(model.scenario(parameters, solution, each), years)
+        paths.append(np.array([[year.region[name] for name in variables] for year in results]))
+    return np.asarray(paths[0] - paths[1]).swapaxes(1, 2)
+
+
+def percentiles(drawn: Floats) -> Floats:
+    """Along the first axis, by the definition that is unbiased in the median for few draws."""
+    return np.percentile(drawn, PERCENTILES, axis=0, method="median_unbiased")

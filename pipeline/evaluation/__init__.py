@@ -1,0 +1,1 @@
+"""Backtests, re-estimation and ranges."""
