@@ -55,14 +55,19 @@ def plot(history, path):
     )
     lines = (
         alt.Chart()
-        .mark_line(strokeWidth=1.6)
+        .mark_line(strokeWidth=1.6, aria=False)
         .encode(
             alt.X("year:Q", title=None, axis=alt.Axis(format="d", tickCount=5), scale=alt.Scale(nice=False)),
             alt.Y("jobs:Q", title="Thousand jobs"),
             alt.Color("sector:N", title=None, legend=alt.Legend(orient="bottom", columns=3, labelLimit=300)),
         )
     )
-    seam = alt.Chart().mark_rule(strokeDash=[3, 3], color="grey").encode(x=alt.datum(1997.5))
+    seam = (
+        alt.Chart()
+        .transform_aggregate(rows="count()")
+        .mark_rule(strokeDash=[3, 3], color="grey")
+        .encode(x=alt.datum(1997.5))
+    )
     chart = alt.layer(lines, seam, data=rows).properties(width=300, height=170)
     chart = chart.facet(alt.Facet("state:N", title=None), columns=2).resolve_scale(
         x="independent", y="independent"

@@ -8,7 +8,7 @@ import polars as pl
 
 from tiebout.model.arrays import Floats
 from tiebout.model.withheld.smoothing import interpolate
-from tiebout.pipeline.classifications.industries import INDUSTRIES, INDUSTRY_CODES, SECTORS
+from tiebout.pipeline.classifications.industries import FARMS, GOVERNMENT, INDUSTRIES, INDUSTRY_CODES, SECTORS
 from tiebout.pipeline.history.county.areas import Areas
 from tiebout.pipeline.history.cubes import keyed_frame, ratio, to_array
 from tiebout.pipeline.history.sic.conversion import line_axes
@@ -30,6 +30,8 @@ from tiebout.sql.sic import run
 YEARS = tuple(range(FIRST_YEAR, LAST_YEAR + 1))
 SECTOR_CODES = tuple(sector.code for sector in SECTORS)
 INTO_SECTORS = members(np.array([SECTOR_CODES.index(industry.sector) for industry in INDUSTRIES])).T
+# Farms and government are the same under both systems, and raking must not move them.
+PRIVATE = ~np.isin(SECTOR_CODES, (FARMS, *GOVERNMENT))
 # A county's payroll mix is drawn toward its state's as if by this many jobs in each line. Assumed.
 PRIOR_JOBS = 5.0
 FIT_ROUNDS, RAKING_ROUNDS = 150, 300
@@ -88,9 +90,8 @@ def _state_counties(
     name: str, divisions: Floats, state: str, counties: tuple[str, ...], own: StateTables
 ) -> Floats:
     """One measure by county, sector and year; NaN unless the table has every county of the state."""
-    result = np.full((len(counties), len(SECTORS), len(YEARS)), np.nan)
     if np.isnan(divisions[..., -1]).any():
-        return result
+        return np.full((len(counties), len(SECTORS), len(YEARS)), np.nan)
     axes = {"sector": SECTOR_CODES, "year": (*YEARS, LAST_YEAR + 1)}
     whole = to_array(own.sectors, name, {"fips": [state], **axes})[0]
     later = to_array(own.sectors, name, {"fips": counties, **axes})[..., -1]
@@ -99,7 +100,8 @@ def _state_counties(
     lines, flows = _state_flows(name if name in own.lines["measure"] else "jobs", state, own)
     known = np.nan_to_num(divisions)
     converted = convert_counties(known, target, flows, lines * payroll_mix(own.payroll, counties))
-    raked = rake(converted, known.sum(axis=1), whole[:, :-1])
+    raked = scaled_to(converted, whole[:, :-1], axis=0)
+    raked[:, PRIVATE] = rake(converted[:, PRIVATE], converted[:, PRIVATE].sum(axis=1), whole[PRIVATE, :-1])
     return np.where(np.isnan(divisions).any(axis=(0, 1)), np.nan, raked)
 
 

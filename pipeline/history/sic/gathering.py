@@ -24,7 +24,7 @@ from tiebout.pipeline.history.sic.user_tables import UserTables
 from tiebout.pipeline.history.states import split_gdp
 from tiebout.pipeline.sources.bea import regional as bea
 from tiebout.pipeline.sources.bea import regional_sic as sic
-from tiebout.pipeline.sources.bea.regional_table import RegionalTable
+from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable
 from tiebout.pipeline.sources.census.concordances import SIC_CONCORDANCE, read_sic_concordance
 from tiebout.pipeline.tables.history import MEASURES
 
@@ -114,7 +114,8 @@ def _totals(context: Context, jobs: RegionalTable, states: Sequence[str]) -> dic
     def line(table: RegionalTable | None, code: int) -> Floats:
         if table is None or code not in table.codes:
             return np.full((len(states), len(YEARS)), np.nan)
-        return aligned(table, table.values, jobs.select(states, jobs.codes[:1], YEARS), [code])[:, 0]
+        values = np.where(table.marks == Mark.L, 0.0, table.values)  # under $50,000
+        return aligned(table, values, jobs.select(states, jobs.codes[:1], YEARS), [code])[:, 0]
 
     income = bea.read_optional(context, sic.STATE_INCOME_TOTALS)
     totals = {name: line(income, code) for name, code in TOTAL_LINES.items()}
