@@ -1,8 +1,9 @@
 """The job-driven projection: its speed, its identities in every state, and its error out of sample.
 
-    python benchmarks/projection.py --home HOME --mirror MIRROR [--area UT ...] [--area all]
+    python benchmarks/projection.py --home HOME --mirror MIRROR [--area UT | --area counties]
 
-Each state's forecast is built if it is stale. Nothing is published.
+With `counties`, every state takes its jobs from the all-county forecast. The forecast is built if it
+is stale. Nothing is published.
 """
 
 import argparse
@@ -93,29 +94,22 @@ def main() -> None:
     parser.add_argument("--mirror", type=Path)
     parser.add_argument("--vintage", type=int, default=2018)
     parser.add_argument("--year", type=int, default=2024)
-    parser.add_argument("--area", action="append", help="a postal code, or all; UT by default")
+    parser.add_argument("--area", default="UT", help="a postal code, or counties for every state")
     parser.add_argument("--stored", action="store_true", help="take the stored forecasts as they are")
     given = parser.parse_args()
-    home = Home(given.home)
-
-    def reader(area: str) -> Reader:
-        where = Partition(given.vintage, area)
-        if not given.stored:
-            runner.build(
-                home, [(catalog.producer(p), where) for p in (*INPUTS, FORECAST_REGION)], given.mirror
-            )
-        return Reader(home, where)
-
-    areas = given.area or ["UT"]
-    states, supplier = States(reader("UT" if areas == ["all"] else areas[0])), Supplier(home)
+    home, where = Home(given.home), Partition(given.vintage, given.area)
+    if not given.stored:
+        runner.build(home, [(catalog.producer(p), where) for p in (*INPUTS, FORECAST_REGION)], given.mirror)
+    reader, supplier = Reader(home, where), Supplier(home)
+    states, forecast = States(reader), reader.scan(FORECAST_REGION).select("region", "year", "jobs").collect()
     estimates = later_estimates(supplier, given.vintage, given.year)
     actual_jobs = (
         read_regional(supplier.files(COUNTY_JOBS, given.vintage)).select(lines=[TOTAL_JOBS_LINE]).frame()
     )
     misses, rows = [], []
-    for area in states.postal_codes if areas == ["all"] else areas:
+    for area in states.postal_codes if given.area == "counties" else [given.area]:
         data = states.data(area)
-        jobs = forecast_jobs(reader(area).read(FORECAST_REGION), data.places)
+        jobs = forecast_jobs(forecast, data.places)
         misses.append({"area": area, **largest_misses(data, jobs)})
         actual = to_array(estimates, "population", {"fips": data.places.counties})
         for method, predicted in predictions(states, data, jobs, actual_jobs, given.year, actual.sum()):
@@ -136,7 +130,9 @@ def show(misses: pl.DataFrame, rows: pl.DataFrame) -> None:
     with pl.Config(tbl_rows=-1, tbl_formatting="MARKDOWN", fmt_str_lengths=60, tbl_width_chars=200):
         if misses.height == 1:
             first_two = rows.filter(pl.col("method").is_in(summary["method"][:2].to_list()))
-            first_two = first_two.with_columns(pl.col("predicted").round(), pl.col("error").round(1))
+            first_two = first_two.with_columns(
+                pl.col("actual", "predicted").round().cast(int), pl.col("error").round(1)
+            )
             print(first_two.pivot("method", index=["county", "actual"], values=["predicted", "error"]))
         print("Errors, percent", summary, "Largest over the states", misses.drop("area").max(), sep="\n")
 

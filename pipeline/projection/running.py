@@ -51,7 +51,7 @@ def _regimes(result: Projected) -> str:
         Regime.ESTIMATE: "postcensal estimates",
         Regime.TARGET: "a target",
         Regime.JOBS: "jobs",
-        Regime.CLOSED: "a closed border",
+        Regime.CLOSED: "the rule that nobody moves",
     }
     spans = []
     for regime, pairs in groupby(

@@ -169,3 +169,9 @@ def test_utah_s_households_and_labor_force_start_from_the_surveys(reader, utah):
         reader.read(COUNTY_COMPONENTS).filter(year=2018), "labor_force", {"fips": utah.places.counties}
     )
     np.testing.assert_allclose(vintage["labor_force"][1:], counted, rtol=0.06)
+
+
+def test_vital_rates_do_not_jump_after_the_last_estimate(utah):
+    state = region_frame(utah).filter(pl.col("year").is_in([2018, 2019]), level="state")
+    assert abs(state["life_expectancy_female"].diff()[1]) < 0.25
+    assert abs(state["total_fertility"].diff()[1]) < 0.1

@@ -1,14 +1,17 @@
 """Future rates: the nation's, at each county's mix of groups and its own recent level."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tiebout.model.arrays import Floats, ratio, shares
-from tiebout.model.demography.cohorts import AGES, FEMALE
+from tiebout.model.demography.cohorts import AGES, FEMALE, count_births, count_deaths, grow_older
 from tiebout.model.demography.inputs import MILITARY, PRISONERS, STUDENTS, WORK_BANDS, NationalPeople
 from tiebout.model.national.path import NationalPath
 from tiebout.model.projection import natural_increase
 from tiebout.model.projection.inputs import TRACE, WORKING_AGES
 from tiebout.model.projection.labor import labor_force, people
+from tiebout.pipeline.history.population.records import PlacePeople
 from tiebout.pipeline.projection.defaults.history import CountyHistory
 from tiebout.pipeline.projection.jobs import extended
 from tiebout.pipeline.projection.state_data import Outlook
@@ -16,6 +19,20 @@ from tiebout.pipeline.projection.vital_rates import HIGHEST_DEATH_RATE
 
 HIGHEST_PARTICIPATION = 0.99
 CALIBRATION_ROUNDS = 12
+
+
+def with_counted_vintage(nation: NationalPeople, year_before: Floats, places: PlacePeople) -> NationalPeople:
+    """The nation, with its first rates at the level that gives the vintage's births and deaths.
+
+    States are calibrated against those rates, and a level unlike next year's would make theirs jump.
+    """
+    births, deaths = (places.components[name][-1].sum() for name in ("births", "deaths"))
+    fertility, mortality, now = nation.fertility.copy(), nation.mortality.copy(), nation.population[0]
+    entering = grow_older(year_before)
+    entering[0] = now[0]
+    fertility[0] *= births / count_births(fertility[0], year_before[:, FEMALE], now[:, FEMALE]).sum()
+    mortality[0] *= deaths / count_deaths(mortality[0], entering).sum()
+    return replace(nation, fertility=fertility, mortality=mortality)
 
 
 def outlook(history: CountyHistory, nation: NationalPeople, path: NationalPath, count: int) -> Outlook:

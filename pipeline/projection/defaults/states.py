@@ -26,6 +26,7 @@ INPUTS = (
     COUNTY_REGION,
     NATIONAL_PATH,
     tables.NATIONAL_COHORTS,
+    tables.STATE_COHORTS,
     tables.COUNTY_PEOPLE,
     tables.COUNTY_COHORTS,
     tables.CENSUS_ESTIMATES,
@@ -43,8 +44,11 @@ class States:
         self._vintage = reader.vintage
         self._places = reader.read(PLACE).sort("fips")
         self._regions = reader.scan(COUNTY_REGION).select("fips", "year", "jobs").collect()
-        self._path, self._nation = reader.load(NATIONAL_PATH), reader.load(tables.NATIONAL_COHORTS)
+        self._path = reader.load(NATIONAL_PATH)
         self._people, self._cohorts = reader.load(tables.COUNTY_PEOPLE), reader.load(tables.COUNTY_COHORTS)
+        year_before = reader.load(tables.STATE_COHORTS).cube(self._vintage - 1).sum(axis=0)
+        nation = reader.load(tables.NATIONAL_COHORTS)
+        self._nation = rates.with_counted_vintage(nation, year_before, self._people)
         self._published = reader.read(tables.CENSUS_ESTIMATES)
         self._quarters, self._commuters = reader.read(tables.GROUP_QUARTERS), reader.read(tables.COMMUTERS)
         self._state_survey = Survey(reader.read(tables.STATE_ACS))
