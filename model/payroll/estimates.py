@@ -72,7 +72,9 @@ def from_base(known: Floats, base: Floats, industries: Industries, relation: Rel
     # The few withheld cells of a large county are small, like those of a small one: so count cells alike.
     place = residual.sum(axis=1, keepdims=True) / (usable.sum(axis=1, keepdims=True) + 5)
     shape = np.maximum(np.nan_to_num(base), 1.0) ** -relation.scatter_power
-    scale = _scale(((residual - place) / np.sqrt(shape))[COUNTIES][usable[COUNTIES]], relation.scatter)
+    # A county that alone sets the state's ratio matches it by construction, and says nothing of the scatter.
+    telling = np.abs(residual[COUNTIES]) > 1e-9
+    scale = _scale(((residual - place) / np.sqrt(shape))[COUNTIES][telling], relation.scatter)
     return Guess(expected * np.exp(place), scale * shape)
 
 

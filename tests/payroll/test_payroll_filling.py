@@ -138,6 +138,19 @@ def test_cutting_detail_keeps_published_digits_as_a_floor(survey):
     assert (rows["jobs"] > rows["floor"] - 1).all()
 
 
+def test_a_county_on_its_own_still_gets_honest_ranges(survey):
+    truth, cells, _ = survey
+    largest = truth.filter(ownership="0", year=2015).sort("jobs", descending=True)["fips"][1]
+    filled = fill_cells(cells.filter(fips=largest), "qcew").filter(jobs_status="estimated")
+    hidden = truth.join(filled, on=KEY, suffix="_filled")
+    assert hidden.select(pl.col("jobs").is_between("jobs_low", "jobs_high").mean()).item() > 0.6
+
+
+def test_a_file_with_nothing_published_is_refused(tmp_path):
+    with pytest.raises(InputError, match="no published figure"):
+        unsuppress_payroll([saved(tmp_path / "a.csv", f"{HEADER}\n03001,0,10,2018,A,N,9,0,0")])
+
+
 def test_files_of_only_some_industries_claim_no_zeros(survey):
     _, cells, _ = survey
     some = cells.filter(pl.col("industry").str.contains("^(00|31-33|3)"), year=2015)

@@ -48,6 +48,12 @@ def unsuppress_states(files: Sequence[RawFile]) -> Iterator[pl.DataFrame]:
         if cells.is_empty():
             raise InputError(chosen[0], None, "has no rows for a state or county")
         for filled in fill_states(cells, source):
+            if not (filled["jobs_status"] == "published").any():
+                raise InputError(
+                    chosen[0].origin,
+                    filled["fips"][0],
+                    "has no published figure to start from; add its state",
+                )
             for place, cause in conflicts(filled):
                 raise InputError(chosen[0].origin, place, cause)
             yield pl.concat(_rows(filled, source, measure) for measure in MEASURES)
