@@ -22,7 +22,7 @@ OLD = slice(RETIREMENT_AGE, None)
 # Leaving home and leaving college happen at single ages, which smoothing would blur.
 SHARP_AGES = range(17, 27)
 SMOOTHING_YEARS = 2.5
-HIGHEST_LEAVING_RATE = 0.6
+HIGHEST_LEAVING_RATE = 0.85
 # Even at the ages that a region loses fastest, this many arrive for each one who leaves.
 FEWEST_ARRIVALS = 0.2
 # The weight of the nation's mix of sexes and groups in a region's arrivals, so none is shut out.
@@ -108,12 +108,13 @@ class Turnover:
     """
 
     def __init__(self, inputs: MigrationInputs, regular: Floats, mix: Floats) -> None:
-        people = by_age(regular)
+        # The rates are of the people who were there before the moves, who are few at a college's ages.
+        people = by_age(regular) / np.maximum(1.0 + inputs.net_rate, 1.0 - HIGHEST_LEAVING_RATE)
         mobility, net_rate = inputs.mobility[:, YOUNG], inputs.net_rate[:, YOUNG]
         pattern = age_pattern(net_rate, mobility, people[:, YOUNG])
         leaving = np.clip(-pattern / (1.0 - FEWEST_ARRIVALS), mobility, HIGHEST_LEAVING_RATE)
         arriving = np.maximum(leaving + pattern, FEWEST_ARRIVALS * leaving)
-        share = (shares(people, axis=0) @ smoothing_matrix())[:, YOUNG]
+        share = (ratio(people, by_age(regular).sum(axis=0)) @ smoothing_matrix())[:, YOUNG]
         cells = mix[:, YOUNG]
         self._leaving = np.broadcast_to(leaving[..., None, None], cells.shape).reshape(len(cells), -1)
         self._pull = ((arriving * share)[..., None, None] * cells).reshape(len(cells), -1)

@@ -51,8 +51,9 @@ def exchange_with_home(regular: Floats, leaving: Floats, arriving: Floats) -> Fl
     up the same share of its cohort. At the others, regions get back in proportion to all they gave.
     """
     returning = all_regions(leaving) - all_regions(arriving)
-    staying = regular * (1.0 + ratio(np.minimum(returning, 0.0), all_regions(regular)))
-    sent = np.einsum("ra...,a...->r...", regular, ratio(np.maximum(-returning, 0.0), all_regions(regular)))
+    going = ratio(np.maximum(-returning, 0.0), all_regions(regular))
+    staying = regular * (1.0 - going)
+    sent = np.einsum("ra...,a...->r...", regular, going)
     if not sent.any(axis=0).all():
         sent = np.where(sent.any(axis=0), sent, regular.sum(axis=1))
     staying += np.einsum("r...,a...->ra...", shares(sent, axis=0), np.maximum(returning, 0.0))

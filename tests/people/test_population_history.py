@@ -1,5 +1,7 @@
 """Population history against the sample's truth and the agencies' own files."""
 
+import shutil
+
 import numpy as np
 import polars as pl
 import pytest
@@ -9,6 +11,7 @@ from tiebout.model.demography.cohorts import by_age, headcount, life_expectancy,
 from tiebout.model.demography.nation import KnownYear
 from tiebout.pipeline.calibration import people
 from tiebout.pipeline.engine.source import local_files
+from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.history.population import cubes, labor, outlook
 from tiebout.pipeline.history.population.margins import Margin, Margins
 from tiebout.pipeline.history.population.records import NationalOutlook
@@ -53,6 +56,28 @@ def test_sample_components_balance_with_almost_nothing_unexplained(sample):
     rows = sample.get(tables.COUNTY_COMPONENTS)
     assert_components_balance(rows)
     assert rows["unexplained"].abs().max() < 20
+
+
+def test_optional_files_may_be_missing_and_county_surveys_are_used_when_present(
+    sample, sample_mirror, tmp_path
+):
+    optional = shutil.ignore_patterns("pl2010*", "laucnty*", "table1.xlsx")
+    mirror = shutil.copytree(sample_mirror, tmp_path / "mirror", ignore=optional)
+    lines = [f"B14004_E{line:03}" for line in (5, 10, 21, 26)]
+    rows = [
+        f"0500000US0300{county}|{students}|0|0|0" for county, students in ((1, 90), (3, 10), (5, 0), (7, 0))
+    ]
+    (mirror / "acsdt5y2018-b14004.dat").write_text("\n".join(["|".join(["GEO_ID", *lines]), *rows]))
+    built = type(sample)(Home(tmp_path / "home"), mirror)
+    special = built.get(tables.COUNTY_SPECIAL).sort("fips")
+    assert special["prisoners"].sum() == 0
+    assert special["students"][:4].to_numpy() / special["students"][:4].sum() == pytest.approx(
+        [0.9, 0.1, 0, 0]
+    )
+    assert special["students"][4:].min() > 0
+    workers = built.get(tables.COUNTY_PEOPLE).labor_force.sum(axis=1)
+    assert workers == pytest.approx(built.get(tables.STATE_PEOPLE).labor_force.sum(axis=1))
+    assert built.get(tables.COMMUTERS).is_empty()
 
 
 def test_the_nearer_count_sets_the_bands_and_the_other_only_divides_them():
