@@ -15,6 +15,8 @@ from tiebout.pipeline.results.words import capital
 JOBS_DEFINED = (
     "Jobs are full-time and part-time, count the self-employed, and are placed where the work is done."
 )
+# A published figure that was only moved to add up to its state is not an estimate.
+FROM_AGENCY = ("published", "adjusted")
 WHY_ESTIMATED = (
     "Agencies withhold figures that could reveal a single employer, and give counties' jobs only by broad "
     "sector, so Tiebout estimates some figures by industry."
@@ -23,10 +25,11 @@ WHY_ESTIMATED = (
 
 def data_section(run: Run, focus: Focus) -> Section:
     estimated = run.row(
-        "SELECT 100 * sum(jobs * (jobs_status != 'published')::INT) / sum(jobs) AS share "
+        "SELECT 100 * sum(jobs * (NOT list_contains($known, jobs_status))::INT) / sum(jobs) AS share "
         f"FROM history.industry SEMI JOIN (FROM forecast.member WHERE area = $area AND {IN_FOCUS}) "
         "USING (vintage, fips) WHERE vintage = $vintage AND year = $vintage",
         regions=focus.regions,
+        known=FROM_AGENCY,
     )["share"]
     basis = Counter(parameter.basis for parameter in parameters.registry().values())
     blocks: list[Block] = [

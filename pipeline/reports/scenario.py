@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
@@ -11,6 +12,7 @@ from tiebout.pipeline.reports.changes import changes_table
 from tiebout.pipeline.reports.drawing import charts, maps
 from tiebout.pipeline.reports.drawing.charts import Line
 from tiebout.pipeline.reports.drawing.page import (
+    Bar,
     Bars,
     Block,
     Bullets,
@@ -28,6 +30,7 @@ from tiebout.pipeline.results.runs import HERE, Run
 from tiebout.pipeline.results.summary import HEADLINES, JOBS, MORE, Measure, Summary
 
 DISCOUNT_RATES = (0.03, 0.07)
+DIRECT_VARIABLES = {"export_jobs", "export_sales", "output"}
 MOST_BARS, MOST_REGIONS = 12, 10
 
 
@@ -69,10 +72,12 @@ def _lead(summary: Summary) -> str:
     text = f"{opening} {more(jobs, 'jobs')} and {more(people, 'residents')} than without this change."
     direct = summary.direct.get(summary.year, 0)
     if abs(direct) >= 1 and jobs / direct > 1:
-        text += (
-            f" Of those jobs, {words.count(abs(direct))} are direct; "
-            f"each {'brings' if direct > 0 else 'takes with it'} {jobs / direct - 1:.1f} more."
-        )
+        text += f" Of those jobs, {words.count(abs(direct))} are direct"
+        # With other changes beside them, the rest are not the direct jobs' doing.
+        variables = summary.run.frame(f"SELECT DISTINCT variable FROM forecast.change WHERE {HERE}")
+        if set(variables["variable"]) <= DIRECT_VARIABLES:
+            text += f"; each {'brings' if direct > 0 else 'takes with it'} {jobs / direct - 1:.1f} more"
+        text += "."
     return (
         f"{text} Its GDP would be {higher(product)}, and its residents' income after taxes "
         f"{higher(income)}, in {summary.run.vintage} dollars."
@@ -148,9 +153,11 @@ def _largest(title: str, note: str, rows: pl.DataFrame, name: str, others: str) 
     values = (
         ranked.head(MOST_BARS).sort("jobs", descending=sum(rows["jobs"]) >= 0).select(name, "jobs").rows()
     )
-    rest = ranked["jobs"][MOST_BARS:].to_list()
-    label = f"All {len(rest)} other {others}"
-    return bars(title, note, [*values, (label, sum(rest))], partial(words.whole, signed=True), rest=label)
+    chart, rest = bars(title, note, values, partial(words.whole, signed=True)), ranked["jobs"][MOST_BARS:]
+    # A bar for the rest would dwarf the others.
+    return replace(
+        chart, rows=[*chart.rows, Bar(f"All {len(rest)} other {others}", words.whole(sum(rest), signed=True))]
+    )
 
 
 def _industries(summary: Summary) -> Section:

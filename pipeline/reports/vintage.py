@@ -99,7 +99,11 @@ def _estimated(cells: pl.DataFrame, *by: str) -> pl.DataFrame:
     amounts = pl.col("cells", "size")
     return (
         cells.group_by(by)
-        .agg((amounts.filter(pl.col("status") != "published").sum() / amounts.sum() * 100).fill_nan(0))
+        .agg(
+            (
+                amounts.filter(~pl.col("status").is_in(provenance.FROM_AGENCY)).sum() / amounts.sum() * 100
+            ).fill_nan(0)
+        )
         .sort(by)
     )
 

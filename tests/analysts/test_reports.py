@@ -81,9 +81,7 @@ def test_a_scenarios_headlines_are_its_effects(pages, home):
     assert figure(text, r"GDP would be \$([\d.]+) million higher") == pytest.approx(
         effect["real_gdp"].item() / 1e6, rel=0.005
     )
-    assert figure(text, r"800 are direct; each brings ([\d.]+) more") == pytest.approx(
-        effect["jobs"].item() / 800 - 1, abs=0.05
-    )
+    assert "800 are direct." in text
     assert "+$150 million in 2020; +$250 million in 2021" in text
 
 
@@ -104,6 +102,10 @@ def test_a_loss_that_ends_is_reported_as_a_loss_at_its_peak(pages, awkward):
     text = text_of(pages["closing"])
     assert f"In 2021, {awkward.regions[0]} would have about" in text and "fewer jobs" in text
     assert "housing_price_elasticity = 1.5" in text
+    lost = awkward.forecast.effects().filter(year=2021)["jobs"].item()
+    assert figure(text, r"600 are direct; each takes with it ([\d.]+)") == pytest.approx(
+        -lost / 600 - 1, abs=0.05
+    )
 
 
 def test_a_baseline_and_a_projection_give_their_own_figures(pages, home):

@@ -61,9 +61,9 @@ class Figure:
 class Bar:
     label: str
     text: str
-    start: float
-    width: float
-    style: str
+    start: float = 0.0
+    width: float = 0.0
+    style: str = "gain"
     detail: str = ""
 
 
@@ -104,20 +104,12 @@ class Page:
     warnings: Sequence[str] = field(default_factory=list)
 
 
-def bars(
-    title: str, note: str, values: Sequence[tuple[str, float]], say: Callable[[float], str], rest: str = ""
-) -> Bars:
-    """Bars from a common zero, in percent of the width that they share. The one named `rest` is grey."""
+def bars(title: str, note: str, values: Sequence[tuple[str, float]], say: Callable[[float], str]) -> Bars:
+    """Bars from a common zero, placed in percent of the width that they share."""
     low, high = min([0.0, *(v for _, v in values)]), max([0.0, *(v for _, v in values)])
     scale = 100 / ((high - low) or 1)
     rows = [
-        Bar(
-            name,
-            say(v),
-            (min(v, 0) - low) * scale,
-            abs(v) * scale,
-            "rest" if name == rest else "loss" if v < 0 else "gain",
-        )
+        Bar(name, say(v), (min(v, 0) - low) * scale, abs(v) * scale, "loss" if v < 0 else "gain")
         for name, v in values
     ]
     return Bars(title, note, rows, -low * scale)
