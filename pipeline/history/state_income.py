@@ -29,6 +29,7 @@ TRANSFER_LINES = {
     "assistance_transfers": (2220, 2300),
     "unemployment_transfers": (2400,),
 }
+FASTEST_BENEFIT_GROWTH = 1.07  # a year; assumed
 COMMUTER_LINES = {"commuter_inflow": 10, "commuter_outflow": 20}
 
 Accounts = dict[str, Floats]
@@ -94,6 +95,10 @@ def state_region(
         columns[name] = columns["property_income"] * share(property_income, lines, every_kind)
     for name, lines in TRANSFER_LINES.items():
         columns[name] = columns["transfers"] * share(transfers, lines, [1000])
+        # Past the table's end, a surge such as 2020's goes to other transfers, not to lasting programmes.
+        last = years.index(transfers.years[-1])
+        trend = columns[name][:, [last]] * FASTEST_BENEFIT_GROWTH ** np.arange(len(years) - last)
+        columns[name][:, last:] = np.minimum(columns[name][:, last:], trend)
     columns["other_transfers"] = columns["transfers"] - sum(columns[name] for name in TRANSFER_LINES)
     columns["personal_taxes"] = columns["personal_income"] * share(taxes, [15], [10])
     columns["disposable_income"] = columns["personal_income"] - columns["personal_taxes"]

@@ -66,9 +66,11 @@ def state_history(context: Context) -> Outputs:
         industry = _extended(context, industry, region, last_job_year)
     require_complete(industry, tables)
     totals = industry.group_by("fips", "year").agg(pl.col("jobs").sum().round(3), gdp=pl.sum("value_added"))
+    is_extended = pl.col("year") > min(last_job_year, tables["earnings"].years[-1])
+    status = pl.when(is_extended).then(pl.lit("extended")).otherwise(pl.lit("published"))
     return {
         STATE_INDUSTRY: industry,
-        STATE_REGION: region.join(totals, on=["fips", "year"]),
+        STATE_REGION: region.join(totals, on=["fips", "year"]).with_columns(status=status),
         STATE_INDUSTRY_DETAIL: state_detail(series["jobs"], series["wages"], industry),
     }
 

@@ -72,6 +72,12 @@ HISTORY_REGION = Table(
         amount("personal_taxes", "dollars", "Personal current taxes"),
         number("disposable_income", "dollars", "Personal income less personal current taxes"),
         number("gdp", "dollars", "Gross domestic product"),
+        text(
+            "status",
+            "published; extended past the state tables' end; or adjusted: a county's figures moved to add up "
+            "to its state's, with taxes and the kinds of property income and transfers at the state's rates",
+            allowed=("published", "extended", "adjusted"),
+        ),
     ),
 )
 STATE_REGION = HISTORY_REGION.part("history.state_region")

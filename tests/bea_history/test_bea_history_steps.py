@@ -15,6 +15,7 @@ from tiebout.pipeline.history.cubes import Status, industry_axes, to_array
 from tiebout.pipeline.history.filling import fill_regional
 from tiebout.pipeline.history.structure import line_tree, place_tree
 from tiebout.pipeline.sample.economy import sample_economy
+from tiebout.pipeline.sample.writers import _bea
 from tiebout.pipeline.sources.bea import regional
 from tiebout.pipeline.sources.bea.regional_table import Mark
 from tiebout.pipeline.tables.history import (
@@ -81,7 +82,7 @@ def test_sample_counties_add_to_states_and_industries_to_totals(sample):
     )
     totals = ["jobs", "wages", "compensation", "earnings", "gdp"]
     assert_adds_up(rows.rename({"value_added": "gdp"}), region, ["fips", "year"], totals)
-    additive = [name for name in region.columns[2:] if not name.startswith("commuter")]
+    additive = [name for name in region.columns[2:] if not name.startswith(("commuter", "status"))]
     assert_adds_up(region.with_columns(fips=STATE), sample.get(STATE_REGION), ["fips", "year"], additive)
     public = rows.filter(pl.col("industry").is_in(GOVERNMENT))
     assert public["jobs"].equals(public["wage_salary_jobs"])
@@ -110,8 +111,6 @@ def test_the_state_governs_another_release_and_optional_tables_can_go(sample, tm
 
 
 def test_county_compensation_is_used_when_it_is_there(sample, tmp_path):
-    from tiebout.pipeline.sample.writers import _bea
-
     economy = sample_economy()
     earnings = regional.read_regional(local_files(next(sample.mirror.rglob("CAINC5N_*"))))
     paid = _bea.with_totals(economy, economy.compensation)[:, 3:, INDUSTRY_CODES.index("54")]
@@ -143,6 +142,19 @@ def test_an_old_vintage_sees_nothing_of_later_years(sample, tmp_path):
     with pytest.raises(InputError, match=r"SAEMP25N.*2018: differs from the sum of its parts"):
         edit(next(built.mirror.rglob("SAEMP25N*")).parent, "SAEMP25N", lambda n: n + "000" * (",500," in n))
         built.get(STATE_INDUSTRY)
+
+
+def test_history_goes_on_where_job_tables_end_before_income_tables(sample, tmp_path):
+    def shorten(line):
+        return line.rsplit(",", 1)[0] if line.startswith((' "', "GeoFIPS")) else line
+
+    ended = ("SAEMP25N", "SAEMP27N", "CAEMP25N")
+    built = altered(sample, tmp_path, lambda folder: [edit(folder, table, shorten) for table in ended])
+    last = built.get(STATE_INDUSTRY).filter(year=2018)
+    assert set(last["jobs_status"]) == {"extended"}
+    assert "published" in set(last["wages_status"])
+    ours, truth = (cube[..., -1] for cube in county_truth(built.get(COUNTY_INDUSTRY), "jobs"))
+    assert np.abs(ours - truth).sum() < 0.03 * truth.sum()
 
 
 def test_rules_a_to_d():

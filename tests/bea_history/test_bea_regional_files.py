@@ -35,7 +35,8 @@ CELLS = {
 
 def text(changes=(), name="CAEMP25N", unit="Number of jobs", updated="May 1, 2019"):
     rows = [
-        f' "{fips}","Doña Ana, XA*",1,{name},{line},"21","{" " * (line > 200)} Line {line} 2/","{unit}",{cells}'
+        f' "{fips}","Doña Ana, XA*",1,{name},{line},"21",'
+        f'"{" " * (line > 200)} Line {line} 2/","{unit}",{cells}'
         for (fips, line), cells in (CELLS | dict(changes)).items()
         if cells
     ]
@@ -118,8 +119,12 @@ def test_some_of_a_states_counties_are_not_made_to_add_up_to_it(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "matches"),
-    [("CAINC5N__ALL_AREAS_2001_2024.csv", True), ("CA5N_2001_2016_UT.csv", True), ("CAINC5N_MSA_2001_2022.csv", False)],
-)  # fmt: skip
+    [
+        ("CAINC5N__ALL_AREAS_2001_2024.csv", True),
+        ("CA5N_2001_2016_UT.csv", True),
+        ("CAINC5N_MSA_2001_2022.csv", False),
+    ],
+)
 def test_sources_know_old_names_and_leave_out_metropolitan_areas(name, matches):
     assert regional.COUNTY_EARNINGS.matches(name) is matches
 

@@ -12,8 +12,9 @@ from tiebout.pipeline.history.county.evidence import SECTOR_OF, Evidence, Readin
 from tiebout.pipeline.history.county.payroll_rules import YEARLY_DRIFT, Payroll
 from tiebout.pipeline.history.cubes import Measure, Status, ratio
 
-# Assumed relative errors of an industry's jobs in a county, when judged from its earnings or from GDP.
-EARNINGS_ERROR, MIX_ERROR = 0.25, 0.8
+# Relative errors of an industry's employees in a county, judged from its earnings or from the state's
+# mix, and of its proprietors. Assumed, with an eye on benchmarks/county_history.py.
+EARNINGS_ERROR, MIX_ERROR, PROPRIETORS_ERROR = 0.3, 1.3, 0.4
 # Estimates keep within this factor of their first value unless the sums forbid it.
 PLAUSIBLE_FACTOR = 5.0
 # An industry whose evidence comes to less than this is taken to be absent from the county.
@@ -156,7 +157,7 @@ def county_jobs(problem: StateProblem) -> tuple[Measure, Measure]:
     reserve = base * state
     seed = np.where(group_sums(seed, SECTOR_OF)[:, SECTOR_OF] > 0, seed, reserve)
     seed = np.where(seed.sum(axis=0) > 0, seed, reserve)
-    error = ratio(np.hypot(staff * shares.error, owners * MIX_ERROR / 2), staff + owners, MIX_ERROR)
+    error = ratio(np.hypot(staff * shares.error, owners * PROPRIETORS_ERROR), staff + owners, MIX_ERROR)
 
     margins = Margins(SECTOR_OF, sectors.values, state)
     alone = (np.bincount(SECTOR_OF) == 1)[SECTOR_OF, None]

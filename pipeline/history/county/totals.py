@@ -73,7 +73,8 @@ def county_region(
         {"measure": list(published), "fips": areas.states, "year": areas.years},
         {"county_sum": sums, "state_value": governing, "adjustment": governing - sums},
     )
-    return keyed_frame({"fips": areas.fips, "year": areas.years}, columns), adjustments.drop_nulls()
+    rows = keyed_frame({"fips": areas.fips, "year": areas.years}, columns)
+    return rows.with_columns(status=pl.lit("adjusted")), adjustments.drop_nulls()
 
 
 def carried(values: Floats, guide: Floats) -> Floats:
