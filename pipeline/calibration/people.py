@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields
-from functools import partial, reduce
+from functools import partial
 from importlib import resources
 
 import numpy as np
@@ -67,7 +67,7 @@ class Regions:
             matrix @ array.reshape(len(array), -1)
             for matrix, array in zip(self._matrices, arrays, strict=True)
         ]
-        return np.asarray(reduce(np.add, sums).reshape(self.count, *arrays[0].shape[1:]))
+        return np.asarray(sum(sums)).reshape(self.count, *arrays[0].shape[1:])
 
     def mean(
         self, values: Callable[[PlacePeople], Floats], weights: Callable[[PlacePeople], Floats]

@@ -83,7 +83,7 @@ def _write_survey(path: Path, people: Floats) -> None:
             label = f"{first} years and over" if last == 100 else f"{first} to {last} years"
             thousands = people[ages] / 2000
             rows.append(
-                [label, round(thousands.sum()), round(factor * thousands @ truth.PARTICIPATION[ages])]
+                [label, round(thousands.sum()), (factor * thousands @ truth.PARTICIPATION[ages]).round()]
             )
     write_sheets(path, {"cpsaat03": rows})
 
