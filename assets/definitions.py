@@ -45,8 +45,11 @@ def definitions() -> dg.Definitions:
     published = [p for step in steps for p in step.outputs if isinstance(p, Table) and p.published_as]
     return dg.Definitions(
         assets=[
-            raw_assets(list(catalog.sources().values())),
-            *(step_assets(step, dependencies(step, home)) for step in steps),
+            raw_assets(list(catalog.sources().values()), partitions.VINTAGES),
+            *(
+                step_assets(step, dependencies(step, home), partitions.DEFINITIONS[step.scope])
+                for step in steps
+            ),
             warehouse_asset(map(product_key, published)),
         ],
         jobs=[automation.refresh_job],

@@ -94,7 +94,8 @@ def _batch(home: Home, scope: Scope, partition: Partition, names: list[str]) -> 
 
 
 def batch_job(batch: Batch, site: Site, name: str, executor: dg.ExecutorDefinition) -> dg.JobDefinition:
-    assets = [raw_assets([catalog.sources()[source] for source in batch.sources])] if batch.sources else []
+    known, sources = partitions.single(batch.scope, batch.partition), catalog.sources()
+    assets = [raw_assets([sources[source] for source in batch.sources], known)] if batch.sources else []
     for step in (catalog.steps()[step_name] for step_name in batch.steps):
         in_this_run = {
             product_key(product)
@@ -102,7 +103,7 @@ def batch_job(batch: Batch, site: Site, name: str, executor: dg.ExecutorDefiniti
             if product.scope is batch.scope
             and where.values(batch.scope) == batch.partition.values(batch.scope)
         }
-        assets.append(step_assets(step, [dg.AssetDep(key) for key in in_this_run]))
+        assets.append(step_assets(step, [dg.AssetDep(key) for key in in_this_run], known))
     return _job(name, assets, site, executor)
 
 

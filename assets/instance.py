@@ -68,6 +68,8 @@ def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
     try:
         with dg.DagsterInstance.from_config(str(dagster_home(home))) as instance:
             yield instance
+    except dg.DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
     except (DBAPIError, sqlite3.Error) as error:
         raise TieboutError(
             f"Dagster's records could not be written: {getattr(error, 'orig', error)}"

@@ -33,6 +33,15 @@ def key_of(scope: Scope, partition: Partition) -> str:
     return dg.MultiPartitionKey({"vintage": str(partition.vintage), scope.value: case_of(scope, partition)})
 
 
+def single(scope: Scope, partition: Partition) -> dg.PartitionsDefinition:
+    """One partition, fixed. Dask cannot send a worker a run that has dynamic partitions."""
+    vintage = dg.StaticPartitionsDefinition([str(partition.vintage)])
+    if scope is Scope.VINTAGE:
+        return vintage
+    case = dg.StaticPartitionsDefinition([case_of(scope, partition)])
+    return dg.MultiPartitionsDefinition({"vintage": vintage, scope.value: case})
+
+
 def partition_of(scope: Scope, key: str) -> Partition:
     try:
         if scope is Scope.VINTAGE:

@@ -25,11 +25,12 @@ def product_key(product: Product) -> dg.AssetKey:
     return dg.AssetKey(product.name.split("."))
 
 
-def step_assets(step: Step, deps: list[dg.AssetDep]) -> dg.AssetsDefinition:
+def step_assets(step: Step, deps: list[dg.AssetDep], known: dg.PartitionsDefinition) -> dg.AssetsDefinition:
     tables = [product for product in step.outputs if isinstance(product, Table)]
 
     @dg.multi_asset(
         name=step.name,
+        partitions_def=known,
         description=inspect.getdoc(step.function),
         specs=[
             _spec(product, [*deps, *(dg.AssetDep(raw_key(s)) for s in step.sources)])
@@ -89,7 +90,6 @@ def _spec(product: Product, deps: list[dg.AssetDep]) -> dg.AssetSpec:
         metadata=metadata,
         group_name=product.name.partition(".")[0],
         kinds={"polars" if isinstance(product, Table) else "numpy"},
-        partitions_def=partitions.DEFINITIONS[product.scope],
     )
 
 

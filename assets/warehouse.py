@@ -1,17 +1,21 @@
 """The warehouse asset, which publishes, and its checks on revisions and stale partitions."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 
 import dagster as dg
 
 from tiebout.assets.site import Site
-from tiebout.assets.sources import YEARLY
 from tiebout.pipeline.acquisition.pins import pinned_vintages
+from tiebout.pipeline.operations.configuration import RefreshSettings
 from tiebout.pipeline.operations.homes import vintages_locked
 from tiebout.pipeline.operations.targets import whole_results
 from tiebout.pipeline.warehouse.ledger import read_ledger
 from tiebout.pipeline.warehouse.publish import check_rows, publish
 
+YEARLY = dg.FreshnessPolicy.time_window(
+    fail_window=timedelta(days=RefreshSettings().stale_after_days), warn_window=timedelta(days=380)
+)
 KEY = dg.AssetKey("warehouse")
 CHECKS = {
     "revision": "No level in history was revised by more than `revision_percent`",

@@ -1,5 +1,6 @@
 """The `tiebout` command. Each module of `pipeline/commands` adds its own with `register(app)`."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -45,6 +46,8 @@ def _global_options(
 
 def main() -> None:
     """Run a command. A user's mistake, or a fault of the disk, is a short message and status 1."""
+    # Dagster and SciPy make millions of lasting objects, which the collector would keep walking over.
+    gc.set_threshold(50_000)
     try:
         build_app()()
     except (TieboutError, OSError) as error:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import time
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import IO
@@ -15,6 +16,7 @@ from tiebout.pipeline.errors import InputError
 CHUNK_BYTES = 1 << 20
 # A file written again within one tick of the clock keeps its times, so young files are not remembered.
 SETTLED_SECONDS = 2
+ABANDONED_SECONDS = 3600
 
 
 class Blobs:
@@ -69,6 +71,13 @@ class Blobs:
                 "its archived copy is missing or damaged; run again with the mirror or online",
             )
         self._verified.add(file.sha256)
+
+    def drop_abandoned(self) -> None:
+        """Delete what killed runs left half copied or half downloaded."""
+        for path in self.folder.glob(".*.partial"):
+            with suppress(FileNotFoundError):
+                if time.time() - path.stat().st_mtime > ABANDONED_SECONDS:
+                    path.unlink()
 
     def _remembered(self, path: Path) -> str | None:
         signature, digest = self._seen.get(str(path.resolve()), (None, None))

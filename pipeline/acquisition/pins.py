@@ -31,7 +31,7 @@ def pins_folder(home: Home, vintage: int) -> Path:
 
 
 def pinned_vintages(home: Home) -> list[int]:
-    return sorted({int(path.parent.name) for path in home.archive.glob("vintages/*/*.json")})
+    return sorted({int(path.parent.name) for path in home.archive.glob("vintages/[0-9]*/*.json")})
 
 
 def read_pin(home: Home, vintage: int, source: str) -> Pin | None:

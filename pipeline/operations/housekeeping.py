@@ -158,14 +158,14 @@ def _definitions(home: Home, manifests: Iterable[Manifest]) -> set[Path]:
 
 
 def _drop_archive(home: Home, vintage: int) -> None:
-    """Forget a vintage's pins, and delete the agency files that no other vintage stands on."""
+    """Forget a vintage's pins, and delete those of its agency files that no other vintage stands on."""
+    own = _pinned_files(home, vintage)
     shutil.rmtree(pins_folder(home, vintage), ignore_errors=True)
-    pins = (
-        read_pin(home, int(path.parent.name), path.stem)
-        for path in home.archive.glob("vintages/[0-9]*/*.json")
-    )
-    used = {file.sha256 for pin in pins if pin for file in pin.files}
-    used |= {row["sha256"] for manifest in read_ledger(home).manifests.values() for row in manifest.inputs}
-    for path in home.archive.glob("[0-9a-f]" * 64):
-        if path.name not in used:
-            path.unlink()
+    used = {row["sha256"] for manifest in read_ledger(home).manifests.values() for row in manifest.inputs}
+    for digest in own.difference(used, *(_pinned_files(home, other) for other in pinned_vintages(home))):
+        (home.archive / digest).unlink(missing_ok=True)
+
+
+def _pinned_files(home: Home, vintage: int) -> set[str]:
+    pins = (read_pin(home, vintage, path.stem) for path in pins_folder(home, vintage).glob("*.json"))
+    return {file.sha256 for pin in pins if pin for file in pin.files}

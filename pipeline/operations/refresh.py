@@ -49,6 +49,7 @@ def refresh(
     supplier = Supplier(home, None if offline else mirror, download=not offline, say=progress.say)
     with vintages_locked(home, vintages, alone=True, say=progress.say):
         if supplier.renews:
+            supplier.blobs.drop_abandoned()
             _replace_demo_if_real(supplier, vintages[0], progress)
             admit(home, mirror)
         with pins_restored_on_failure(home, vintages), definitions_restored_on_failure(home) as watch:

@@ -5,8 +5,6 @@ import pytest
 from toy_world import World
 
 from tiebout.pipeline import cli
-from tiebout.pipeline.operations.demo import run_demo
-from tiebout.pipeline.operations.progress import Progress
 
 
 @pytest.fixture
@@ -48,9 +46,3 @@ def command(monkeypatch, capsys, tmp_path):
         return exit.value.code, *capsys.readouterr()
 
     return run
-
-
-@pytest.fixture(scope="session")
-def demo(tmp_path_factory):
-    """The home of `tiebout demo`. Request it before a fixture that switches to the toy pipeline."""
-    return run_demo(tmp_path_factory.mktemp("demo"), Progress(quiet=True)).warehouse.parent

@@ -1,4 +1,5 @@
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -43,9 +44,10 @@ def workers(published, tmp_path):
             process.wait()
 
 
-def test_a_sweep_on_two_workers_equals_a_local_one(published, workers):
+def test_a_sweep_and_a_backfill_on_two_workers_equal_local_ones(published, workers):
     sweep = {f"plant{size}": size for size in range(1, 5)}
     published.simulate(**sweep)
+    published.run(2017)
     notes = published.rows("SELECT DISTINCT note FROM meta.notes WHERE note LIKE 'process %'")
     assert {int(note.split()[1]) for (note,) in notes} == workers
     spread = published.tables()
@@ -55,6 +57,9 @@ def test_a_sweep_on_two_workers_equals_a_local_one(published, workers):
     assert published.tables() == spread
 
     published.configure("")
+    for folder in published.home.partitions.glob("*/2017"):
+        shutil.rmtree(folder)
+    assert len(published.run(2017).built) == 5
     published.simulate(**{name: f"{size}.0" for name, size in sweep.items()})
     assert published.rows("SELECT DISTINCT note FROM meta.notes") == [(f"process {os.getpid()}",)]
     assert published.tables() == spread

@@ -1,5 +1,7 @@
 import os
 import resource
+import subprocess
+import sys
 import time
 
 import dagster as dg
@@ -61,3 +63,14 @@ def test_runs_at_once_lose_no_results(published):
         (2018, 6 * (1 + scenarios)),
     ]
     assert published.rows("SELECT count(DISTINCT fips) FROM history.region WHERE vintage = 2018") == [(3,)]
+
+
+def test_an_analyst_who_holds_the_file_open_for_writing_blocks_nothing(published):
+    """That is how DuckDB's own shell opens a file, and it locks out every other process."""
+    program = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
+    command = [sys.executable, "-c", program, published.home.warehouse]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as analyst:
+        analyst.stdout.readline()
+        published.simulate(plant=5)
+        assert published_level(published) == 100
+    assert published_level(published) == 100
