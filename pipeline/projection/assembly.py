@@ -100,9 +100,10 @@ def _outlook(data: StateData, variant: Variant, files: Files, ramp_years: float)
 def _rates(data: StateData, outlook: Outlook) -> list[tuple[Rates, Rates]]:
     """The state's and the counties' rates from the census on. The state's are its counties' average."""
     past = data.postcensal
+    working = np.minimum(outlook.participation[0] * past.participation[..., None, None], 1.0)
     counties = [
-        Rates(outlook.death[0], outlook.birth[0], outlook.participation[0] * level[:, None, None], employment)
-        for level, employment in zip(past.participation, past.employment, strict=True)
+        Rates(outlook.death[0], outlook.birth[0], participation, employment)
+        for participation, employment in zip(working, past.employment, strict=True)
     ]
     later = zip(outlook.death, outlook.birth, outlook.participation, outlook.employment, strict=True)
     counties += [Rates(*year) for year in later][1:]

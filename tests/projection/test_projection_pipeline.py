@@ -1,5 +1,7 @@
 """The projection from agency files: the sample economy's, and the real ones."""
 
+from pathlib import Path
+
 import numpy as np
 import polars as pl
 import pytest
@@ -7,6 +9,7 @@ import pytest
 from tiebout.model.projection.inputs import AGED
 from tiebout.model.projection.labor import people
 from tiebout.pipeline.engine.partition import Partition
+from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.errors import TieboutError
 from tiebout.pipeline.history.cubes import to_array
 from tiebout.pipeline.history.population.survey import Survey
@@ -22,6 +25,7 @@ from tiebout.pipeline.tables.forecast import FORECAST_REGION
 from tiebout.pipeline.tables.people import CENSUS_ESTIMATES, COUNTY_COMPONENTS, STATE_ACS
 from tiebout.pipeline.tables.projection import PROJECTION_POPULATION, PROJECTION_REGION
 
+EXAMPLES = Path(__file__).parents[2] / "examples" / "projections"
 FLOWS = ["births", "deaths", "net_migration"]
 
 
@@ -155,7 +159,9 @@ def test_utah_county_keeps_its_student_bulge(utah):
 
 def test_washington_county_draws_retirees(utah):
     counties, washington = utah.projection.counties, utah.places.counties.index("49053")
-    assert (counties.retirement_migration[9:, washington] > 0).all()
+    state_gains = utah.projection.state.retirement_migration[:, 0] > 0
+    assert state_gains.sum() > 40
+    assert (counties.retirement_migration[state_gains, washington] > 0).all()
     assert counties.retirement_migration[9:].sum(axis=0).argmax() == washington
     aged_share = people(counties.population[-1], AGED) / people(counties.population[-1])
     assert aged_share[washington] > 1.3 * np.average(aged_share, weights=people(counties.population[-1]))
@@ -168,10 +174,20 @@ def test_utah_s_households_and_labor_force_start_from_the_surveys(reader, utah):
     counted = to_array(
         reader.read(COUNTY_COMPONENTS).filter(year=2018), "labor_force", {"fips": utah.places.counties}
     )
-    np.testing.assert_allclose(vintage["labor_force"][1:], counted, rtol=0.06)
+    np.testing.assert_allclose(vintage["labor_force"][1:], counted, rtol=0.01)
 
 
 def test_vital_rates_do_not_jump_after_the_last_estimate(utah):
     state = region_frame(utah).filter(pl.col("year").is_in([2018, 2019]), level="state")
     assert abs(state["life_expectancy_female"].diff()[1]) < 0.25
     assert abs(state["total_fertility"].diff()[1]) < 0.1
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_the_examples_run_for_utah(states, utah, path):
+    variant, data = variants.read_variant(path), states.data("UT")
+    files = {section: RawFile(name, EXAMPLES / name) for section, name in variant.files().items()}
+    state = region_frame(project_state(data, steady_jobs(data, 50), variant, files)).filter(level="state")
+    assert 4e6 < state["population"][-1] < 7e6
+    assert (state["missionaries_away"][-1] > 10_000) == (variant.missionaries is not None)
+    assert state["population"][-1] != pytest.approx(utah.projection.state.population[-1].sum(), rel=1e-5)

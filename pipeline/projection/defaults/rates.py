@@ -55,6 +55,12 @@ def outlook(history: CountyHistory, nation: NationalPeople, path: NationalPath, 
     )
 
 
+def with_same_labor_force(rates: Outlook, calibrated_on: Floats, population: Floats) -> Outlook:
+    """The history has BEA's populations and the projection the Census Bureau's, which differ a little."""
+    factor = ratio(people(calibrated_on), people(population), 1.0)[:, None, None]
+    return replace(rates, participation=np.minimum(factor * rates.participation, HIGHEST_PARTICIPATION))
+
+
 def by_single_age(by_band: Floats, axis: int) -> Floats:
     """Straight lines between the middles of the participation bands."""
     edges = np.array([*WORK_BANDS, WORKING_AGES.stop])

@@ -73,6 +73,7 @@ class States:
         past = postcensal(self._published, self._regions, history, outlook.participation[0], places)
         cohorts = _estimated_cohorts(past)
         population = cohorts[-1]
+        outlook = rates.with_same_labor_force(outlook, history.cohorts[-1], population)
         special = np.minimum(history.special.sum(axis=0), LARGEST_SHARE_OF_COHORT * cohorts.min(axis=0))
         patterns = migrants.patterns(history, special, outlook.death[0], parameters.values(overrides))
         nation = self._nation.population[0].sum(axis=-1)
