@@ -63,11 +63,10 @@ class Regions:
     def total(self, values: Callable[[PlacePeople], Floats]) -> Floats:
         """The sum by region of an array whose first axis is places."""
         arrays = [values(level) for level in self.levels]
-        sums = [
-            matrix @ array.reshape(len(array), -1)
-            for matrix, array in zip(self._matrices, arrays, strict=True)
-        ]
-        return np.asarray(sum(sums)).reshape(self.count, *arrays[0].shape[1:])
+        total = np.zeros((self.count, arrays[0][0].size))
+        for matrix, array in zip(self._matrices, arrays, strict=True):
+            total += np.asarray(matrix @ array.reshape(len(array), -1))
+        return total.reshape(self.count, *arrays[0].shape[1:])
 
     def mean(
         self, values: Callable[[PlacePeople], Floats], weights: Callable[[PlacePeople], Floats]
