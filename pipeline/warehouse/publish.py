@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import shutil
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -23,7 +22,7 @@ from tiebout.pipeline.errors import TieboutError
 from tiebout.pipeline.operations.configuration import load_configuration
 from tiebout.pipeline.operations.freshness import freshness_check_rows
 from tiebout.pipeline.operations.homes import is_synthetic_home
-from tiebout.pipeline.warehouse import meta
+from tiebout.pipeline.warehouse import meta, spare
 from tiebout.pipeline.warehouse.changes import revision_check_rows, scan, update_changes
 from tiebout.pipeline.warehouse.layout import create_layout, layout_hash
 from tiebout.pipeline.warehouse.ledger import (
@@ -59,8 +58,13 @@ def publish(
         shutil.rmtree(scratch, ignore_errors=True)  # left by a run that was killed
         scratch.mkdir()
         try:
-            built = _build(home, scratch / home.warehouse.name, held, before, after, synthetic)
+            built = scratch / home.warehouse.name
+            held = _start(home, built, held, after, layout)
+            _build(home, built, held, before, after, synthetic)
             write_ledger(home, after)
+            # After a removal the user expects the space back.
+            if held and withdraw is None:
+                spare.keep_as_spare(home)
             built.replace(home.warehouse)
         except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
             raise TieboutError(f"The warehouse could not be written, and stays as it was: {error}") from None
@@ -139,14 +143,27 @@ def _inspect(path: Path) -> tuple[str, str, Held]:
     return layout, contents, dict(held)
 
 
-def _build(home: Home, path: Path, held: Held, before: Ledger, after: Ledger, synthetic: bool) -> Path:
-    wanted = after.slices()
-    kept = {key for key, outputs in wanted.items() if held.get(key) == {o["sha256"] for o in outputs}}
+def _kept(held: Held, wanted: dict[Slice, list[meta.Row]]) -> set[Slice]:
+    return {key for key, outputs in wanted.items() if held.get(key) == {o["sha256"] for o in outputs}}
+
+
+def _start(home: Home, path: Path, held: Held, ledger: Ledger, layout: str) -> Held:
+    """Put the file to build on at `path`, and return what it holds. No file means a fresh start."""
     # DuckDB files do not shrink, so when much is replaced a fresh one is both smaller and as quick.
-    if afresh := 2 * len(kept) <= len(held):
-        held, kept = {}, set()
-    else:
-        _copy(home.warehouse, path)
+    if 2 * len(_kept(held, ledger.slices())) <= len(held):
+        spare.spare_path(home).unlink(missing_ok=True)
+        return {}
+    if spare.take_spare(home, path):
+        spare_layout, _, spare_held = _inspect(path)
+        if spare_layout == layout:
+            return spare_held
+    spare.copy_published(home, path)
+    return held
+
+
+def _build(home: Home, path: Path, held: Held, before: Ledger, after: Ledger, synthetic: bool) -> None:
+    wanted, afresh = after.slices(), not path.exists()
+    kept = _kept(held, wanted)
     with duckdb.connect() as connection:
         connection.execute(f"SET temp_directory = {literal(path.parent / 'spill')}")
         connection.execute(f"ATTACH {literal(path)} AS warehouse; USE warehouse")
@@ -165,17 +182,6 @@ def _build(home: Home, path: Path, held: Held, before: Ledger, after: Ledger, sy
     flush_to_disk(path)
     # A write-ahead log of the old file, left by someone who wrote to it, must not be applied to the new one.
     home.warehouse.with_name(f"{home.warehouse.name}.wal").unlink(missing_ok=True)
-    return path
-
-
-def _copy(source: Path, target: Path) -> None:
-    """Copy inside the kernel, which XFS, Btrfs, ZFS and NFS 4.2 do by sharing blocks."""
-    try:
-        with source.open("rb") as old, target.open("wb") as new:
-            while os.copy_file_range(old.fileno(), new.fileno(), 1 << 30):
-                pass
-    except (AttributeError, OSError):
-        shutil.copyfile(source, target)
 
 
 def _write_meta(connection: duckdb.DuckDBPyConnection, home: Home, ledger: Ledger, synthetic: bool) -> None:

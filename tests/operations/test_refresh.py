@@ -1,15 +1,18 @@
 import shutil
+import sys
 
 import duckdb
 import pytest
 from toy_world import built, jobs_text
 
 from tiebout.assets.instance import open_instance
+from tiebout.pipeline.engine import runner
 from tiebout.pipeline.engine.partition import Partition, Scope
 from tiebout.pipeline.engine.schemas import CheckError
 from tiebout.pipeline.errors import InputError, TieboutError
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import steps_of
+from tiebout.pipeline.warehouse import spare
 from tiebout.pipeline.warehouse.publish import publish
 
 LAST = "SELECT jobs FROM forecast.latest WHERE fips = '03000' AND scenario = '{}'"
@@ -173,3 +176,26 @@ def test_a_real_run_replaces_the_demo_only_when_it_has_data(world, tmp_path):
     assert world.rows("SELECT DISTINCT vintage, synthetic FROM history.region, meta.warehouse") == [
         (2018, False)
     ]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the warehouse is always copied")
+def test_the_previous_file_is_reused_only_when_nobody_has_it_open(published, monkeypatch):
+    monkeypatch.setattr(spare, "SMALLEST_BYTES", 0)
+    copies, copy = [], spare.copy_published
+    monkeypatch.setattr(spare, "copy_published", lambda *arguments: copies.append(copy(*arguments)))
+
+    def add(name, jobs):
+        tasks = published.define(name, jobs)
+        runner.build(published.home, tasks)
+        publish(published.home, tasks)
+        return len(copies)
+
+    assert [add("a", 1), add("b", 2), add("a", 3)] == [1, 1, 1]
+    with published.home.warehouse.open("rb") as backup_in_progress:
+        before = published.home.warehouse.read_bytes()
+        assert [add("c", 4), add("d", 5)] == [1, 2]
+        assert backup_in_progress.read() == before
+    impacts = published.rows(
+        "SELECT scenario, round(sum(jobs) / 6) FROM forecast.impact GROUP BY 1 ORDER BY 1"
+    )
+    assert impacts == [("a", 3), ("b", 2), ("baseline", 0), ("c", 4), ("d", 5)]
