@@ -13,10 +13,13 @@ LARGEST_OUTFLOW = 0.97
 LEAST_RESIDENT_SHARE = 0.03
 
 
-def commuter_base(compensation: Floats, military: int, contributions: Floats) -> Floats:
-    """The earnings that commuters carry home: civilian compensation, less social insurance."""
-    civilian = compensation.sum(axis=1) - compensation[:, military]
-    return np.maximum(civilian - contributions, 0.1 * civilian)
+def commuter_base(compensation: Floats, contributions: Floats) -> Floats:
+    """The earnings that commuters carry home: compensation less social insurance.
+
+    The papers leave out the military's, but near a large base it is most of BEA's adjustment.
+    """
+    total = compensation.sum(axis=1)
+    return np.maximum(total - contributions, 0.1 * total)
 
 
 def resident_jobs(
@@ -113,6 +116,13 @@ class Commuting:
     def flows(self, base: Floats) -> Floats:
         """CI_FLOW, for each pair of regions in `commuters`."""
         return self.away * base[self.commuters.work]
+
+    def jobs_at_home(self, jobs: Floats, vintage_level: Floats) -> Floats:
+        """Civilian jobs by the residence of their holders, at the level of RAE in the vintage year."""
+        held = sum_by(self.commuters.home, self.share * jobs[self.commuters.work], len(jobs))
+        if self.year.t == 0:
+            self.level = vintage_level / held
+        return held * self.level
 
     def adjustment(self, base: Floats) -> tuple[Floats, Floats, Floats]:
         """The gross inflow, the gross outflow and the residence adjustment."""

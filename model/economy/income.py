@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebout.model.arrays import Floats
+from tiebout.model.arrays import Floats, ratio
 from tiebout.model.economy.inputs import Accounts, Parameters
 from tiebout.model.economy.year import Year
 from tiebout.model.national.path import PROPERTY_INCOME, TRANSFERS
@@ -53,6 +53,19 @@ def vintage_income(accounts: Accounts) -> Income:
     net_earnings = net_earnings - parts["employee_contributions"] - parts["employer_contributions"]
     personal = net_earnings + sum(parts[name] for name in (*PROPERTY_INCOME, *TRANSFERS))
     return Income(parts, personal, personal - parts["personal_taxes"])
+
+
+def steady_income(year: Year, income: Income) -> Floats:
+    """Personal income with each kind of transfer at its vintage ratio to the nation's earnings.
+
+    Regional trends lead this, so that they do not undo a national change in transfers by moving pay.
+    """
+    nation, t = year.nation, year.t
+    growth = nation.earnings[t].sum() / nation.earnings[0].sum()
+    factors = {
+        name: ratio(growth * nation.income[name][0], nation.income[name][t], 1.0) for name in TRANSFERS
+    }
+    return income.personal + sum(income.parts[name] * (factor - 1) for name, factor in factors.items())
 
 
 class PersonalIncome:

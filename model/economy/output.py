@@ -27,7 +27,8 @@ def vintage_output(accounts: Accounts, nation: NationalPath) -> tuple[Floats, Fl
     basis = np.maximum(np.maximum(value_added, floor), -2 * ratio(value_added, inputs_per_dollar))
     inputs = shares(basis, axis=0) * national_inputs
     output = np.maximum(value_added + inputs, 0)
-    return output, ratio(inputs, output * nation.coefficients[0].sum(axis=0), 1.0)
+    # Through the output total, so that rounding between the regions and the nation cannot unbalance trade.
+    return output, ratio(shares(inputs, axis=0) * output.sum(axis=0), output, 1.0)
 
 
 def government_spending(year: Year, claim: Floats, federal: Floats) -> Floats:
@@ -53,6 +54,7 @@ class Demand:
 
     traded: Floats  # bought from any region, by the gravity model
     intermediate: Floats  # the part of `traded` that industries use up
+    purchases: Floats  # and the part that government buys
     direct: Floats  # met where it arises: government's own work, federal purchases and inventories
     exports: Floats
 
@@ -68,20 +70,21 @@ def regional_demand(
     nation, t = year.nation, year.t
     consumption, investment, government = spending
     intermediate = inputs_used @ nation.coefficients[t].T
-    public = government @ nation.government.bridge[t].T
-    own_work = public * industries.government
+    is_own = np.zeros(nation.government.bridge[t].shape, bool)
+    is_own[industries.government, FEDERAL] = is_own[industries.state_and_local] = True
+    own_work, purchases = (government @ (nation.government.bridge[t] * part).T for part in (is_own, ~is_own))
     private = np.hstack([consumption, investment])
     bridges = np.hstack([nation.consumption.bridge[t], nation.investment.bridge[t]])
     traded = intermediate + private @ bridges.T
     floor = np.minimum(traded, 0)
-    traded += public - own_work
+    traded += purchases
     if "demand" in year.levers:
         traded += year.real_change("demand", traded, year.price)
     if "demand" in year.levers or "government_spending" in year.levers:
         traded = np.maximum(traded, floor)
     federal = nation.government.bridge[t, :, FEDERAL] @ nation.government.totals[t, FEDERAL]
     direct = own_work + national_shares * (federal + nation.inventories[t])
-    return Demand(traded, intermediate, direct, national_shares * nation.exports[t])
+    return Demand(traded, intermediate, purchases, direct, national_shares * nation.exports[t])
 
 
 def vintage_markets(

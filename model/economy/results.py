@@ -8,7 +8,6 @@ from tiebout.model.arrays import Floats, ratio
 from tiebout.model.demography.interface import PopulationYear
 from tiebout.model.economy.commuting import labor_force_at_work
 from tiebout.model.economy.consumption import HOUSEHOLD_OPERATION
-from tiebout.model.economy.output import FEDERAL
 from tiebout.model.economy.system import Economy, Pass
 from tiebout.model.errors import ModelError
 from tiebout.model.national.path import PROPERTY_INCOME, TRANSFERS
@@ -127,20 +126,15 @@ def _spending(economy: Economy, solved: Pass, trade: dict[str, Floats]) -> dict[
     nation, t = year.nation, year.t
     delivered = supply.delivered_price * year.price
     direct_price = (1 + (1 - nation.import_share[t]) * (supply.price - 1)) * year.price
-    public = sales.government @ nation.government.bridge[t].T
-    federal = supply.shares.abroad * (
-        nation.government.bridge[t, :, FEDERAL] @ nation.government.totals[t, FEDERAL]
-    )
-    public_price = np.where(economy.inputs.industries.government, direct_price, delivered)
     consumption = sales.consumption @ nation.consumption.bridge[t].T
     investment = sales.investment @ nation.investment.bridge[t].T
-    purchases = public * ~economy.inputs.industries.government
+    purchases = sales.demand.purchases
     other = sales.demand.traded - sales.demand.intermediate - consumption - investment - purchases
     inventories = supply.shares.abroad * nation.inventories[t] * direct_price
     parts = {
         "consumption": consumption * delivered,
         "investment": investment * delivered + inventories,
-        "government_spending": public * public_price + federal * direct_price,
+        "government_spending": purchases * delivered + sales.demand.direct * direct_price - inventories,
         "other_demand": other * delivered * bool(year.levers),
         "exports": trade["to_other_regions"] + trade["to_abroad"],
         "imports": trade["from_other_regions"] + trade["from_abroad"],

@@ -55,13 +55,24 @@ class MarketShares:
         competes = ~industries.government & (np.arange(len(industries.codes)) != industries.real_estate)
         self.competes = competes[self.regional].astype(float)
         self.own_kernel = trade.own_kernel(inputs.kernels)
+        single = trade.in_single_precision(inputs.kernels)
+        columns = np.concatenate([np.arange(output.shape[1]), self.regional])
+        self.reach_buyers = trade.RunningReach(inputs.kernels, single, columns)
+        self.reach_sellers = trade.RunningReach(inputs.kernels, single)
+        self.is_exact = single is None
         self.output_shares = shares(output, axis=0)
         self.vintage_size = shares(np.abs(inputs.accounts.value_added).sum(axis=1))
         self.profitability = np.ones(output.shape)
         self.average_price = np.ones((len(output), len(self.regional)))
         self.size = np.ones(len(output))
 
+    def reset_precision(self) -> None:
+        """Make the next pass exact."""
+        self.reach_buyers.reset()
+        self.reach_sellers.reset()
+
     def open_year(self, year: Year) -> None:
+        self.reset_precision()
         self.year = year
         inputs, parameters = self.inputs, self.parameters
         elapsed = year.faded_years(parameters["industry_mix_persistence"])
@@ -94,10 +105,7 @@ class MarketShares:
 
     def _markets(self, sellers: Floats, own: Floats, price: Floats) -> trade.Markets:
         regional, count = self.regional, sellers.shape[1]
-        columns = np.concatenate([np.arange(count), regional])
-        reached = trade.reach(
-            self.inputs.kernels, np.hstack([sellers, sellers[:, regional] * price]), columns
-        )
+        reached = self.reach_buyers(np.hstack([sellers, sellers[:, regional] * price]))
         by_kernel = sellers * self.own_kernel
         if "regional_purchase_coefficient" in self.year.levers:
             own = self._with_policy(own, np.maximum(reached[:, :count] - by_kernel, 0))

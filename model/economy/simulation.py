@@ -11,7 +11,7 @@ from tiebout.model.economy.inputs import EconomyInputs, Parameters
 from tiebout.model.economy.results import YearResult, year_result
 from tiebout.model.economy.system import Economy, Pass
 from tiebout.model.economy.unknowns import Layout
-from tiebout.model.economy.year import Year, vintage_year
+from tiebout.model.economy.year import Year, starting_from, vintage_year
 from tiebout.model.errors import ModelError
 from tiebout.model.national.path import NationalPath, Occupations
 from tiebout.model.policy.levers import Levers
@@ -21,8 +21,8 @@ from tiebout.model.solving.control import Control
 TOLERANCE = 1e-8
 MAX_STEPS = 300
 # Trends are rough estimates, so their shifts are found roughly first and then held.
-TREND_TOLERANCE = 1e-4
-TREND_STEPS = 30
+TREND_TOLERANCE = 3e-4
+TREND_STEPS = 20
 
 
 @dataclass
@@ -59,12 +59,13 @@ class _Run:
     def __init__(
         self, model: Model, parameters: Parameters, solution: Solution, policy: Policy | None
     ) -> None:
-        self.nation, self.solution, self.policy = model.nation, solution, policy
+        self.nation = starting_from(model.nation, model.inputs.accounts)
+        self.solution, self.policy = solution, policy
         self.population = model.population(parameters)
         people = self.population.vintage_people()
-        self.economy = Economy(model.inputs, model.nation, model.occupations, people, parameters)
+        self.economy = Economy(model.inputs, self.nation, model.occupations, people, parameters)
         regional = self.economy.market_shares.regional
-        self.layout = Layout(model.inputs, model.nation, self.economy.vintage_output, people, regional)
+        self.layout = Layout(model.inputs, self.nation, self.economy.vintage_output, people, regional)
 
     def years(self, through: int) -> Iterator[YearResult]:
         yield self._vintage()
@@ -114,16 +115,26 @@ class _Run:
             latest[:] = [self.economy.evaluate(self.layout.unpack(point), self.population.respond)]
             return self.layout.pack(latest[0].next_guess)
 
-        steering, steered_steps = self.economy.steering, 0
-        with np.errstate(all="ignore"):
-            if steering.given is None:
-                rough = anderson.solve(update, start, tolerance=TREND_TOLERANCE, max_steps=TREND_STEPS)
-                start, steered_steps = rough.point, rough.steps
-                steering.settle()
-            found = anderson.solve(update, start, tolerance=TOLERANCE, max_steps=MAX_STEPS)
+        def attempt(point: Floats, tolerance: float, max_steps: int) -> anderson.FixedPoint:
+            with np.errstate(all="ignore"):
+                attempts.append(anderson.solve(update, point, tolerance=tolerance, max_steps=max_steps))
+            return attempts[-1]
+
+        attempts: list[anderson.FixedPoint] = []
+        steering, markets = self.economy.steering, self.economy.market_shares
+        if steering.given is None:
+            start = attempt(start, TREND_TOLERANCE, TREND_STEPS).point
+            steering.settle()
+        found = attempt(start, TOLERANCE, MAX_STEPS)
+        # A baseline ends on an exact pass, which is the one that its scenarios begin with.
+        while self.policy is None and not markets.is_exact and found.error <= TOLERANCE:
+            markets.reset_precision()
+            found = attempt(found.point, TOLERANCE, MAX_STEPS)
+            if found.steps == 1:
+                break
         if not found.error <= TOLERANCE:
             raise ModelError(
                 f"The model did not converge in {self.economy.year.calendar}: after {found.steps} steps, "
                 f"{self.layout.describe(found.worst)} was still off by {found.error:.1e}."
             )
-        return replace(found, steps=found.steps + steered_steps), latest[0]
+        return replace(found, steps=sum(each.steps for each in attempts)), latest[0]

@@ -12,7 +12,7 @@ from tiebout.model.economy.commuting import Commuting, LaborSheds, commuter_base
 from tiebout.model.economy.consumption import ConsumerPrices, Consumption
 from tiebout.model.economy.costs import Production, ProductionCosts, housing_price
 from tiebout.model.economy.earnings import Earnings, Pay
-from tiebout.model.economy.income import LEAST_INCOME_SHARE, Income, PersonalIncome, Residents
+from tiebout.model.economy.income import LEAST_INCOME_SHARE, Income, PersonalIncome, Residents, steady_income
 from tiebout.model.economy.inputs import EconomyInputs, Parameters
 from tiebout.model.economy.investment import Investment, Plans
 from tiebout.model.economy.labor import AddedOutput, Employment, LaborDemand
@@ -92,12 +92,12 @@ class Economy:
         parameters: Parameters,
     ) -> None:
         self.inputs, self.parameters = inputs, parameters
-        accounts, military = inputs.accounts, inputs.industries.military
+        accounts = inputs.accounts
         self.vintage_people = people
         self.vintage_output, self.input_intensity = vintage_output(accounts, nation)
         residents = Residents(people.population, people.over_65, people.employed, people.age_index)
         contributions = accounts.income["employee_contributions"] + accounts.income["employer_contributions"]
-        base = commuter_base(accounts.compensation, military, contributions)
+        base = commuter_base(accounts.compensation, contributions)
         sheds = LaborSheds(inputs.commuters, base)
         self.market_shares = MarketShares(inputs, self.vintage_output, parameters)
         self.costs = ProductionCosts(inputs, nation, parameters)
@@ -105,6 +105,12 @@ class Economy:
         self.wages = Wages(inputs, occupations, sheds, parameters)
         self.pay = Pay(accounts, parameters)
         self.commuting = Commuting(inputs.commuters, base, parameters)
+        self.resident_jobs = resident_jobs(
+            accounts.jobs.sum(axis=1) - accounts.jobs[:, inputs.industries.military],
+            accounts.income["residence_adjustment"],
+            accounts.earnings.sum(axis=1),
+            accounts.compensation.sum(axis=1),
+        )
         self.income = PersonalIncome(accounts, residents, parameters)
         disposable = self.income.vintage.disposable
         self.least_income = LEAST_INCOME_SHARE * np.abs(disposable) / people.population
@@ -162,7 +168,7 @@ class Economy:
         )
         if self.baseline_jobs is not None:
             offset -= jobs.sum() / self.baseline_jobs - 1
-        totals = np.stack([jobs, people.population, households.income.personal])
+        totals = np.stack([jobs, people.population, steady_income(self.year, households.income)])
         next_guess = Guess(
             sales.total,
             supply.wages.paid,
@@ -227,16 +233,15 @@ class Economy:
     ) -> Households:
         year, military, jobs = self.year, self.inputs.industries.military, supply.employment.jobs
         earnings = self.pay.evaluate(year, supply.employment, supply.wages.paid * supply.pay_trend)
-        base = commuter_base(earnings.compensation, military, earnings.contributions)
+        base = commuter_base(earnings.compensation, earnings.contributions)
         inflow, outflow, adjustment = self.commuting.adjustment(base)
-        compensation = earnings.compensation.sum(axis=1)
-        total = compensation + earnings.proprietors_income.sum(axis=1)
+        total = earnings.compensation.sum(axis=1) + earnings.proprietors_income.sum(axis=1)
         net_earnings = total - earnings.contributions + adjustment
         income = self.income.evaluate(year, net_earnings, guess.residents, np.exp(supply.shifts[PAY]))
         prices = self.consumption.prices(supply.delivered_price)
         deflator = prices.index * year.nation.consumer_price[year.t]
         real_income = np.maximum(income.disposable / deflator, self.least_income * guess.residents.population)
-        residents_jobs = resident_jobs(jobs.sum(axis=1) - jobs[:, military], adjustment, total, compensation)
+        residents_jobs = self.commuting.jobs_at_home(jobs.sum(axis=1) - jobs[:, military], self.resident_jobs)
         signals = self.labor_market.signals(
             year, jobs, supply.wages.paid, residents_jobs, income, prices.index, supply.shifts[AMENITY]
         )
@@ -267,7 +272,7 @@ class Economy:
         demand = regional_demand(year, self.inputs.industries, supply.inputs_used, spending, abroad_shares)
         domestic = 1 - year.nation.import_share[year.t]
         to_regions, to_itself = trade.sales(
-            self.inputs.kernels, supply.shares.markets, domestic * demand.traded
+            self.market_shares.reach_sellers, supply.shares.markets, domestic * demand.traded
         )
         at_home = to_regions + domestic * demand.direct
         abroad = demand.exports * private

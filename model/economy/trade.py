@@ -1,5 +1,6 @@
 """Gravity trade: a flow is seller factor x distance kernel x buyer factor, and is never stored."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,18 +14,49 @@ BALANCE_TOLERANCE = 1e-10
 BALANCE_STEPS = 3000
 PLAIN_STEPS = 30
 LARGEST_LOCAL_SHARE = 0.999
+MANY_REGIONS = 500
 
 
 def reach(kernels: Kernels, values: Floats, industries: Ints | None = None) -> Floats:
     """Each column times its industry's kernel. Columns are the industries in order, unless named."""
     kernel_of = kernels.of_industry if industries is None else kernels.of_industry[industries]
-    rows = np.ascontiguousarray(values.T)
+    rows = np.ascontiguousarray(values.T, dtype=kernels.matrices.dtype)
     result = np.empty_like(rows)
     for kernel in np.unique(kernel_of):
         chosen = kernel_of == kernel
         block = rows[chosen]
         result[chosen] = block.sum(axis=1, keepdims=True) if kernel < 0 else block @ kernels.matrices[kernel]
-    return np.ascontiguousarray(result.T)
+    return np.ascontiguousarray(result.T, dtype=float)
+
+
+class RunningReach:
+    """`reach` for values that change a little from one call to the next.
+
+    For many regions, only the first product after a reset is in double precision. Later ones add the
+    product of the change in single precision, at half the cost and with an error that shrinks with it.
+    """
+
+    def __init__(self, kernels: Kernels, single: Kernels | None, industries: Ints | None = None) -> None:
+        self.kernels, self.single, self.industries = kernels, single, industries
+        self.reset()
+
+    def reset(self) -> None:
+        self.last: tuple[Floats, Floats] | None = None
+
+    def __call__(self, values: Floats) -> Floats:
+        if self.single is None or self.last is None or not np.isfinite(self.last[1].sum()):
+            result = reach(self.kernels, values, self.industries)
+        else:
+            result = self.last[1] + reach(self.single, values - self.last[0], self.industries)
+        self.last = values, result
+        return result
+
+
+def in_single_precision(kernels: Kernels) -> Kernels | None:
+    """The kernels for `RunningReach`, if there are enough regions for that to pay."""
+    if kernels.matrices.shape[1] < MANY_REGIONS:
+        return None
+    return Kernels(kernels.matrices.astype(np.float32), kernels.of_industry)  # type: ignore[arg-type]
 
 
 def own_kernel(kernels: Kernels) -> Floats:
@@ -71,10 +103,12 @@ class Markets:
         return ratio(self.own, self.total)
 
 
-def sales(kernels: Kernels, markets: Markets, domestic_demand: Floats) -> tuple[Floats, Floats]:
+def sales(
+    reach_sellers: Callable[[Floats], Floats], markets: Markets, domestic_demand: Floats
+) -> tuple[Floats, Floats]:
     """Each region's sales to all regions, and the part of them that it sells to itself."""
     buyers = ratio(domestic_demand, markets.total)
-    return markets.sellers * reach(kernels, buyers) + markets.own_extra * buyers, markets.own * buyers
+    return markets.sellers * reach_sellers(buyers) + markets.own_extra * buyers, markets.own * buyers
 
 
 def own_weight_for(local_share: Floats, others: Floats) -> Floats:

@@ -1,10 +1,11 @@
 """One year's setting: the nation's values, the control and the scenario's levers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tiebout.model.arrays import Floats, ratio, shares
+from tiebout.model.economy.inputs import Accounts
 from tiebout.model.national.path import FinalDemand, NationalPath
 from tiebout.model.policy.levers import Levers
 from tiebout.model.solving.control import Control
@@ -48,6 +49,22 @@ class Year:
     def faded_years(self, persistence: float) -> float:
         """How many years' worth of a trend have built up, if it keeps `persistence` of its pace each year."""
         return float((persistence ** np.arange(self.t)).sum())
+
+
+def starting_from(nation: NationalPath, accounts: Accounts) -> NationalPath:
+    """The path with its vintage year at these regions' sums, which rounding can put a hair from its own."""
+
+    def started(path: Floats, regional: Floats) -> Floats:
+        return np.concatenate([regional.sum(axis=0, keepdims=True), path[1:]])
+
+    return replace(
+        nation,
+        jobs=started(nation.jobs, accounts.jobs),
+        wages=started(nation.wages, accounts.wages),
+        compensation=started(nation.compensation, accounts.compensation),
+        earnings=started(nation.earnings, accounts.earnings),
+        income={name: started(path, accounts.income[name]) for name, path in nation.income.items()},
+    )
 
 
 def vintage_year(nation: NationalPath) -> Year:

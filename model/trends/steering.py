@@ -17,7 +17,9 @@ MARKET, AMENITY, PAY = range(3)
 # From the three gaps to the next change in the three shifts. It sets the solve's speed, not its answer.
 STEP = np.array([[0.4, 0.0, 0.3], [-0.6, 1.8, 0.0], [-0.5, 0.0, 0.7]])
 # The shift that a region accepts per unit of its remaining gap: one that cannot be steered is let go.
-STIFFNESS = 20.0
+STIFFNESS = np.array([[10.0], [20.0], [5.0]])
+# And the most that each may move in a year.
+LARGEST_MOVE = np.array([[0.1], [0.05], [0.05]])
 RECENT_YEARS = 5
 
 
@@ -51,7 +53,10 @@ class Steering:
         self.given = self.control.values["shifts"]
 
     def shifts(self, guess: Floats) -> Floats:
-        return self.control.fixed("shifts", guess if self.given is None else self.given)
+        return self.control.fixed("shifts", self._bounded(guess) if self.given is None else self.given)
+
+    def _bounded(self, shifts: Floats) -> Floats:
+        return self.last + np.clip(shifts - self.last, -LARGEST_MOVE, LARGEST_MOVE)
 
     def improve(self, shifts: Floats, totals: Floats) -> Floats:
         """The next guess, from the (3, R) jobs, population and income that these shifts gave."""
@@ -63,7 +68,7 @@ class Steering:
         gap = self.expected[self.t - 1] - np.log(reached / self.vintage)
         new = shifts + STEP @ (gap - (shifts - self.last) / STIFFNESS)
         # Only differences among regions matter, so the level is pinned.
-        return new - (new * reached).sum(axis=1, keepdims=True)
+        return self._bounded(new - (new * reached).sum(axis=1, keepdims=True))
 
     def close_year(self) -> None:
         self.last = self.control.values["shifts"]

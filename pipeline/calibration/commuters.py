@@ -5,7 +5,7 @@ import polars as pl
 
 from tiebout.model.arrays import Floats, Ints, sum_by
 from tiebout.model.economy.commuting import balance_flows, commuter_base
-from tiebout.model.economy.inputs import Accounts, Commuters, Industries
+from tiebout.model.economy.inputs import Accounts, Commuters
 from tiebout.pipeline.calibration.accounts import History
 from tiebout.pipeline.calibration.regions import Regions
 from tiebout.pipeline.calibration.trade import CountyPairs
@@ -22,11 +22,10 @@ def regional_commuters(
     flows: pl.DataFrame,
     pairs: CountyPairs,
     accounts: Accounts,
-    industries: Industries,
 ) -> Commuters:
     """`flows` holds the rows of calibration.commuters. Without any, distance alone sets the pattern."""
     contributions = accounts.income["employee_contributions"] + accounts.income["employer_contributions"]
-    base = commuter_base(accounts.compensation, industries.military, contributions)
+    base = commuter_base(accounts.compensation, contributions)
     nearness = pairs.kernel(pairs.parameters["commuter_distance_decay"])
     work, home = _neighbors(nearness)
     if flows.is_empty():

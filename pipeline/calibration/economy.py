@@ -82,7 +82,7 @@ def calibrate_economy(reader: Reader) -> tuple[EconomyInputs, pl.DataFrame]:
         costs=vintage.regional_costs(regions, data, reader.read(structure.STATE_COSTS), rents, nation),
         kernels=kernels,
         seller_factors=trade.balance(kernels, *vintage_markets(accounts, industries, nation)),
-        commuters=regional_commuters(regions, data, reader.read(COMMUTERS), pairs, accounts, industries),
+        commuters=regional_commuters(regions, data, reader.read(COMMUTERS), pairs, accounts),
         detail=detail,
         expected_shares=expected_shares(
             regions, data.region, _with_counties(reader, STATE_TREND, COUNTY_TREND).collect()

@@ -28,7 +28,7 @@ def test_factored_flows_equal_a_raked_matrix(seed):
     sellers = trade.balance(kernels, supply, demand)
     own = sellers * trade.own_kernel(kernels)
     markets = trade.Markets(sellers, trade.reach(kernels, sellers), own, 0 * own, 1 + 0 * own)
-    sold, sold_at_home = trade.sales(kernels, markets, demand)
+    sold, sold_at_home = trade.sales(trade.RunningReach(kernels, None), markets, demand)
 
     assert sold == pytest.approx(supply, rel=1e-8)
     for industry in range(3):

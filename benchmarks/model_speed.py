@@ -1,0 +1,62 @@
+"""The time to solve a baseline and a scenario to 2060, beside the bare kernel products that they need."""
+
+import resource
+import time
+import timeit
+
+import numpy as np
+from _models import EXAMPLES, calibrated, parser, print_table
+
+from tiebout.model.economy.simulation import Solution
+from tiebout.pipeline import parameters
+from tiebout.pipeline.forecast.solving import area_cells, load_model
+from tiebout.pipeline.scenarios.shocks import resolve
+from tiebout.pipeline.scenarios.specification import read_scenario
+
+THROUGH = 2060
+
+
+def timed(results):
+    started = time.perf_counter()
+    steps = sum(result.steps for result in results)
+    return time.perf_counter() - started, steps
+
+
+def kernel_seconds(inputs):
+    """The matrix products of one pass: sellers and their prices out, buyers back."""
+    kernels, regional = inputs.kernels, ~inputs.industries.national
+    products = []
+    for which, matrix in enumerate(kernels.matrices):
+        using = kernels.of_industry == which
+        products += [
+            (np.ones((rows, len(matrix))), matrix)
+            for rows in (using.sum() + (using & regional).sum(), using.sum())
+        ]
+    return float(
+        np.median(timeit.repeat(lambda: [rows @ matrix for rows, matrix in products], number=1, repeat=15))
+    )
+
+
+def main():
+    options = parser(__doc__)
+    options.add_argument("areas", nargs="*", default=["states", "UT", "TX", "counties"])
+    arguments, rows = options.parse_args(), []
+    for area in arguments.areas:
+        reader = calibrated(arguments, area)
+        model, solution = load_model(reader), Solution()
+        baseline, steps = timed(model.baseline(parameters.values(), THROUGH, solution))
+        bare = steps * kernel_seconds(model.inputs)
+        plant = resolve(
+            read_scenario(EXAMPLES / "metal-plant.toml"), area_cells(reader, model), model.nation, THROUGH
+        )
+        scenario, _ = timed(model.scenario(parameters.values(), solution, plant.policy))
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+        rows.append((area, len(model.inputs.regions), baseline, steps, bare, baseline / bare, scenario, peak))
+    print_table(
+        ["Area", "Regions", "Baseline, s", "Passes", "Kernel products, s", "Ratio", "Scenario, s", "Peak GB"],
+        rows,
+    )
+
+
+if __name__ == "__main__":
+    main()
