@@ -4,6 +4,7 @@ One regression for each horizon (local projections, Jorda 2005) learns from all 
 a place's momentum lasted and how much of its boom or slump came undone. Places are N, years Y, industries I.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,14 +19,28 @@ PREDICTORS = (
     "jobs per head against their ten-year mean",
     "income per head against its twenty-year mean",
     "growth of the industry mix over the horizon",
+    "house prices against their ten-year mean",
 )
 LONGEST_HORIZON = 10
 # A starting year needs this much history behind it; half as much will do in a short panel.
 RUN_UP_YEARS = 10
-# The ridge penalty, as a share of the sample and as a number of cases that showed no trend at all.
-SHRINKAGE, PRIOR_CASES = 0.02, 20
+# The ridge penalty counts this many more cases that showed no trend at all.
+PRIOR_CASES = 20
 ROBUST_ROUNDS = 15
 EXTREME_SHARE = 0.002
+
+
+@dataclass(frozen=True)
+class Setting:
+    shrinkage: float  # the ridge penalty, as a share of the sample
+    predictors: int  # how many of PREDICTORS are used
+
+
+# By variable. docs/accuracy.md says how they were chosen, and benchmarks/trend_choice.py compares them.
+SETTINGS = {
+    "state": (Setting(0.2, 7), Setting(0.02, 6), Setting(0.1, 7)),
+    "county": (Setting(0.02, 6),) * len(VARIABLES),
+}
 
 
 @dataclass(frozen=True)
@@ -35,6 +50,7 @@ class Panel:
     jobs: Floats  # (Y, N, I)
     population: Floats  # (Y, N)
     income: Floats
+    house_price: Floats  # an index; counties have none
     parent: Ints  # (N,) the state of a county; zero for every state
     size_class: Ints  # (N,) places of a class share their coefficients
 
@@ -45,7 +61,7 @@ class Expectation:
     coefficients: Floats  # (horizons, variables, size classes, predictors)
 
 
-def expect(panel: Panel, industry_growth: Floats) -> Expectation:
+def expect(panel: Panel, industry_growth: Floats, settings: Sequence[Setting]) -> Expectation:
     """`industry_growth` is (horizons, I): the nation's jobs in each later year over the vintage's."""
     history = _History(panel)
     last = len(panel.population) - 1
@@ -64,15 +80,20 @@ def expect(panel: Panel, industry_growth: Floats) -> Expectation:
             cases = _centered(past[:, places], known)
             low, high = np.quantile(cases, [EXTREME_SHARE, 1 - EXTREME_SHARE], axis=0)
             for v, outcome in enumerate(outcomes):
-                fitted = robust_ridge(np.clip(cases, low, high), _centered(outcome[places].T, known))
-                coefficients[h - 1, v, size] = fitted
-                change[h - 1, v, places] = np.clip(now[places] - now[places].mean(axis=0), low, high) @ fitted
+                used = slice(settings[v].predictors)
+                coefficients[h - 1, v, size, used] = robust_ridge(
+                    np.clip(cases, low, high)[:, used],
+                    _centered(outcome[places].T, known),
+                    settings[v].shrinkage,
+                )
+            latest = np.clip(now[places] - now[places].mean(axis=0), low, high)
+            change[h - 1][:, places] = coefficients[h - 1, :, size] @ latest.T
     return Expectation(history.adding_up(change), coefficients)
 
 
-def robust_ridge(predictors: Floats, outcome: Floats) -> Floats:
+def robust_ridge(predictors: Floats, outcome: Floats, shrinkage: float) -> Floats:
     """Nearly least absolute deviations, by reweighting, with every coefficient shrunk toward zero."""
-    penalty = (SHRINKAGE + PRIOR_CASES / len(outcome)) * np.diag(predictors.var(axis=0) + 1e-12)
+    penalty = (shrinkage + PRIOR_CASES / len(outcome)) * np.diag(predictors.var(axis=0) + 1e-12)
     weights, floor = np.ones(len(outcome)), 0.1 * outcome.std() + 1e-12
     for _ in range(ROBUST_ROUNDS):
         weighted = predictors.T * weights
@@ -98,6 +119,7 @@ class _History:
         self.known = np.logical_and.accumulate(present.all(axis=0)[::-1], axis=0)[::-1]
         levels = np.where(present, levels, 0)
         self.vintage = levels[:, -1]
+        self.house_price = np.log(panel.house_price)
         self.shares = np.log(np.where(self.known, ratio(levels, self._of_parent(levels)), 1))
         for t in range(len(self.known) - 2, -1, -1):
             self.shares[:, t] = np.where(self.known[t], self.shares[:, t], self.shares[:, t + 1])
@@ -125,8 +147,15 @@ class _History:
                 (jobs - people)[t] - (jobs - people)[-11:].mean(axis=0),
                 (income - people)[t] - (income - people)[-21:].mean(axis=0),
                 self.mix(t, growth),
+                self.house_price_gap(t),
             ]
         )
+
+    def house_price_gap(self, t: int) -> Floats:
+        """Dear housing drives people away, and a boom in it ends. Zero in a year with no full index."""
+        recent = self.house_price[max(t - 10, 0) : t + 1]
+        complete = np.isfinite(recent).all(axis=1)
+        return recent[-1] - recent[complete].mean(axis=0) if complete[-1] else np.zeros(recent.shape[1])
 
     def adding_up(self, change: Floats) -> Floats:
         """Shifted so that the shares within each parent still add to one."""

@@ -1,11 +1,13 @@
 """Expected shares of jobs, people and income: states in the nation, and counties in their state."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats, shares
 from tiebout.model.national.path import NationalPath
-from tiebout.model.trends.persistence import LONGEST_HORIZON, PREDICTORS, VARIABLES, Panel, expect
+from tiebout.model.trends.persistence import LONGEST_HORIZON, PREDICTORS, SETTINGS, VARIABLES, Panel, expect
 from tiebout.pipeline.calibration.regions import Regions
 from tiebout.pipeline.classifications.industries import INDUSTRIES, INDUSTRY_CODES, SECTORS
 from tiebout.pipeline.geography.crosswalk import is_state, to_areas
@@ -19,63 +21,81 @@ SIZE_LIMITS = (10_000, 100_000)
 LEAST_IN_CLASS = 100
 
 
-def state_trends(
-    jobs: pl.DataFrame, totals: pl.DataFrame, older: RegionalTable | None, nation: NationalPath
-) -> tuple[pl.DataFrame, ...]:
-    """The rows of calibration.trend, of calibration.trend_coefficient, and of the long series."""
-    fips = sorted(set(totals["fips"]))
-    return _fit(
-        jobs, {"industry": INDUSTRY_CODES}, nation.jobs, totals, older, fips, np.zeros(len(fips), int)
-    )
+@dataclass(frozen=True)
+class Places:
+    """The states or the counties: their history, and the nation's later jobs in the same industries."""
+
+    level: str
+    fips: list[str]
+    years: range
+    panel: Panel
+    national_jobs: Floats
 
 
-def county_trends(
-    jobs: pl.DataFrame, totals: pl.DataFrame, older: RegionalTable, nation: NationalPath
-) -> tuple[pl.DataFrame, ...]:
-    fips, sectors = sorted(set(totals["fips"])), [sector.code for sector in SECTORS]
-    national = nation.jobs @ np.array(
-        [[industry.sector == code for code in sectors] for industry in INDUSTRIES]
-    )
-    states = np.unique([code[:2] for code in fips], return_inverse=True)[1]
-    return _fit(jobs, {"sector": sectors}, national, totals, older, fips, states)
+def states(
+    jobs: pl.DataFrame,
+    totals: pl.DataFrame,
+    older: RegionalTable | None,
+    prices: pl.DataFrame,
+    nation: NationalPath,
+) -> Places:
+    places = _gather("state", jobs, {"industry": INDUSTRY_CODES}, nation.jobs, totals, older)
+    houses = to_array(prices, "house_price_index", {"year": places.years, "fips": places.fips})
+    return replace(places, panel=replace(places.panel, house_price=houses))
 
 
-def _fit(
+def counties(jobs: pl.DataFrame, totals: pl.DataFrame, older: RegionalTable, nation: NationalPath) -> Places:
+    sectors = [sector.code for sector in SECTORS]
+    member = np.array([[industry.sector == code for code in sectors] for industry in INDUSTRIES])
+    return _gather("county", jobs, {"sector": sectors}, nation.jobs @ member, totals, older)
+
+
+def _gather(
+    level: str,
     jobs: pl.DataFrame,
     industries: dict,
     national_jobs: Floats,
     totals: pl.DataFrame,
     older: RegionalTable | None,
-    fips: list[str],
-    parent: np.ndarray,
-) -> tuple[pl.DataFrame, ...]:
-    vintage = totals.select(pl.col("year").max()).item()
-    axes = {"year": range(FIRST_YEAR, vintage + 1), "fips": fips}
+) -> Places:
+    fips = sorted(set(totals["fips"]))
+    years = range(FIRST_YEAR, totals.select(pl.col("year").max()).item() + 1)
+    axes = {"year": years, "fips": fips}
     population, income = (
         _long_series(totals, older, name, axes) for name in ("population", "personal_income")
     )
     by_industry = to_array(jobs, "jobs", axes | industries)
     usable = np.isfinite(population).any(axis=1) & np.isfinite(by_industry).any(axis=(1, 2))
-    start = int(np.flatnonzero(~usable).max(initial=-1)) + 1
+    kept = slice(int(np.flatnonzero(~usable).max(initial=-1)) + 1, None)
     size_class = np.searchsorted(SIZE_LIMITS, population[-1])
     if np.bincount(size_class, minlength=len(SIZE_LIMITS) + 1).min() < LEAST_IN_CLASS:
         size_class = np.zeros(len(fips), int)
-    panel = Panel(by_industry[start:], population[start:], income[start:], parent, size_class)
-    found = expect(panel, national_jobs[1 : LONGEST_HORIZON + 1] / national_jobs[0])
+    parent = np.unique([code[:2] if level == "county" else "" for code in fips], return_inverse=True)[1]
+    no_prices = np.full(income[kept].shape, np.nan)
+    panel = Panel(by_industry[kept], population[kept], income[kept], no_prices, parent, size_class)
+    return Places(level, fips, years[kept], panel, national_jobs)
+
+
+def fit(places: Places) -> tuple[pl.DataFrame, ...]:
+    """The rows of calibration.trend, of calibration.trend_coefficient, and of the long series."""
+    panel, vintage = places.panel, places.years[-1]
+    growth = places.national_jobs[1 : LONGEST_HORIZON + 1] / places.national_jobs[0]
+    found = expect(panel, growth, SETTINGS[places.level])
     horizons, _, classes, _ = found.coefficients.shape
     changes = {name: found.change[:, v] for v, name in enumerate(VARIABLES)}
-    all_jobs = np.where(np.isfinite(by_industry).any(axis=2), np.nansum(by_industry, axis=2), np.nan)
+    jobs = np.where(np.isfinite(panel.jobs).any(axis=2), np.nansum(panel.jobs, axis=2), np.nan)
+    totals = dict(zip(VARIABLES, (jobs, panel.population, panel.income), strict=True))
     labels = {
-        "level": ["county" if parent.any() else "state"],
+        "level": [places.level],
         "horizon": range(1, horizons + 1),
         "variable": VARIABLES,
         "smallest_population": (0, *SIZE_LIMITS)[:classes],
         "predictor": PREDICTORS,
     }
     return (
-        keyed_frame({"year": range(vintage + 1, vintage + horizons + 1), "fips": fips}, changes),
+        keyed_frame({"year": range(vintage + 1, vintage + horizons + 1), "fips": places.fips}, changes),
         keyed_frame(labels, {"coefficient": found.coefficients}),
-        keyed_frame(axes, dict(zip(VARIABLES, (all_jobs, population, income), strict=True))),
+        keyed_frame({"year": places.years, "fips": places.fips}, totals),
     )
 
 

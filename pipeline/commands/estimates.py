@@ -20,7 +20,7 @@ def estimates(vintage: OptionalVintage = None, home: Home = DEFAULT_HOME) -> Non
 
     with connect(home) as connection:
         year = find_vintage(connection, vintage)
-        rows = connection.execute(ESTIMATES, [year]).pl()
+        rows = connection.sql(ESTIMATES, params=[year]).pl()
     if rows.is_empty():
         raise TieboutError(f"Vintage {year} has no estimates. `tiebout run --vintage {year}` makes them.")
     announce_synthetic(home)

@@ -3,13 +3,14 @@
 import polars as pl
 
 from tiebout.pipeline.calibration import trends
-from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.context import Context, Reader
 from tiebout.pipeline.engine.step import Outputs, step
 from tiebout.pipeline.sources.bea import regional as bea
+from tiebout.pipeline.sources.bea.regional_table import RegionalTable
 from tiebout.pipeline.tables import trends as tables
 from tiebout.pipeline.tables.history import COUNTY_REGION, STATE_INDUSTRY, STATE_REGION
 from tiebout.pipeline.tables.sic import COUNTY_SECTOR, STATE_CONVERTED
-from tiebout.pipeline.tables.structure import NATIONAL_PATH
+from tiebout.pipeline.tables.structure import NATIONAL_PATH, STATE_PRICE_HISTORY
 
 LONG_STATE_INCOME = bea.regional_source(
     "SAINC4",
@@ -21,22 +22,30 @@ STATE_OUTPUTS = (tables.STATE_TREND, tables.STATE_TREND_COEFFICIENT, tables.STAT
 COUNTY_OUTPUTS = (tables.COUNTY_TREND, tables.COUNTY_TREND_COEFFICIENT, tables.COUNTY_TOTALS)
 
 
+def state_places(reader: Reader, older: RegionalTable | None) -> trends.Places:
+    parts = (
+        reader.scan(table).select("fips", "year", "industry", "jobs")
+        for table in (STATE_CONVERTED, STATE_INDUSTRY)
+    )
+    totals, prices = reader.read(STATE_REGION), reader.read(STATE_PRICE_HISTORY)
+    return trends.states(pl.concat(parts).collect(), totals, older, prices, reader.load(NATIONAL_PATH))
+
+
+def county_places(reader: Reader, older: RegionalTable) -> trends.Places:
+    return trends.counties(
+        reader.read(COUNTY_SECTOR), reader.read(COUNTY_REGION), older, reader.load(NATIONAL_PATH)
+    )
+
+
 @step(
     outputs=STATE_OUTPUTS,
-    inputs=[STATE_INDUSTRY, STATE_CONVERTED, STATE_REGION, NATIONAL_PATH],
+    inputs=[STATE_INDUSTRY, STATE_CONVERTED, STATE_REGION, STATE_PRICE_HISTORY, NATIONAL_PATH],
     sources=[LONG_STATE_INCOME],
 )
 def state_trends(context: Context) -> Outputs:
     """Each state's expected share of the nation's jobs, people and income over ten years."""
-    parts = (
-        context.scan(table).select("fips", "year", "industry", "jobs")
-        for table in (STATE_CONVERTED, STATE_INDUSTRY)
-    )
-    older = bea.read_optional(context, LONG_STATE_INCOME, trends.FIRST_YEAR)
-    found = trends.state_trends(
-        pl.concat(parts).collect(), context.read(STATE_REGION), older, context.load(NATIONAL_PATH)
-    )
-    return dict(zip(STATE_OUTPUTS, found, strict=True))
+    places = state_places(context, bea.read_optional(context, LONG_STATE_INCOME, trends.FIRST_YEAR))
+    return dict(zip(STATE_OUTPUTS, trends.fit(places), strict=True))
 
 
 @step(
@@ -47,8 +56,5 @@ def state_trends(context: Context) -> Outputs:
 )
 def county_trends(context: Context) -> Outputs:
     """Each county's expected share of its state's jobs, people and income over ten years."""
-    older = bea.read_source(context, bea.COUNTY_INCOME, trends.FIRST_YEAR)
-    found = trends.county_trends(
-        context.read(COUNTY_SECTOR), context.read(COUNTY_REGION), older, context.load(NATIONAL_PATH)
-    )
-    return dict(zip(COUNTY_OUTPUTS, found, strict=True))
+    places = county_places(context, bea.read_source(context, bea.COUNTY_INCOME, trends.FIRST_YEAR))
+    return dict(zip(COUNTY_OUTPUTS, trends.fit(places), strict=True))
