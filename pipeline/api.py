@@ -19,7 +19,7 @@ from tiebout.pipeline.engine.partition import BASELINE, STATES
 from tiebout.pipeline.errors import TieboutError
 from tiebout.pipeline.exports.export import export
 from tiebout.pipeline.operations.progress import Progress
-from tiebout.pipeline.results import effects
+from tiebout.pipeline.results import effects, ranges
 from tiebout.pipeline.results.focus import Focus, Regions
 from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run, find_run
 from tiebout.pipeline.results.summary import require_effects
@@ -142,6 +142,15 @@ class Forecast:
     def occupation_effects(self, regions: Places = ()) -> pl.DataFrame:
         with self._open(regions, compared=True) as (run, focus):
             return effects.occupation_effects(run, focus)
+
+    def ranges(self, regions: Places = ()) -> pl.DataFrame:
+        """80% ranges by variable and year: of the effects, or of a baseline's levels."""
+        with self._open(regions) as (run, focus):
+            find = ranges.effect_ranges if run.about()["compared_with"] else ranges.baseline_ranges
+            found = find(Regions(run), focus)
+        if found.bands.is_empty():
+            raise TieboutError(found.meaning)
+        return found.bands.select("variable", "year", "low", "high")
 
     def table(self, name: str) -> pl.DataFrame:
         """This forecast's rows of any table or view that has a scenario column, for every region."""

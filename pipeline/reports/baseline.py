@@ -12,10 +12,12 @@ from tiebout.pipeline.reports.drawing import charts, maps
 from tiebout.pipeline.reports.drawing.charts import Line
 from tiebout.pipeline.reports.drawing.page import Block, Bullets, Page, Pair, Section, Text, Tile, bars
 from tiebout.pipeline.reports.outlook import FIVE_YEAR_AGE, Outlook, components_chart
-from tiebout.pipeline.results import effects, ranges, words
+from tiebout.pipeline.results import effects, words
 from tiebout.pipeline.results.effects import IN_FOCUS
 from tiebout.pipeline.results.focus import Focus, Regions
+from tiebout.pipeline.results.ranges import Ranges, baseline_ranges
 from tiebout.pipeline.results.runs import HERE, Run
+from tiebout.pipeline.tables.evaluation import MODEL
 
 YEARS_OF_HISTORY = 20
 TABLE_ROWS: dict[str, tuple[str, Callable[..., str]]] = {
@@ -34,7 +36,7 @@ def baseline_page(run: Run, named: Sequence[str], year: int | None) -> Page:
     regions = Regions(run)
     focus = regions.named(named) if named else regions.default()
     outlook = Outlook(effects.levels(run, focus), run.vintage, year)
-    bands = ranges.baseline_ranges(run, focus)
+    ranges = baseline_ranges(regions, focus)
     components = run.frame(
         "SELECT year, sum(COLUMNS(['births', 'deaths', 'net_migration'])) FROM forecast.components "
         f"WHERE {HERE} AND {IN_FOCUS} AND year > vintage GROUP BY year ORDER BY year",
@@ -48,33 +50,33 @@ def baseline_page(run: Run, named: Sequence[str], year: int | None) -> Page:
         f"{outlook.sources_of_growth(components)}",
         tiles_title=f"In {outlook.last}, with money in {run.vintage} dollars",
         tiles=[
-            _tile(outlook, bands, label)
+            _tile(outlook, ranges, label)
             for label in ("Jobs", "Population", "Real GDP", "Real disposable income a head")
         ],
         sections=[
-            _over_time(run, focus, outlook, bands),
+            _over_time(run, focus, outlook, ranges),
             _people(run, focus, outlook, components),
             _sectors(run, focus, outlook),
             _where(regions, focus, outlook),
-            accuracy(run),
+            accuracy(run, MODEL),
             _assumptions(run, outlook),
             provenance.data_section(run, focus),
         ],
     )
 
 
-def _tile(outlook: Outlook, bands: pl.DataFrame, label: str) -> Tile:
+def _tile(outlook: Outlook, ranges: Ranges, label: str) -> Tile:
     column, say = TABLE_ROWS[label]
-    ends = bands.filter(variable=column, year=outlook.last).select("low", "high").rows()
+    ends = ranges.at(column, outlook.last)
     return outlook.tile(
         label.replace("disposable ", ""),
         column,
         say,
-        "".join(f"80% range: {words.between(say, *each)}" for each in ends),
+        f"80% range: {words.between(say, *ends)}" if ends else "",
     )
 
 
-def _over_time(run: Run, focus: Focus, outlook: Outlook, bands: pl.DataFrame) -> Section:
+def _over_time(run: Run, focus: Focus, outlook: Outlook, ranges: Ranges) -> Section:
     history = run.frame(
         "SELECT year, sum(jobs) AS jobs, sum(population) AS population FROM analysis.timeline "
         f"WHERE {HERE} AND {IN_FOCUS} AND year BETWEEN vintage - $back AND vintage GROUP BY year ORDER BY "
@@ -92,9 +94,9 @@ def _over_time(run: Run, focus: Focus, outlook: Outlook, bands: pl.DataFrame) ->
         column = TABLE_ROWS[label][0]
         lines = [Line("History", history.select("year", column), charts.PAST)] if column in history else []
         lines.append(Line("Forecast", outlook.levels.select("year", column)))
-        figures.append(charts.paths(label, unit, lines, bands.filter(variable=column), zero=False))
+        figures.append(charts.paths(label, unit, lines, ranges.bands.filter(variable=column), zero=False))
     note = f"Real figures are in {real}. Consumer prices are 100 for the nation in {run.vintage}"
-    meaning = Text(ranges.explain_baseline(run, focus, bands), "command")
+    meaning = Text(ranges.meaning, "command")
     return Section("Over time", [Pair(figures), meaning, outlook.table(TABLE_ROWS, "Year by year", note)])
 
 

@@ -9,6 +9,7 @@ from tiebout.model.projection.inputs import Regime
 from tiebout.pipeline.errors import TieboutError
 from tiebout.pipeline.geography.names import PlaceNames
 from tiebout.pipeline.reports import places, provenance
+from tiebout.pipeline.reports.accuracy import accuracy
 from tiebout.pipeline.reports.drawing import charts, maps
 from tiebout.pipeline.reports.drawing.charts import Line
 from tiebout.pipeline.reports.drawing.page import (
@@ -26,6 +27,7 @@ from tiebout.pipeline.reports.outlook import FIVE_YEAR_AGE, Outlook, components_
 from tiebout.pipeline.results import words
 from tiebout.pipeline.results.focus import Regions
 from tiebout.pipeline.results.runs import HERE, Run
+from tiebout.pipeline.tables.evaluation import PROJECTION
 
 OTHER_COLOURS = (charts.ORANGE, charts.GREEN, charts.PURPLE, "#a08300", "#b0457a")
 REGIMES = {
@@ -83,6 +85,7 @@ def projection_page(run: Run, named: Sequence[str], year: int | None) -> Page:
             _over_time(run, region, outlook, components),
             Section("Ages", [outlook.ages(people)]),
             _counties(regions, rows, outlook),
+            accuracy(run, PROJECTION),
             _assumptions(run, outlook),
             provenance.data_section(run, regions.named([region])),
         ],

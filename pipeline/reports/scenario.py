@@ -25,7 +25,8 @@ from tiebout.pipeline.reports.drawing.page import (
     bars,
 )
 from tiebout.pipeline.reports.who_gains import who_gains
-from tiebout.pipeline.results import effects, ranges, words
+from tiebout.pipeline.results import effects, words
+from tiebout.pipeline.results.ranges import Ranges, effect_ranges
 from tiebout.pipeline.results.runs import HERE, Run
 from tiebout.pipeline.results.summary import HEADLINES, JOBS, MORE, Measure, Summary
 
@@ -36,15 +37,15 @@ MOST_BARS, MOST_REGIONS = 12, 10
 
 def scenario_page(run: Run, regions: Sequence[str], year: int | None) -> Page:
     summary = Summary(run, regions, year)
-    bands = ranges.effect_ranges(run, summary.focus)
+    ranges = effect_ranges(summary.regions, summary.focus)
     return Page(
         kind="Economic and demographic effects",
         title=summary.about["title"],
         lead=_lead(summary),
         tiles_title=f"Effects on {summary.focus.name} in {summary.year}, against the baseline",
-        tiles=[_tile(summary, measure, bands) for measure in HEADLINES],
+        tiles=[_tile(summary, measure, ranges) for measure in HEADLINES],
         sections=[
-            _over_time(summary, bands),
+            _over_time(summary, ranges),
             _industries(summary),
             _where(summary),
             who_gains(summary),
@@ -84,18 +85,18 @@ def _lead(summary: Summary) -> str:
     )
 
 
-def _tile(summary: Summary, measure: Measure, bands: pl.DataFrame) -> Tile:
+def _tile(summary: Summary, measure: Measure, ranges: Ranges) -> Tile:
     found = summary.at(measure.variable)
-    ends = bands.filter(variable=measure.variable, year=summary.year).select("low", "high").rows()
+    ends = ranges.at(measure.variable, summary.year)
     return Tile(
         measure.label,
         measure.say(found["effect"], signed=True),
         f"{words.percent(found['percent'], signed=True)} of the baseline",
-        "".join(f"80% range: {words.between(measure.say, low, high)}" for low, high in ends),
+        f"80% range: {words.between(measure.say, *ends)}" if ends else "",
     )
 
 
-def _over_time(summary: Summary, bands: pl.DataFrame) -> Section:
+def _over_time(summary: Summary, ranges: Ranges) -> Section:
     run, figures = summary.run, []
     for measure in HEADLINES:
         lines = [
@@ -108,7 +109,7 @@ def _over_time(summary: Summary, bands: pl.DataFrame) -> Section:
             direct = pl.DataFrame(sorted(summary.direct.items()), ["year", "jobs"], orient="row")
             lines.append(Line("Direct jobs", direct, charts.GREY, dashed=True))
         unit = {"jobs": "jobs", "population": "residents"}.get(measure.variable, f"{run.vintage} dollars")
-        band = bands.filter(variable=measure.variable)
+        band = ranges.bands.filter(variable=measure.variable)
         figures.append(charts.paths(measure.label, f"{unit}, above or below the baseline", lines, band))
     table = Grid(
         ["", *map(str, summary.years)],
@@ -116,8 +117,7 @@ def _over_time(summary: Summary, bands: pl.DataFrame) -> Section:
         f"Effects on {summary.focus.name}, year by year",
         f"Each is that year's whole difference from the baseline, in {run.vintage} dollars",
     )
-    meaning = ranges.explain_effects(run, summary.focus, bands)
-    return Section("Over time", [Pair(figures), Text(meaning, "command"), table, _cumulative(summary)])
+    return Section("Over time", [Pair(figures), Text(ranges.meaning, "command"), table, _cumulative(summary)])
 
 
 def _cumulative(summary: Summary) -> Grid:

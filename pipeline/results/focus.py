@@ -55,6 +55,11 @@ class Regions:
         states = self.members.filter(pl.col("region").is_in(focus.regions))["state"].unique().to_list()
         return sorted(set(self.members.filter(pl.col("state").is_in(states))["region"]))
 
+    def whole_state(self, focus: Focus) -> str | None:
+        """The FIPS code of the state that the focus's regions make up exactly, if there is one."""
+        states = set(self.members.filter(pl.col("region").is_in(focus.regions))["state"])
+        return states.pop() if len(states) == 1 and self.in_states_of(focus) == list(focus.regions) else None
+
     def group(self, regions: Sequence[str]) -> Focus:
         chosen = tuple(sorted(set(regions)))
         if len(chosen) == len(self.codes):

@@ -1,24 +1,87 @@
-"""The 80% ranges of baselines and of effects, where they have been computed."""
+"""The 80% ranges of baselines and of effects, and what to tell a reader about them or their absence."""
+
+from dataclasses import dataclass
 
 import polars as pl
 
-from tiebout.pipeline.results.focus import Focus
-from tiebout.pipeline.results.runs import Run
+from tiebout.pipeline.results.focus import Focus, Regions
+from tiebout.pipeline.results.runs import HERE, Run
+from tiebout.pipeline.tables.evaluation import CHANGED_REGIONS
 
+EFFECT_RANGE = "evaluation.effect_range"
 NONE = pl.DataFrame(schema={"variable": pl.String, "year": pl.Int32, "low": pl.Float64, "high": pl.Float64})
+SINGLE = "each figure is a single estimate."
+DO_NOT_ADD = f"The ranges of several regions do not add, so {SINGLE} To see one region's, use `--region`."
+LAUNCH_YEARS_BEFORE = 8
 
 
-def effect_ranges(run: Run, focus: Focus) -> pl.DataFrame:
-    return NONE
+@dataclass(frozen=True)
+class Ranges:
+    """`bands` has variable, year, low and high. `meaning` sets commands between backticks."""
+
+    bands: pl.DataFrame
+    meaning: str
+
+    def at(self, variable: str, year: int) -> tuple[float, float] | None:
+        found = self.bands.filter(variable=variable, year=year).select("low", "high").rows()
+        return (found[0][0], found[0][1]) if found else None
 
 
-def baseline_ranges(run: Run, focus: Focus) -> pl.DataFrame:
-    return NONE
+def effect_ranges(regions: Regions, focus: Focus) -> Ranges:
+    run = regions.run
+    if not run.has(EFFECT_RANGE) or run.is_stale(EFFECT_RANGE):
+        command = f"tiebout ranges {run.scenario} {_where(run)}"
+        return Ranges(NONE, f"Ranges have not been computed, so {SINGLE} To add them, run `{command}`.")
+    if len(focus.regions) > 1 and focus.regions != regions.default().regions:
+        return Ranges(NONE, DO_NOT_ADD)
+    bands = run.frame(
+        f"SELECT variable, year, low, median, high, draws FROM {EFFECT_RANGE} WHERE {HERE} AND region = "
+        "$region ORDER BY ALL",
+        region=focus.regions[0] if len(focus.regions) == 1 else CHANGED_REGIONS,
+    )
+    if bands.is_empty():
+        return Ranges(NONE, DO_NOT_ADD)
+    last = max(bands["year"])
+    until = f", to {last}" if last < run.about()["last_year"] else ""
+    return Ranges(
+        bands,
+        f"The shaded range holds 80% of {bands['draws'][0]} runs{until}, each with the parameters drawn from "
+        "their standard errors. It leaves out doubt about the scenario itself, the assumed parameters and "
+        "the model's form, so the true uncertainty is wider.",
+    )
 
 
-def explain_effects(run: Run, focus: Focus, bands: pl.DataFrame) -> str:
-    return "Ranges have not been computed for this scenario: each figure is a single estimate."
+def baseline_ranges(regions: Regions, focus: Focus) -> Ranges:
+    run = regions.run
+    if len(focus.regions) == len(regions.codes):
+        return Ranges(
+            NONE,
+            "The nation's path is an assumption of the forecast, and has no range. For a region's, use "
+            "`--region`.",
+        )
+    region = focus.regions[0] if len(focus.regions) == 1 else regions.whole_state(focus)
+    if region is None:
+        return Ranges(NONE, DO_NOT_ADD)
+    bands = run.frame(
+        "SELECT variable, year, low, high, extrapolated, launches FROM evaluation.baseline_range "
+        f"WHERE {HERE} AND region = $region ORDER BY ALL",
+        region=region,
+    )
+    if bands.is_empty():
+        command = f"tiebout backtest {_where(run)} --launch {run.vintage - LAUNCH_YEARS_BEFORE}"
+        return Ranges(NONE, f"Ranges have not been computed, so {SINGLE} To add them, run `{command}`.")
+    beyond = bands.filter("extrapolated")["year"].to_list()
+    return Ranges(
+        bands,
+        f"The shaded range is as wide as 80% of the model's errors in forecasts from {bands['launches'][0]}. "
+        + (
+            f"From {min(beyond)} on it extends those errors further than they were measured. "
+            if beyond
+            else ""
+        )
+        + "It takes the nation's path as known, so the true uncertainty is wider.",
+    )
 
 
-def explain_baseline(run: Run, focus: Focus, bands: pl.DataFrame) -> str:
-    return "Ranges have not been computed for this forecast: each figure is a single estimate."
+def _where(run: Run) -> str:
+    return f"--vintage {run.vintage}" + f" --area {run.area}" * (run.area != "states")

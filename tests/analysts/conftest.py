@@ -10,6 +10,8 @@ from manual_pages import follow
 from tiebout.pipeline.api import Study
 from tiebout.pipeline.calibration.areas import store_area
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.evaluation.ranging import draw_ranges
+from tiebout.pipeline.operations.progress import Progress
 
 # Text that a browser, SQL, a spreadsheet or a terminal would act on.
 AWKWARD_TITLE = "=1+1 <script>document.title='x'</script> & 'quotes'; DROP TABLE t; {{ 7*7 }} [bold] é"
@@ -47,4 +49,5 @@ def awkward(tutorial):
         industries="Manufacturing",
         add={2020: -300, 2021: -600},
     )
+    draw_ranges(tutorial.home, "closing", 2018, area, draws=10, through=2021, progress=Progress(quiet=True))
     return SimpleNamespace(forecast=forecast, title=AWKWARD_TITLE, regions=AWKWARD_REGIONS)

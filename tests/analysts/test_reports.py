@@ -129,6 +129,60 @@ def test_a_vintage_report_gives_the_estimated_share(pages, home):
     )
 
 
+def test_who_gains_gives_the_equity_tables(pages, home):
+    where = "scenario = 'hospital' AND region = '03000' AND year = 2029"
+    women = query(home, f"FROM equity.race_gender WHERE {where} AND sex = 'female'")
+    poorest = query(home, f"FROM equity.prices WHERE {where} AND grouping = 'quintile' AND income_group = 1")
+    text = text_of(pages["scenario"]).partition("Who gains")[2]
+    assert figure(text, r"Women \S+% \+([\d,]+)") == pytest.approx(sum(women["jobs_change"]), rel=0.005)
+    assert figure(text, r"Lowest fifth by income (\S+)%") == pytest.approx(
+        poorest["price_index_percent"].item(), rel=0.05
+    )
+
+
+def test_without_ranges_a_report_says_so_and_how_to_get_them(pages):
+    for page, command in (
+        ("counties", "ranges hospital-taxed --vintage 2018 --area XA"),
+        ("baseline", "backtest --vintage 2018 --launch 2010"),
+    ):
+        text = text_of(pages[page])
+        assert "Ranges have not been computed" in text and f"tiebout {command}" in text
+        assert "80% range" not in text
+
+
+def test_a_scenarios_ranges_are_shown_once_drawn(pages, awkward):
+    text = text_of(pages["closing"])
+    stored = awkward.forecast.table("evaluation.effect_range").filter(
+        region=awkward.regions[0], variable="jobs", year=2021
+    )
+    assert f"80% range: {words.between(words.count, stored['low'].item(), stored['high'].item())}" in text
+    assert "80% of 10 runs, to 2021" in text
+    with pytest.raises(TieboutError, match="do not add"):
+        awkward.forecast.ranges(["Cedar", "Elm"])
+
+
+def test_a_baselines_ranges_and_accuracy_come_from_its_backtests(home, tmp_path):
+    launch = "2018 AS vintage, 'states' AS area, 2010 AS launch, 'jobs' AS variable, 'state' AS level"
+    with altered(home, tmp_path) as warehouse:
+        warehouse.execute(
+            f"INSERT INTO evaluation.error_spread BY NAME SELECT {launch}, ln(1.25) AS scale, 0 AS "
+            "horizon_power, 0 AS size_power, 8 AS longest_horizon, 40 AS cases"
+        )
+        warehouse.execute(
+            f"INSERT INTO evaluation.score BY NAME SELECT {launch}, 5 AS regions, * FROM (VALUES ('model', "
+            "2011, 1), ('model', 2018, 4.2), ('half_trend', 2018, 3.9), ('full_trend', 2018, 6)) t(method, "
+            "year, mape)"
+        )
+    text = text_of(report(tmp_path, tmp_path / "a.html", area="XA"))
+    jobs = query(
+        home,
+        "SELECT sum(jobs) FROM forecast.region WHERE area = 'XA' AND scenario = 'baseline' AND region LIKE "
+        "'03%' AND year = 2060",
+    ).item()
+    assert f"80% range: {words.between(words.count, jobs / 1.25, jobs * 1.25)}" in text
+    assert "From 2027 on it extends" in text and "Jobs 5 states 2010 to 2018 4.2% 3.9%" in text
+
+
 def test_every_report_is_one_file_and_calls_its_data_synthetic(pages):
     for path in pages.values():
         source = path.read_text(encoding="utf-8")
@@ -201,6 +255,16 @@ def test_the_headline_year():
     assert effects.headline_year(range(2020, 2061), jobs, 2060) == 2029
     assert effects.headline_year(range(2020, 2026), jobs, 2025) == 2025
     assert effects.headline_year([2020, 2021, 2022], jobs, 2060) == 2021
+
+
+def test_a_map_of_every_county_draws_each_once():
+    draw = np.random.default_rng(5)
+    ranges = {"longitude": (-120, -75), "latitude": (30, 47), "population": (1e3, 1e6), "percent": (-20, 40)}
+    counties = pl.DataFrame({name: draw.uniform(*ends, 400) for name, ends in ranges.items()})
+    classes = maps.by_even_steps(counties["percent"].to_list())
+    svg = maps.national_map("Growth", "", counties, classes).svg
+    assert svg.count(f'fill="{maps.GAINS[-1]}"') == (counties["percent"] >= 30).sum()
+    assert sum(svg.count(f'fill="{colour}"') for colour in classes.colours) == 400
 
 
 def test_circles_are_moved_apart_and_shades_keep_their_order():

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -35,6 +36,7 @@ GAINS = ("#d3e3f3", "#9cc0e2", "#4f8cc4", "#17497b")
 LOSSES = ("#fbe2cd", "#f2b583", "#d9793a", "#97400e")
 NEUTRAL, DARK = "#e9ebee", (*GAINS[2:], *LOSSES[2:])
 MAP_HEIGHT, SMALLEST_RADIUS, LETTER_WIDTH, LINE_HEIGHT = 340, 3.5, 6.2, 12
+MOST_LABELS = 30
 X, Y = alt.X("x:Q", scale=None, axis=None), alt.Y("y:Q", scale=None, axis=None)
 
 
@@ -159,15 +161,18 @@ def _fitted(centers: Floats, radii: Floats) -> tuple[Floats, Floats]:
 
 
 def _labels(circles: pl.DataFrame) -> pl.DataFrame:
-    """Each name inside its circle or else beside it, as long as it covers nothing."""
+    """The largest circles' names, each inside its circle or else beside it, as long as it covers nothing."""
     centers, radii = circles.select("x", "y").to_numpy(), circles["radius"].to_numpy()
     taken: list[tuple[Floats, Floats]] = []
     rows = []
-    for name, ink, center, radius in zip(circles["name"], circles["ink"], centers, radii, strict=True):
-        half = np.array([LETTER_WIDTH * len(name), LINE_HEIGHT]) / 2
-        if half[0] < radius:
-            rows.append((name, ink, *center))
+    for at, (name, ink) in enumerate(circles.head(MOST_LABELS).select("name", "ink").rows()):
+        center, radius = centers[at], radii[at]
+        lines = textwrap.wrap(name, max(int(2 * radius / LETTER_WIDTH), 1), break_long_words=False)
+        if len(lines) <= 2 and LETTER_WIDTH * max(map(len, lines)) < 2 * radius:
+            top = center[1] - LINE_HEIGHT * (len(lines) - 1) / 2
+            rows += [(line, ink, center[0], top + LINE_HEIGHT * n) for n, line in enumerate(lines)]
             continue
+        half = np.array([LETTER_WIDTH * len(name), LINE_HEIGHT]) / 2
         for direction in ((1, 0), (-1, 0), (0, 1), (0, -1)):
             spot = center + np.array(direction) * (half + radius + 1.5)
             gaps = np.linalg.norm(np.maximum(np.abs(centers - spot) - half, 0), axis=1)
