@@ -1,9 +1,9 @@
 """The job-driven projection: its speed, its identities in every state, and its error out of sample.
 
-    python benchmarks/projection.py --home HOME --mirror MIRROR [--area UT | --area counties]
+    python benchmarks/projection.py --home HOME --mirror MIRROR [--area UT | counties | states]
 
-With `counties`, every state takes its jobs from the all-county forecast. The forecast is built if it
-is stale. Nothing is published.
+`counties` and `states` project every state; with `states`, each county's jobs grow as its state's.
+The forecast is built if it is stale. Nothing is published.
 """
 
 import argparse
@@ -41,6 +41,13 @@ def later_estimates(supplier: Supplier, vintage: int, year: int) -> pl.DataFrame
     return to_areas(series.filter(year=year), ["population"], ["year"])
 
 
+def county_jobs(forecast: pl.DataFrame, data: StateData, area: str) -> Floats:
+    if area != "states":
+        return forecast_jobs(forecast, data.places)
+    state = forecast.filter(region=data.places.state).sort("year")["jobs"].to_numpy()
+    return np.outer(state / state[0], data.postcensal.jobs[-1])
+
+
 def with_actual_jobs(jobs: Floats, actual: pl.DataFrame, data: StateData) -> Floats:
     """BEA's later job growth for as long as it is published, and the forecast's after that."""
     years = sorted(set(actual.filter(pl.col("year") >= data.vintage)["year"]))
@@ -63,7 +70,7 @@ def predictions(
     yield "constant share of the model's state", shares * model.sum()
     yield (
         "model, the state's age schedule and no retiree pattern",
-        projected(states.data(data.places.postal, overrides=plain), jobs),
+        projected(states.data(data.places.postal, year - data.vintage, plain), jobs),
     )
     yield "model, jobs per employed held", projected(data, jobs, hold_jobs_per_employed=True)
     yield "hindsight: model on actual jobs", projected(data, with_actual_jobs(jobs, actual_jobs, data))
@@ -94,7 +101,7 @@ def main() -> None:
     parser.add_argument("--mirror", type=Path)
     parser.add_argument("--vintage", type=int, default=2018)
     parser.add_argument("--year", type=int, default=2024)
-    parser.add_argument("--area", default="UT", help="a postal code, or counties for every state")
+    parser.add_argument("--area", default="UT", help="a postal code, counties or states")
     parser.add_argument("--stored", action="store_true", help="take the stored forecasts as they are")
     given = parser.parse_args()
     home, where = Home(given.home), Partition(given.vintage, given.area)
@@ -107,9 +114,9 @@ def main() -> None:
         read_regional(supplier.files(COUNTY_JOBS, given.vintage)).select(lines=[TOTAL_JOBS_LINE]).frame()
     )
     misses, rows = [], []
-    for area in states.postal_codes if given.area == "counties" else [given.area]:
+    for area in states.postal_codes if given.area in ("counties", "states") else [given.area]:
         data = states.data(area)
-        jobs = forecast_jobs(forecast, data.places)
+        jobs = county_jobs(forecast, data, given.area)
         misses.append({"area": area, **largest_misses(data, jobs)})
         actual = to_array(estimates, "population", {"fips": data.places.counties})
         for method, predicted in predictions(states, data, jobs, actual_jobs, given.year, actual.sum()):
