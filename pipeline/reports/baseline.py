@@ -182,12 +182,13 @@ def _assumptions(run: Run, outlook: Outlook) -> Section:
     points = [
         f"The regions add up to a national forecast, in which jobs grow by {jobs} a year, real GDP by "
         f"{product} and consumer prices by {prices}.",
-        "Within the nation, each region grows by its mix of industries, its costs and its pull on migrants. "
-        "No plant opening, disaster or change in state policy is foreseen.",
+        "Within the nation, each region grows by its past trend, which fades, and by its mix of industries, "
+        "its costs and its pull on migrants. No plant opening, disaster or change in state policy is "
+        "foreseen.",
         provenance.JOBS_DEFINED,
     ]
     if overrides := json.loads(run.about()["parameters"]):
         points.append(
             f"It was run with {words.listed([f'{name} = {value:g}' for name, value in overrides.items()])}."
         )
-    return Section("What was assumed", [Bullets(points), *provenance.run_notes(run)])
+    return Section("What was assumed", [Bullets(points), *provenance.run_notes(run.notes())])

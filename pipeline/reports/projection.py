@@ -26,7 +26,7 @@ from tiebout.pipeline.reports.drawing.page import (
 from tiebout.pipeline.reports.outlook import FIVE_YEAR_AGE, Outlook, components_chart
 from tiebout.pipeline.results import words
 from tiebout.pipeline.results.focus import Regions
-from tiebout.pipeline.results.runs import HERE, Run
+from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run
 from tiebout.pipeline.tables.evaluation import PROJECTION
 
 OTHER_COLOURS = (charts.ORANGE, charts.GREEN, charts.PURPLE, "#a08300", "#b0457a")
@@ -90,7 +90,7 @@ def projection_page(run: Run, named: Sequence[str], year: int | None) -> Page:
             provenance.data_section(run, regions.named([region])),
         ],
         warnings=["The data or the forecast behind this projection has changed since it was made."]
-        * run.is_stale("projection.region"),
+        * run.is_stale(PROJECTIONS),
     )
 
 
@@ -191,4 +191,4 @@ def _assumptions(run: Run, outlook: Outlook) -> Section:
         for _, regime, first, last in spans.rows()
     ]
     blocks: list[Block] = [outlook.table(ASSUMED_ROWS, "", ""), Bullets(points, "What sets migration")]
-    return Section("What was assumed", [*blocks, *provenance.run_notes(run)])
+    return Section("What was assumed", [*blocks, *provenance.run_notes(run.notes(PROJECTIONS))])

@@ -66,8 +66,7 @@ def sources(run: Run) -> Bullets:
     return Bullets(items, title, compact=True)
 
 
-def run_notes(run: Run) -> list[Block]:
-    notes = run.notes()
+def run_notes(notes: list[str]) -> list[Block]:
     return [Bullets(notes, "Notes from the run")] if notes else []
 
 

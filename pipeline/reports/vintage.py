@@ -191,7 +191,7 @@ def _checks(run: Run, checks: pl.DataFrame) -> Section:
     if failed := checks.filter(~pl.col("passed")).select("subject", "detail").rows():
         blocks.append(Grid(["Subject", "Finding"], failed, "Warnings", labels=2, small=True))
     revised = run.frame(
-        "SELECT table_name || '.' || column_name, from_vintage, rows_revised, revision_percent FROM "
+        "SELECT table_name || ': ' || column_name, from_vintage, rows_revised, revision_percent FROM "
         "meta.changes WHERE to_vintage = $vintage AND rows_revised > 0 AND NOT regexp_matches(column_name, "
         "'_(low|high|variance)$') ORDER BY revision_percent DESC, 1, 2 LIMIT $most",
         most=MOST_REVISIONS,

@@ -61,12 +61,15 @@ class Run:
     def is_synthetic(self) -> bool:
         return is_synthetic(self.connection)
 
-    def notes(self) -> list[str]:
-        return (
-            self.frame(f"SELECT note FROM meta.notes WHERE {HERE}")["note"]
-            .unique(maintain_order=True)
-            .to_list()
+    def notes(self, table: str = FORECASTS) -> list[str]:
+        """The notes of its forecast or of its projection, which may share a name."""
+        found = self.frame(
+            f"SELECT note FROM meta.notes WHERE {HERE} AND $projection = "
+            "(step IN (SELECT step FROM meta.partitions WHERE table_name = $table))",
+            projection=table == PROJECTIONS,
+            table=PROJECTIONS,
         )
+        return found["note"].unique(maintain_order=True).to_list()
 
 
 def find_vintage(connection: duckdb.DuckDBPyConnection, vintage: int | None) -> int:

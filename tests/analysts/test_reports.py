@@ -121,6 +121,13 @@ def test_a_baseline_and_a_projection_give_their_own_figures(pages, home):
         assert f" to {words.count(query(home, sql, [area, year])['population'].item())}, or " in text
 
 
+def test_a_baseline_does_not_take_the_notes_of_the_projection_that_shares_its_name(pages, home, tmp_path):
+    notes = query(home, "SELECT note FROM meta.notes WHERE step = 'projection'")["note"]
+    baseline = text_of(report(home, tmp_path / "a.html", area="XA"))
+    assert len(notes) > 0
+    assert all(note in text_of(pages["projection"]) and note not in baseline for note in notes)
+
+
 def test_a_vintage_report_gives_the_estimated_share(pages, home):
     cells = query(home, "FROM history.industry WHERE year = 2018 AND fips LIKE '%000'")
     estimated = cells.filter(pl.col("jobs_status") != "published")
