@@ -82,13 +82,11 @@ class Block:
         # The national rates are averages over students and others; these are the others' rates.
         self._not_student = ratio(self._vintage_civilian.sum(axis=0), workers.sum(axis=0), 1.0)
         rates = self._national_rates(0)
-        self._effects, self._coverage = fixed_effects(
-            inputs.participation_ratio, rates, workers, inputs.labor_force
-        )
+        self._effects = fixed_effects(inputs.participation_ratio, rates, workers, inputs.labor_force)
         self._vintage_supply = self._effects * rates * workers
         potential = headcount(rates * workers)
         self._vintage = _people(
-            age_measures(inputs.cohorts), potential, inputs.labor_force, inputs.unemployment_rate
+            age_measures(inputs.cohorts), potential, headcount(self._vintage_supply), inputs.unemployment_rate
         )
         self._amenity = economic.calibrated_amenity(
             inputs.migration, self._vintage.population, potential, parameters
@@ -234,7 +232,7 @@ class Block:
         national = now.control.fixed("national_opportunity", opportunity.national)
         relative = opportunity.regional / (national * self._vintage_opportunity)
         rates = now.work.participation(self._response.factors(relative, signals.real_wage))
-        supply = self._coverage * now.work.labor_force(rates, flows)
+        supply = now.work.labor_force(rates, flows)
         labor_force = now.control.scale("labor_force", supply, self._nation.labor_force[now.at])
         measures = now.measures + flows.moved(now.mover_measures)
         unemployment = self._unemployment(signals, measures[:, 0], labor_force)

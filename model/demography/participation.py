@@ -11,7 +11,7 @@ from tiebout.model.demography.inputs import Elasticities
 from tiebout.model.demography.special import SpecialYear
 
 HIGHEST_CALIBRATED_RATE = 0.97
-CALIBRATION_ROUNDS = 12
+CALIBRATION_ROUNDS = 40
 
 
 def civilians(cohorts: Floats, special: SpecialYear, nursing_share: Floats) -> Floats:
@@ -25,20 +25,16 @@ def available_workers(civilian: Floats, special: SpecialYear, student_participat
     return np.maximum(civilian - (1.0 - student_participation) * special.students, 0.0)
 
 
-def fixed_effects(
-    pattern: Floats, national_rates: Floats, workers: Floats, labor_force: Floats
-) -> tuple[Floats, Floats]:
+def fixed_effects(pattern: Floats, national_rates: Floats, workers: Floats, labor_force: Floats) -> Floats:
     """Beta 1 of eq. 3-11 by region and cohort, such that the vintage's labor force is the measured one.
 
-    Where even the highest rates fall short of it, as in some oil-field counties, the second result
-    is the multiple of residents that the labor force survey counts. Elsewhere it is one.
+    In a few oil-field counties LAUS counts more workers than there are adults. They get the highest rates.
     """
     rates = np.minimum(national_rates * pattern[..., None], HIGHEST_CALIBRATED_RATE)
     for _ in range(CALIBRATION_ROUNDS):
         shortfall = ratio(labor_force, (rates * workers).sum(axis=(1, 2, 3)), 1.0)
         rates = np.minimum(rates * np.minimum(shortfall, 1.1)[:, None, None, None], HIGHEST_CALIBRATED_RATE)
-    coverage = ratio(labor_force, (rates * workers).sum(axis=(1, 2, 3)), 1.0)
-    return ratio(rates, national_rates), coverage
+    return ratio(rates, national_rates)
 
 
 @dataclass(frozen=True)

@@ -117,5 +117,6 @@ def test_unusual_counties_stay_believable(real, laboratory, tmp_path):
             / first.region["real_disposable_income_per_head"][at]
             < 4
         )
+    assert (last.region["labor_force"] < last.region["population"]).all()
     college = last.cohorts[area.at("c53075")].sum(axis=(1, 2))
     assert college[18:23].sum() > 3 * college[38:43].sum()

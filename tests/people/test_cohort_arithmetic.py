@@ -94,10 +94,9 @@ def test_opportunity_is_a_ratio_of_moving_averages():
 def test_calibrated_rates_stay_below_one_even_where_the_survey_counts_more_workers_than_people():
     workers, national = np.full((2, 13, 2, 4), 1.0), np.linspace(0.1, 0.9, 104).reshape(13, 2, 4)
     measured = np.array([60.0, 300.0])
-    effects, coverage = fixed_effects(np.ones((2, 13, 2)), national, workers, measured)
+    effects = fixed_effects(np.ones((2, 13, 2)), national, workers, measured)
     assert (effects * national).max() < 1
-    assert coverage * (effects * national).sum(axis=(1, 2, 3)) == pytest.approx(measured)
-    assert coverage[0] == pytest.approx(1)
+    assert (effects * national).sum(axis=(1, 2, 3)) == pytest.approx([60, 0.97 * 104], rel=1e-3)
 
 
 def test_unemployment_by_hand():
