@@ -39,7 +39,9 @@ def _what(change: dict[str, Any]) -> str:
         names.get(name, name.replace("_", " ")) for name in (change["selection"] or "").split("; ") if name
     ]
     text = words.label(change["variable"]) + (f": {'; '.join(chosen)}" if chosen else "")
-    return f"{text}. {variable.meaning}." if variable else text
+    if variable and variable.meaning != words.label(variable.name):
+        return f"{text}. {variable.meaning}."
+    return text
 
 
 def _amount(years: list[dict[str, Any]]) -> str:

@@ -64,7 +64,7 @@ def _lead(summary: Summary) -> str:
 
     def more(value: float, things: str) -> str:
         if abs(value) < 0.5:
-            return f"the same number of {things}"
+            return f"no more {things}"
         return f"about {words.count(abs(value))} {'more' if value > 0 else 'fewer'} {things}"
 
     def higher(value: float) -> str:
