@@ -72,7 +72,7 @@ def _tile(outlook: Outlook, ranges: Ranges, label: str) -> Tile:
         label.replace("disposable ", ""),
         column,
         say,
-        f"80% range: {words.between(say, *ends)}" if ends else "",
+        words.between(say, *ends) if ends else "",
     )
 
 

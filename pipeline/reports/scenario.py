@@ -92,7 +92,7 @@ def _tile(summary: Summary, measure: Measure, ranges: Ranges) -> Tile:
         measure.label,
         measure.say(found["effect"], signed=True),
         f"{words.percent(found['percent'], signed=True)} of the baseline",
-        f"80% range: {words.between(measure.say, *ends)}" if ends else "",
+        words.between(measure.say, *ends) if ends else "",
     )
 
 
