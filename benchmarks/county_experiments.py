@@ -48,9 +48,8 @@ def utah(arguments):
         ["Utah, dollars in millions", "State model", "Across its counties", "In Salt Lake County"], rows
     )
     for column in ("residence_adjustment", "personal_income"):
-        print(
-            f"Davis County, 2020, {column}: {counties.change(salt_lake, column, 2020, ['49011']) / 1e6:+.1f} million"
-        )
+        gain = counties.change(salt_lake, column, 2020, ["49011"])
+        print(f"Davis County, 2020, {column}: {gain / 1e6:+.1f} million")
 
 
 if __name__ == "__main__":

@@ -32,9 +32,8 @@ def main():
     seconds = {name: min(timeit.repeat(solve, number=1, repeat=5)) for name, solve in solvers.items()}
     difference = np.abs(solvers["tiebout"]() / solvers["pymrio"]() - 1).max()
     print(f"tiebout {seconds['tiebout'] * 1000:.1f} ms, pymrio {seconds['pymrio'] * 1000:.0f} ms")
-    print(
-        f"{seconds['pymrio'] / seconds['tiebout']:.0f} times as fast; largest relative difference {difference:.1e}"
-    )
+    speedup = seconds["pymrio"] / seconds["tiebout"]
+    print(f"{speedup:.0f} times as fast; largest relative difference {difference:.1e}")
 
 
 if __name__ == "__main__":

@@ -56,7 +56,7 @@ def in_single_precision(kernels: Kernels) -> Kernels | None:
     """The kernels for `RunningReach`, if there are enough regions for that to pay."""
     if kernels.matrices.shape[1] < MANY_REGIONS:
         return None
-    return Kernels(kernels.matrices.astype(np.float32), kernels.of_industry)  # type: ignore[arg-type]
+    return Kernels(kernels.matrices.astype(np.float32), kernels.of_industry)
 
 
 def own_kernel(kernels: Kernels) -> Floats:

@@ -39,7 +39,7 @@ def lorenz_curve(jobs: Floats, pay: Floats) -> tuple[Floats, Floats]:
 
 def gini(job_shares: Floats, pay_shares: Floats) -> Floats:
     """The area between the line of equality and a Lorenz curve, over the area under that line."""
-    return 1 - 2 * np.trapezoid(pay_shares, job_shares, axis=-1)
+    return np.asarray(1 - 2 * np.trapezoid(pay_shares, job_shares, axis=-1))
 
 
 def lorenz_at(job_shares: Floats, pay_shares: Floats, points: Floats) -> Floats:

@@ -23,7 +23,7 @@ def test_a_change_of_mix_moves_the_rate_but_not_the_weighted_rate():
     assert measures.weighted_rate(rates, before, quintile) == pytest.approx(
         [25, 70, *[np.nan] * 3], nan_ok=True
     )
-    assert measures.weighted_rate(rates + [0, 4, 0], before, quintile)[0] == pytest.approx(26)
+    assert measures.weighted_rate(np.array([20.0, 44, 70]), before, quintile)[0] == pytest.approx(26)
 
 
 def test_lorenz_curve_by_hand():
