@@ -66,7 +66,8 @@ def laid_out(supplier, vintage):
     files, zips, overrides = {}, defaultdict(dict), {}
     for source in catalog.sources().values():
         left = {file.name: file.read() for file in supplier.files(source, vintage)}
-        held, downloads = dict(left), source.downloads(vintage)
+        held = {str(file): file.read() for file in supplier.files(source, vintage)}
+        downloads = source.downloads(vintage)
         for download in downloads:
             if file_name(download.urls[0], download).lower().endswith(".zip") and left:
                 zips[download.urls[0]].update(left)

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from itertools import pairwise
 
 import pytest
 import requests
@@ -68,13 +69,36 @@ def answers(address):
         return False
 
 
+def link(page, asset):
+    return page.locator(f'a[href^="/assets/{asset}"]').first
+
+
+def chains_to(page, last):
+    """For each asset upstream of `last` in the UI's graph, the shortest chain to it."""
+    question = {"query": "{ assetNodes { assetKey { path } dependencyKeys { path } } }"}
+    nodes = page.request.post("/graphql", data=question, timeout=PATIENCE_MS).json()["data"]["assetNodes"]
+    inputs = {
+        "/".join(n["assetKey"]["path"]): ["/".join(k["path"]) for k in n["dependencyKeys"]] for n in nodes
+    }
+    chains, pending = {last: [last]}, [last]
+    for asset in pending:
+        for upstream in sorted(set(inputs[asset]) - chains.keys()):
+            chains[upstream] = [*chains[asset], upstream]
+            pending.append(upstream)
+    return chains
+
+
 def test_the_ui_shows_lineage_docs_and_checks_and_starts_a_refresh(demo, tmp_path):
     home = shutil.copytree(demo, tmp_path / "home")
     (home / "warehouse.duckdb").unlink()
     with served(home) as page:
+        # The graph draws only what is on screen, so follow one chain by each asset's list of inputs.
         page.goto("/assets/equity/inequality?view=lineage&lineageScope=upstream&lineageDepth=30")
-        for asset in ("equity/inequality", "forecast/region", "history/state_industry", "raw/bea_saemp25n"):
-            expect(page.locator(f'a[href^="/assets/{asset}"]').first).to_be_attached()
+        expect(link(page, "equity/inequality")).to_be_attached()
+        assert {f"raw/{name}" for name in catalog.sources()} <= chains_to(page, "warehouse").keys()
+        for asset, upstream in pairwise(chains_to(page, "equity/inequality")["raw/bea_saemp25n"]):
+            page.goto(f"/assets/{asset}")
+            expect(link(page, upstream)).to_be_attached()
 
         page.goto("/assets/forecast/region")
         for column in catalog.published_tables()["forecast.region"].columns[:5]:
