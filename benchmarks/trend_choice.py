@@ -53,7 +53,7 @@ def main():
         places, launches, settings = (
             trends.county_places(reader, older),
             (1997,),
-            [(0.02, False), (0.1, False), (0.2, False)],
+            [(0.02, False), (0.1, False)],
         )
     else:
         places, launches = trends.state_places(reader, older), (1992, 1994, 1996, 1997, 1999, 2000)

@@ -179,7 +179,7 @@ def commuting(work: Ints, home: Ints, workers: Floats, miles: Floats, residents:
     flows = np.zeros(miles.shape)
     np.add.at(flows, (work, home), workers)
     in_reach = miles <= LONGEST_COMMUTE_MILES
-    in_reach &= (flows * in_reach).any(axis=1)[:, None]
+    in_reach &= (flows * in_reach).sum(axis=1, keepdims=True) > 0
     work, home = np.nonzero(in_reach)
     if (flows[work, home] * (work != home)).sum() == 0:
         raise NotIdentifiedError("nobody commutes")

@@ -35,10 +35,11 @@ def fit_spread(log_error: Floats, horizon: Floats, population: Floats) -> Spread
     # A lucky error near zero would be an outlier in logs.
     outcome = np.log(size + 0.02 * size.mean() + 1e-12)
     prior = np.sqrt(PRIOR_CASES) * np.eye(2)
+    lowest, highest = np.array([HORIZON_POWERS, SIZE_POWERS]).T
     powers = lsq_linear(
         np.vstack([terms - terms.mean(axis=0), prior]),
         np.concatenate([outcome - outcome.mean(), prior @ USUAL_POWERS]),
-        bounds=tuple(zip(HORIZON_POWERS, SIZE_POWERS, strict=True)),
+        bounds=(lowest, highest),
     ).x.tolist()
     scale = np.quantile(size / Spread(1.0, *powers).bound(horizon, population), COVERAGE)
     return Spread(float(scale), *powers)

@@ -87,7 +87,10 @@ def expect(panel: Panel, industry_growth: Floats, settings: Sequence[Setting]) -
                     settings[v].shrinkage,
                 )
             latest = np.clip(now[places] - now[places].mean(axis=0), low, high)
-            change[h - 1][:, places] = coefficients[h - 1, :, size] @ latest.T
+            # Centering hides what a whole class does, and small counties have long lost share to large.
+            usual = outcomes[:, places][:, known.T].mean(axis=1)
+            latest += now[places].mean(axis=0) - past[:, places][known].mean(axis=0)
+            change[h - 1][:, places] = usual[:, None] + coefficients[h - 1, :, size] @ latest.T
     return Expectation(history.adding_up(change), coefficients)
 
 
@@ -116,7 +119,7 @@ class _History:
         levels = np.stack([self.jobs.sum(axis=2), panel.population, panel.income])
         present = levels > 0
         # A year counts as a start if the place has figures from then on.
-        self.known = np.logical_and.accumulate(present.all(axis=0)[::-1], axis=0)[::-1]
+        self.known = np.logical_and.accumulate(np.flip(present.all(axis=0), axis=0), axis=0)[::-1]
         levels = np.where(present, levels, 0)
         self.vintage = levels[:, -1]
         self.house_price = np.log(panel.house_price)
@@ -154,7 +157,7 @@ class _History:
     def house_price_gap(self, t: int) -> Floats:
         """Dear housing drives people away, and a boom in it ends. Zero in a year with no full index."""
         recent = self.house_price[max(t - 10, 0) : t + 1]
-        complete = np.isfinite(recent).all(axis=1)
+        complete = np.asarray(np.isfinite(recent).all(axis=1))
         return recent[-1] - recent[complete].mean(axis=0) if complete[-1] else np.zeros(recent.shape[1])
 
     def adding_up(self, change: Floats) -> Floats:

@@ -1,7 +1,9 @@
 """The work of the backtest step: forecast from the launch vintage alone, then score on the later one."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -111,16 +113,22 @@ def _with_prices(
     return actual | {"price_index": np.where(is_state, steady_prices * parity_change, np.nan)}
 
 
+def _edition(used: Mapping[str, Any]) -> int:
+    """The Census projections, which lend the nation its ages and rates, are recorded by their series."""
+    series = re.fullmatch(r"(\d{4}) series", used["release"] or "")
+    return int(used["year_used"] or (series[1] if series else 0))
+
+
 def later_editions(home: Home, partition: Partition) -> pl.DataFrame:
     """The files behind the launch vintage whose edition is of a later year, from its steps' manifests."""
     producers = [(catalog.producer(product), where) for product, where in launch_inputs(home, partition)]
     manifests = [read_manifest(runner.folder_of(home, task)) for task in runner.in_order(home, producers)]
     sources = catalog.sources()
     later = [
-        row | {"title": sources[row["source"]].title}
+        row | {"title": sources[row["source"]].title, "year_used": _edition(row)}
         for manifest in filter(None, manifests)
         for row in manifest.inputs
-        if (row["year_used"] or 0) > partition.launch
+        if _edition(row) > partition.launch
     ]
     if not later:
         return empty(tables.LATER_EDITION)
