@@ -54,7 +54,7 @@ def forget_own_path(home: Home, vintage: int) -> None:
 def read_own_path(file: RawFile) -> pl.DataFrame:
     """year, variable, industry (its position, or TOTAL) and value, from a column per variable."""
     rows = read_user_table(file, ["year"])
-    for name in set(rows.columns) - {ROW, "year", "industry", *VARIABLES}:
+    for name in set(rows.columns) - {ROW, "year", "industry", "notes", "remarks", "source", *VARIABLES}:
         hint = suggestion(name, VARIABLES) or f" The variables are {', '.join(VARIABLES)}."
         raise InputError(file, "header", f"{name!r} is not a national variable.{hint}")
     named = rows["industry"] if "industry" in rows else [None] * rows.height

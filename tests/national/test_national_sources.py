@@ -177,3 +177,12 @@ def test_both_layouts_of_projections_cover_every_industry(real_mirror, round_, m
     assert missing == [] and published.last_year == published.base_year + 10
     assert projection.jobs[INDUSTRY_INDEX["211"]] ** 10 == pytest.approx(mining_jobs, rel=1e-3)
     assert published.rows.filter(pl.col("key").is_null()).is_empty()
+
+
+def test_monthly_and_quarterly_series_as_a_spreadsheet_saves_them(text):
+    months = "".join(f"{month}/1/2018,{month}\n" for month in range(1, 13))
+    assert read_yield(text("observation_date,GS10\n" + months)).rows() == [(2018, 6.5)]
+    quarters = "".join(f"ut;2018;{quarter};{quarter}\n" for quarter in range(1, 5))
+    assert read_house_prices(text(quarters + "  \n")).rows() == [("UT", 2018, 2.5)]
+    with pytest.raises(InputError, match="line 1, column postal"):
+        read_house_prices(text("UT.,2018,1,100\n"))

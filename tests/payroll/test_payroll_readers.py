@@ -185,3 +185,9 @@ def test_real_layouts_agree_where_they_overlap(real_mirror):
     assert both.height > 450
     assert (both["jobs"] == both["jobs_right"]).all()
     assert export.select(pl.col("jobs").is_between("jobs_low", "jobs_high").all()).item()
+
+
+def test_qcew_codes_written_as_decimals_lose_no_row(written):
+    header = f"{KEYS},annual_avg_estabs,annual_avg_emplvl,total_annual_wages"
+    file = written("2018.annual.singlefile.csv", header, "49035.0,5.0,332,0.0,2018,A,,3,40,900")
+    assert read_qcew(file).select("fips", "jobs").rows() == [("49035", 40)]

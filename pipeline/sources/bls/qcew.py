@@ -82,7 +82,7 @@ def _local_rows(file: RawFile, rows: pl.DataFrame) -> pl.DataFrame:
     refuse(file, rows, ~known_owner, "own_code", "is not an ownership code")
     wanted = area.str.contains(r"^\d") & pl.col("own_code").is_in(OWNERS)
     if "size_code" in rows.columns:
-        wanted &= pl.col("size_code").fill_null("0") == "0"
+        wanted &= pl.lit(numbers(file, rows, "size_code", blank=True).fill_null(0) == 0)
     return rows.filter(wanted)
 
 

@@ -7,7 +7,7 @@ import polars as pl
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
 from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.reading.cells import numbers, refuse, whole_numbers
-from tiebout.pipeline.reading.text import ROW, decode
+from tiebout.pipeline.reading.text import ROW, SEPARATORS, decode
 
 STATE_HOUSE_PRICES = Source(
     "fhfa_state_house_prices",
@@ -21,15 +21,26 @@ COLUMNS = ("postal", "year", "quarter", "index")
 
 def read_house_prices(file: RawFile) -> pl.DataFrame:
     """postal, year and house_price_index, for years with all four quarters. The file has no header."""
-    records = []
-    for line, cells in enumerate(csv.reader(decode(file).splitlines()), 1):
+    records, content = [], decode(file)
+    for line, written in enumerate(
+        csv.reader(content.splitlines(), delimiter=max(SEPARATORS, key=content.count)), 1
+    ):
+        cells = [cell.strip() for cell in written]
         if any(cells) and len(cells) < len(COLUMNS):
             raise InputError(
                 file, f"line {line}", "needs a state, year, quarter and index; it may be cut short"
             )
         if any(cells):
-            records.append((line, *(cell.strip() or None for cell in cells[: len(COLUMNS)])))
+            records.append((line, *(cell or None for cell in cells[: len(COLUMNS)])))
     rows = pl.DataFrame(records, schema={ROW: pl.Int64} | dict.fromkeys(COLUMNS, pl.String), orient="row")
+    rows = rows.with_columns(pl.col("postal").str.to_uppercase())
+    refuse(
+        file,
+        rows,
+        ~rows["postal"].str.contains("^[A-Z]{2}$").fill_null(False),
+        "postal",
+        "is not a postal code",
+    )
     refuse(file, rows, rows.select("postal", "year", "quarter").is_duplicated(), "quarter", "is listed twice")
     quarters = rows.select(
         "postal",

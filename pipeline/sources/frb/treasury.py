@@ -23,10 +23,15 @@ def read_yield(file: RawFile) -> pl.DataFrame:
     if len(columns) != 2 or columns[1] not in ("gs10", "value"):
         raise InputError(file, "header", "must have a column of dates and the column GS10")
     date, value = columns
-    refuse(file, rows, ~rows[date].str.contains(r"^\d{4}-\d\d-\d\d$").fill_null(False), date, "is not a date")
+    # A spreadsheet may have put the year last; the order of day and month does not matter here.
+    parts = rows[date].str.extract_groups(
+        r"^(?:(?P<first>\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?P<last>\d{4}))$"
+    )
+    year = parts.struct["first"].fill_null(parts.struct["last"])
+    refuse(file, rows, year.is_null(), date, "is not a date with a four-digit year")
     months = pl.DataFrame(
         {
-            "year": rows[date].str.head(4).cast(int),
+            "year": year.cast(int),
             "interest_rate": numbers(file, rows, value, markers=["."], blank=True),
         }
     ).drop_nulls()
