@@ -102,6 +102,10 @@ def _direct(solved: Pass, industry: dict[str, Floats]) -> dict[str, float]:
     jobs, output = solved.supply.employment.added_jobs, solved.supply.employment.added_output
     if jobs is None or output is None:
         return dict.fromkeys(("jobs", "real_output", "earnings"), 0.0)
+    # A closing cannot remove more than the industry would otherwise have sold.
+    met = solved.sales.abroad - solved.sales.demand.exports * (1 + solved.next_guess.offset)
+    if solved.sales.cut_short:
+        jobs, output = jobs * ratio(met, output), met
     earnings = jobs * ratio(industry["earnings"], industry["jobs"])
     return {"jobs": float(jobs.sum()), "real_output": float(output.sum()), "earnings": float(earnings.sum())}
 

@@ -140,6 +140,9 @@ def test_removing_more_than_an_industry_has_stops_at_zero(sample_states):
     results = sample_states.run(PLANT | {"add": -1e6}, until=2021)
     sample_states.assert_sound(results)
     assert results[2021].cut_short
+    assert -results[2021].direct["jobs"] == pytest.approx(
+        metal("jobs")(sample_states.baseline[2021]), rel=0.1
+    )
     assert metal("jobs")(results[2021]) == pytest.approx(0, abs=1e-3)
 
 
