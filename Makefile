@@ -10,7 +10,7 @@ run: $(VENV)/.installed
 	$(BIN)/tiebout demo
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest $(TEST_OPTIONS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(TEST_OPTIONS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

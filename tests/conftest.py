@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.context import Reader
@@ -18,6 +19,12 @@ MIRROR_VARIABLE = "TIEBOUT_TEST_MIRROR"
 os.environ.update(TIEBOUT_LOOPBACK_ONLY="1", DAGSTER_DISABLE_TELEMETRY="1")
 for variable in ("TIEBOUT_HOME", "TIEBOUT_MIRROR", "TIEBOUT_CONFIG", "TIEBOUT_CONTACT", "DAGSTER_HOME"):
     os.environ.pop(variable, None)
+
+
+def common_folder(tmp_path_factory):
+    """A folder that all of a run's workers see, so that they build a large home once between them."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
 
 
 class Built:
@@ -49,7 +56,8 @@ def real_mirror():
 def real(real_mirror, tmp_path_factory):
     # A home that is kept between runs spares people who work on one step the rebuilding of the rest.
     return Built(
-        Home(Path(os.environ.get("TIEBOUT_TEST_HOME") or tmp_path_factory.mktemp("real"))), real_mirror
+        Home(Path(os.environ.get("TIEBOUT_TEST_HOME") or common_folder(tmp_path_factory) / "real")),
+        real_mirror,
     )
 
 
@@ -70,5 +78,6 @@ def demo(tmp_path_factory):
     from tiebout.pipeline.operations.progress import Progress
 
     # A home that is kept between runs is only brought up to date.
-    home = Path(os.environ.get("TIEBOUT_TEST_DEMO") or tmp_path_factory.mktemp("demo"))
-    return run_demo(home, Progress(quiet=True)).warehouse.parent
+    home = Path(os.environ.get("TIEBOUT_TEST_DEMO") or common_folder(tmp_path_factory) / "demo")
+    with FileLock(home.with_suffix(".lock")):
+        return run_demo(home, Progress(quiet=True)).warehouse.parent
