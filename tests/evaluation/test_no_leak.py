@@ -1,0 +1,75 @@
+"""No regional figure from after the launch year may reach a backtest's forecasts."""
+
+import shutil
+
+import numpy as np
+import polars as pl
+import pytest
+from corruption import corrupt_mirror
+from polars.testing import assert_frame_equal
+
+from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.partition import Partition
+from tiebout.pipeline.engine.source import local_files
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.evaluation import hindcast
+from tiebout.pipeline.forecast.solving import load_model
+from tiebout.pipeline.sources.bea.regional import read_regional
+from tiebout.pipeline.tables import evaluation as tables
+
+LAUNCH, VINTAGE = 2010, 2018
+# A states backtest reads none of these, and they are slow to rewrite.
+COUNTY_FILES = r"^(CA5N|CAGDP2|CAINC91|laucnty|cbp|CBP|cc-est2024-syasex|20\d\d[._](annual|qtrly))"
+
+
+def launch_reader(home, mirror, area):
+    """Builds all that a backtest reads of its launch vintage, and that vintage's estimates."""
+    needed = hindcast.launch_inputs(home, Partition(VINTAGE, area, launch=LAUNCH))
+    needed.append((tables.ESTIMATE, Partition(LAUNCH)))
+    runner.build(home, [(catalog.producer(product), where) for product, where in needed], mirror)
+    return Reader(home, Partition(LAUNCH, area)), [product for product, _ in needed]
+
+
+def assert_same_forecast(built, corrupted, area, folder):
+    clean, products = launch_reader(built.home, built.mirror, area)
+    other, _ = launch_reader(Home(folder / "home"), corrupted, area)
+    # Stored files are named by their content, so this covers the rules' and the projection's inputs too.
+    assert [p.name for p in products if clean.path(p).name != other.path(p).name] == []
+    first, second = (hindcast.solve(load_model(reader), {}, VINTAGE) for reader in (clean, other))
+    for name in tables.SCORED:
+        np.testing.assert_array_equal(first[name], second[name])
+
+
+@pytest.fixture(scope="module")
+def corrupted_sample(sample_mirror, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("corrupted")
+    return folder, corrupt_mirror(sample_mirror, folder, LAUNCH)
+
+
+def test_the_corruption_moves_later_years_alone_and_keeps_the_nation(sample_mirror, corrupted_sample):
+    folder, changed = corrupted_sample
+    before, after = (
+        read_regional(local_files(next(mirror.rglob("CAINC4_*")))).frame().sort("fips", "line", "year")
+        for mirror in (sample_mirror, folder)
+    )
+    untouched = (pl.col("year") <= LAUNCH) | (pl.col("fips") == "00000")
+    assert_frame_equal(before.filter(untouched), after.filter(untouched))
+    assert (before.filter(~untouched)["value"] != after.filter(~untouched)["value"]).mean() > 0.95
+    series = [path.name for path in sample_mirror.glob("bea/*_2018.csv")]
+    series += ["co-est2018-alldata.csv", "cc-est2018-alldata.csv", "hpi_at_state.csv", "pr_all.csv"]
+    series += ["staadata.xlsx", "laucnty18.xlsx", "cbp18co.txt", "2018.annual.singlefile.csv"]
+    assert set(series) <= set(changed)
+
+
+def test_later_years_do_not_reach_the_sample_counties(sample, corrupted_sample, tmp_path):
+    assert_same_forecast(sample, corrupted_sample[0], "XA", tmp_path)
+
+
+def test_later_years_do_not_reach_the_real_states(real, tmp_path):
+    changed = corrupt_mirror(real.mirror, tmp_path / "mirror", LAUNCH, skip=COUNTY_FILES)
+    families = ("SAEMP25N", "SAINC5N", "SAGDP2", "SAPCE3", "SARPP", "CAINC4", "CAEMP25N", "co-est2020")
+    families += ("sc-est2019", "staadata", "HPI", "pr_all", "STC")
+    assert [family for family in families if not any(name.startswith(family) for name in changed)] == []
+    assert_same_forecast(real, tmp_path / "mirror", "states", tmp_path)
+    shutil.rmtree(tmp_path)  # the unpacked files are large
