@@ -40,6 +40,7 @@ def kill_at_random(kills: int) -> None:
             # One moment in each slice of the run, so that every phase is hit.
             moment = seconds * (kill + chance.random()) / kills
             late += kill_run(world, 200 + kill, lambda run, moment=moment: time.sleep(moment))
+            print(f"kill {kill + 1} at {moment:.1f} s: whole, and the next run completed", flush=True)
         print(f"{kills} kills over a run of {seconds:.1f} s: the warehouse was whole each time")
         print(f"  {kills - late} showed the run before, {late} the new one; every next run completed")
 
