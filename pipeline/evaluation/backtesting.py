@@ -31,7 +31,8 @@ SUMMARY = """
         arg_min(method, (mape, list_position($5, method))) FILTER (list_contains($5, method)) AS best_rule,
         min(mape) FILTER (list_contains($5, method)) AS rule,
         max(mape) FILTER (method = 'projection') AS projection
-    FROM scores GROUP BY ALL ORDER BY launch, level, list_position($6, variable), year
+    FROM scores GROUP BY launch, level, variable, year
+    ORDER BY launch, level, list_position($6, variable), year
 """
 
 
