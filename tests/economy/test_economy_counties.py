@@ -57,9 +57,9 @@ def test_county_cohorts_are_stored_in_groups_that_add_up(sample):
     ages = dict(cohorts.group_by("region").agg(pl.col("age").n_unique()).rows())
     assert (ages["03001"], ages["07000"]) == (18, 101)
     totals = sample.get(FORECAST_REGION, area="XA").filter(year=2040).sort("region")["population"]
-    assert cohorts.group_by("region").sum().sort("region")["population"].to_numpy() == pytest.approx(
-        totals.to_numpy()
-    )
+    assert cohorts.group_by("region").agg(pl.sum("population")).sort("region")[
+        "population"
+    ].to_numpy() == pytest.approx(totals.to_numpy())
 
 
 def test_an_area_file_groups_counties_across_state_lines(sample, sample_counties, laboratory, tmp_path):

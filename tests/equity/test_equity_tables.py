@@ -35,7 +35,7 @@ def assert_breakdowns_add_up(reader, tables):
     totals = reader.read(forecast.FORECAST_REGION).sort(KEY)
     changes = reader.read(forecast.IMPACT).sort(KEY)
     for table in tables:
-        summed = reader.read(table).group_by(KEY).sum().sort(KEY)
+        summed = reader.read(table).group_by(KEY).agg(pl.col(pl.Float64).sum()).sort(KEY)
         for column in {"jobs", "compensation", "labor_force"} & set(summed.columns):
             assert summed[column].to_numpy() == pytest.approx(totals[column].to_numpy(), rel=1e-9), table.name
         assert summed["jobs_change"].to_numpy() == pytest.approx(changes["jobs"].to_numpy(), abs=1e-4), (
