@@ -34,11 +34,28 @@ def launch_reader(home, mirror, area):
 def assert_same_forecast(built, corrupted, area, folder):
     clean, products = launch_reader(built.home, built.mirror, area)
     other, _ = launch_reader(Home(folder / "home"), corrupted, area)
-    # Stored files are named by their content, so this covers the rules' and the projection's inputs too.
-    assert [p.name for p in products if clean.path(p).name != other.path(p).name] == []
+    # These hold the rules' and the projection's inputs too.
+    for product in products:
+        assert_same_file(clean.path(product), other.path(product))
     first, second = (hindcast.solve(load_model(reader), {}, VINTAGE) for reader in (clean, other))
     for name in tables.SCORED:
-        np.testing.assert_array_equal(first[name], second[name])
+        np.testing.assert_allclose(first[name], second[name], rtol=1e-7, err_msg=name)
+
+
+def assert_same_file(first, second):
+    """To rounding, since national sums of the rotated years are added in another order."""
+    if first.name == second.name:  # files are named by their content
+        return
+    if first.suffix == ".parquet":
+        assert_frame_equal(pl.read_parquet(first), pl.read_parquet(second), rel_tol=1e-10, abs_tol=1e-12)
+        return
+    with np.load(first) as one, np.load(second) as two:
+        for name in one.files:
+            if one[name].dtype.kind == "f":
+                noise = 1e-12 * np.abs(one[name]).max(initial=0)
+                np.testing.assert_allclose(one[name], two[name], rtol=1e-10, atol=noise, err_msg=first.name)
+            else:
+                np.testing.assert_array_equal(one[name], two[name], err_msg=first.name)
 
 
 @pytest.fixture(scope="module")
