@@ -13,8 +13,6 @@ from tiebout.pipeline.forecast.solving import area_cells, load_model
 from tiebout.pipeline.scenarios.shocks import resolve
 from tiebout.pipeline.scenarios.specification import read_scenario
 
-THROUGH = 2060
-
 
 def timed(results):
     started = time.perf_counter()
@@ -40,14 +38,18 @@ def kernel_seconds(inputs):
 def main():
     options = parser(__doc__)
     options.add_argument("areas", nargs="*", default=["states", "UT", "TX", "counties"])
+    options.add_argument("--through", type=int, default=2060)
     arguments, rows = options.parse_args(), []
     for area in arguments.areas:
         reader = calibrated(arguments, area)
         model, solution = load_model(reader), Solution()
-        baseline, steps = timed(model.baseline(parameters.values(), THROUGH, solution))
+        baseline, steps = timed(model.baseline(parameters.values(), arguments.through, solution))
         bare = steps * kernel_seconds(model.inputs)
         plant = resolve(
-            read_scenario(EXAMPLES / "metal-plant.toml"), area_cells(reader, model), model.nation, THROUGH
+            read_scenario(EXAMPLES / "metal-plant.toml"),
+            area_cells(reader, model),
+            model.nation,
+            arguments.through,
         )
         scenario, _ = timed(model.scenario(parameters.values(), solution, plant.policy))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
