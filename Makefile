@@ -15,10 +15,11 @@ test: $(VENV)/.installed-dev
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	.ci/named $(abspath $(BIN))/lint-imports --no-cache --no-logo $(abspath pyproject.toml)
 	PATH="$(abspath $(BIN)):$$PATH" .ci/mypy
 
 docs: $(VENV)/.installed
-	$(BIN)/python -m tiebout.pipeline.manual docs
+	$(BIN)/python -m tiebout.pipeline.operations.manual docs
 
 ui: $(VENV)/.installed
 	$(BIN)/tiebout ui

@@ -6,9 +6,9 @@ import dagster as dg
 from pydantic import Field
 
 from tiebout.assets.site import Site
-from tiebout.pipeline.errors import TieboutError
-from tiebout.pipeline.operations.configuration import RefreshSettings, load_configuration
-from tiebout.pipeline.operations.progress import Progress
+from tiebout.pipeline.engine.configuration import RefreshSettings, load_configuration
+from tiebout.pipeline.engine.errors import TieboutError
+from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.operations.refresh import newest_vintage, refresh
 from tiebout.pipeline.operations.releases import new_releases
 from tiebout.pipeline.warehouse.ledger import read_ledger

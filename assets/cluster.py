@@ -16,11 +16,11 @@ from tiebout.assets import partitions
 from tiebout.assets.execution import QUIET, Batch, batch_job
 from tiebout.assets.instance import open_instance
 from tiebout.assets.site import Site
+from tiebout.pipeline.engine.configuration import ExecutorSettings
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Partition, Scope
+from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.store import Home, read_manifest
-from tiebout.pipeline.errors import TieboutError
-from tiebout.pipeline.operations.configuration import ExecutorSettings
-from tiebout.pipeline.operations.progress import Progress
 
 CONNECT_SECONDS = 30
 

@@ -11,12 +11,12 @@ from tiebout.assets.sources import raw_assets
 from tiebout.assets.steps import product_key, step_assets
 from tiebout.assets.warehouse import warehouse_asset
 from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine.configuration import default_home, load_configuration
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Table
 from tiebout.pipeline.engine.step import Step
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.errors import TieboutError
-from tiebout.pipeline.operations.configuration import default_home, load_configuration
 
 # A step's `needs` depend on the partition. Asking about these shows them in the lineage.
 TYPICAL = (Partition(2018, launch=2010), Partition(2018, "UT", "example", 2010))

@@ -14,13 +14,13 @@ from tiebout.assets.site import Site
 from tiebout.assets.sources import raw_assets
 from tiebout.assets.steps import product_key, step_assets
 from tiebout.assets.warehouse import warehouse_asset
-from tiebout.pipeline.acquisition.pins import read_pin
 from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine.configuration import load_configuration
 from tiebout.pipeline.engine.partition import Partition, Scope
+from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home, read_manifest
-from tiebout.pipeline.operations.configuration import load_configuration
-from tiebout.pipeline.operations.progress import Progress
+from tiebout.pipeline.sources.acquisition.pins import read_pin
 
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 

@@ -13,8 +13,8 @@ import dagster as dg
 from filelock import FileLock, Timeout
 from sqlalchemy.exc import DBAPIError
 
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.store import Home, write_whole
-from tiebout.pipeline.errors import TieboutError
 
 OWNER_TAG = "tiebout/owner"
 SETTINGS = """\

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import dagster as dg
 
-from tiebout.pipeline.acquisition.archive import Supplier
+from tiebout.pipeline.engine.configuration import default_home, load_configuration
+from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.operations.configuration import default_home, load_configuration
-from tiebout.pipeline.operations.homes import as_home, is_synthetic_home
-from tiebout.pipeline.operations.progress import Progress
+from tiebout.pipeline.operations.homes import as_home
+from tiebout.pipeline.sources.acquisition.archive import Supplier
+from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
 
 
 @dataclass

@@ -7,10 +7,10 @@ import dagster as dg
 
 from tiebout.assets.partitions import partition_of
 from tiebout.assets.site import Site
-from tiebout.pipeline.acquisition.pins import Pin, read_pin
 from tiebout.pipeline.engine.partition import Scope
 from tiebout.pipeline.engine.source import Source
 from tiebout.pipeline.operations.homes import admit, vintages_locked
+from tiebout.pipeline.sources.acquisition.pins import Pin, read_pin
 
 FILES_SHOWN = 30
 

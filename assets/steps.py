@@ -9,13 +9,14 @@ import dagster as dg
 from tiebout.assets import partitions
 from tiebout.assets.site import Site
 from tiebout.assets.sources import raw_key
-from tiebout.pipeline.acquisition.archive import Supplier
 from tiebout.pipeline.engine import runner
 from tiebout.pipeline.engine.products import Column, Product, Table
 from tiebout.pipeline.engine.schemas import CheckError
 from tiebout.pipeline.engine.step import Step
 from tiebout.pipeline.engine.store import Manifest
-from tiebout.pipeline.operations.homes import is_synthetic_home, vintages_locked
+from tiebout.pipeline.operations.homes import vintages_locked
+from tiebout.pipeline.sources.acquisition.archive import Supplier
+from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
 from tiebout.pipeline.warehouse.layout import SQL_TYPES, describe
 
 SCHEMA_CHECK = "schema"

@@ -9,10 +9,10 @@ from typing import NoReturn
 
 from tiebout.assets import partitions
 from tiebout.assets.instance import dagster_home, open_instance
-from tiebout.pipeline.acquisition.pins import pinned_vintages
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.partition import Partition, Scope
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
 
 
 def serve(home: Home, mirror: Path | None, host: str, port: int) -> NoReturn:

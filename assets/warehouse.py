@@ -6,10 +6,10 @@ from datetime import timedelta
 import dagster as dg
 
 from tiebout.assets.site import Site
-from tiebout.pipeline.acquisition.pins import pinned_vintages
-from tiebout.pipeline.operations.configuration import RefreshSettings
+from tiebout.pipeline.engine.configuration import RefreshSettings
 from tiebout.pipeline.operations.homes import vintages_locked
 from tiebout.pipeline.operations.targets import whole_results
+from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
 from tiebout.pipeline.warehouse.ledger import read_ledger
 from tiebout.pipeline.warehouse.publish import check_rows, publish
 

@@ -4,15 +4,16 @@ import argparse
 from pathlib import Path
 
 from tiebout.model.economy.simulation import Solution
-from tiebout.pipeline import parameters
-from tiebout.pipeline.calibration.areas import store_area
-from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast.calibration.areas import store_area
+from tiebout.pipeline.forecast.scenarios.shocks import resolve
+from tiebout.pipeline.forecast.scenarios.specification import read_scenario
 from tiebout.pipeline.forecast.solving import MODEL_INPUTS, area_cells, load_model
-from tiebout.pipeline.scenarios.shocks import resolve
-from tiebout.pipeline.scenarios.specification import read_scenario
+from tiebout.pipeline.operations.building import build
+from tiebout.pipeline.reference import parameters
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 VINTAGE = 2018
@@ -28,7 +29,7 @@ def parser(description):
 def calibrated(arguments, area="states"):
     home = Home(arguments.home)
     partition = Partition(VINTAGE, store_area(home, VINTAGE, area))
-    runner.build(home, [(catalog.producer(product), partition) for product in MODEL_INPUTS], arguments.mirror)
+    build(home, [(catalog.producer(product), partition) for product in MODEL_INPUTS], arguments.mirror)
     return Reader(home, partition)
 
 

@@ -13,8 +13,8 @@ from tiebout.model.evaluation.spread import fit_spread
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.evaluation.scores import model_errors, score
-from tiebout.pipeline.tables.evaluation import BACKTEST, METHOD, MODEL, RULES, SCORED
+from tiebout.pipeline.evaluation.backtest.scores import model_errors, score
+from tiebout.pipeline.evaluation.backtest.tables import BACKTEST, METHOD, MODEL, RULES, SCORED
 
 MAIN = SCORED[:3]
 SIZES = (2_500, 10_000, 100_000)

@@ -21,11 +21,11 @@ from tiebout.pipeline.history.county.evidence import SECTOR_OF, CountyTables, ga
 from tiebout.pipeline.history.county.industries import solve_state, state_problems
 from tiebout.pipeline.history.county.jobs import share_of
 from tiebout.pipeline.history.cubes import industry_axes, industry_frame, keyed_frame
+from tiebout.pipeline.history.payroll.tables import COUNTY_PAYROLL
+from tiebout.pipeline.history.places.tables import PLACE
+from tiebout.pipeline.history.tables import COUNTY_REGION, STATE_INDUSTRY
 from tiebout.pipeline.sources.bea import regional as bea
 from tiebout.pipeline.sources.bea.regional_table import RegionalTable
-from tiebout.pipeline.tables.geography import PLACE
-from tiebout.pipeline.tables.history import COUNTY_REGION, STATE_INDUSTRY
-from tiebout.pipeline.tables.payroll import COUNTY_PAYROLL
 
 KEY = ["fips", "year", "industry"]
 # QCEW is a fair yardstick only where it counts nearly the jobs that BEA does.

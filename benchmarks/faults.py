@@ -13,7 +13,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests/operations"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
 os.environ.update(TIEBOUT_PIPELINE="toy", TOY_YEARS="100000")
 
 from drills import kill_run, published_level, timed_run

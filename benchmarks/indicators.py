@@ -3,14 +3,15 @@
 import polars as pl
 from _models import EXAMPLES, VINTAGE, calibrated, parser, print_table
 
-from tiebout.pipeline.acquisition.archive import Supplier
-from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.context import Reader
-from tiebout.pipeline.equity.groups import OCCUPATION_SURVEY
-from tiebout.pipeline.scenarios.specification import read_scenario
-from tiebout.pipeline.scenarios.stored import store_scenario
+from tiebout.pipeline.forecast.equity import tables as equity
+from tiebout.pipeline.forecast.equity.groups import OCCUPATION_SURVEY
+from tiebout.pipeline.forecast.scenarios.specification import read_scenario
+from tiebout.pipeline.forecast.scenarios.stored import store_scenario
+from tiebout.pipeline.operations.building import build
+from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.census.acs import NATION, read_acs
-from tiebout.pipeline.tables import equity
 
 PAPER = ("490-618", "624-767", "799-997", "1,012-1,213", "1,228-2,027")
 
@@ -26,7 +27,7 @@ def main():
 
     def example(name):
         partition = store_scenario(home, baseline.partition, read_scenario(EXAMPLES / f"{name}.toml"))
-        runner.build(
+        build(
             home,
             [(catalog.producer(equity.PRICES), where) for where in (baseline.partition, partition)],
             arguments.mirror,

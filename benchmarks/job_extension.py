@@ -10,21 +10,22 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from tiebout.pipeline.classifications.industries import INDUSTRIES, INDUSTRY_CODES, SECTORS
-from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.source import Source, local_files
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.geography.crosswalk import is_state
 from tiebout.pipeline.history.cubes import keyed_frame
-from tiebout.pipeline.history.filling import FilledTable, fill_regional
 from tiebout.pipeline.history.payroll.evidence import by_industry, read_cells
-from tiebout.pipeline.history.payroll.extension import WAGE_SALARY_LINE, extend_states
-from tiebout.pipeline.history.states import split_gdp
+from tiebout.pipeline.history.state.industries import split_gdp
+from tiebout.pipeline.history.state.job_extension import WAGE_SALARY_LINE, extend_states
+from tiebout.pipeline.history.tables import STATE_INDUSTRY
+from tiebout.pipeline.history.withheld.filling import FilledTable, fill_regional
+from tiebout.pipeline.operations.building import build
+from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, INDUSTRY_CODES, SECTORS
+from tiebout.pipeline.reference.geography.crosswalk import is_state
 from tiebout.pipeline.sources.bea import regional as bea
 from tiebout.pipeline.sources.bls.qcew import QCEW
-from tiebout.pipeline.tables.history import STATE_INDUSTRY
 
 LAUNCH, LAST_WITH_JOBS, LAST_WITH_GDP = 2015, 2018, 2021
 KEY = ["fips", "year", "industry"]
@@ -34,7 +35,7 @@ LINE_OF = {industry.code: s.job_line for industry in INDUSTRIES for s in SECTORS
 class Inputs:
     def __init__(self, mirror: Path, home: Home) -> None:
         partition = Partition(LAST_WITH_JOBS)
-        runner.build(home, [(catalog.producer(STATE_INDUSTRY), partition)], mirror)
+        build(home, [(catalog.producer(STATE_INDUSTRY), partition)], mirror)
         self.known = Reader(home, partition).read(STATE_INDUSTRY).filter(pl.col("year") >= 2001)
         self.files = [file for path in mirror.rglob("*") if path.is_file() for file in local_files(path)]
         self.states = sorted(self.known["fips"].unique())

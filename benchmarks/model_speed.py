@@ -8,10 +8,10 @@ import numpy as np
 from _models import EXAMPLES, calibrated, parser, print_table
 
 from tiebout.model.economy.simulation import Solution
-from tiebout.pipeline import parameters
+from tiebout.pipeline.forecast.scenarios.shocks import resolve
+from tiebout.pipeline.forecast.scenarios.specification import read_scenario
 from tiebout.pipeline.forecast.solving import area_cells, load_model
-from tiebout.pipeline.scenarios.shocks import resolve
-from tiebout.pipeline.scenarios.specification import read_scenario
+from tiebout.pipeline.reference import parameters
 
 
 def timed(results):

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from tiebout.pipeline.classifications.payroll_codes import PRIVATE
 from tiebout.pipeline.engine.source import local_files
-from tiebout.pipeline.geography.crosswalk import is_state
 from tiebout.pipeline.history.payroll.cells import MEASURES, Node, fill_cells, industry_tree, merge_files
 from tiebout.pipeline.history.payroll.evidence import by_industry, cut_detail
 from tiebout.pipeline.history.payroll.unsuppress import READERS
+from tiebout.pipeline.reference.classifications.payroll_codes import PRIVATE
+from tiebout.pipeline.reference.geography.crosswalk import is_state
 
 FILES = {"qcew": "*_annual_singlefile_GA.zip", "cbp": "cbp*_UT.zip"}
 SERIES = ["fips", "ownership", "industry"]

@@ -17,14 +17,14 @@ from tiebout.model.demography.inputs import DemographicInputs
 from tiebout.model.demography.interface import LaborSignals
 from tiebout.model.policy.levers import Levers
 from tiebout.model.solving.control import Control
-from tiebout.pipeline import parameters
-from tiebout.pipeline.calibration.people import calibrate_people
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast.calibration.people import calibrate_people
 from tiebout.pipeline.history.population.cubes import county_seed, tilt_from_deaths
+from tiebout.pipeline.history.population.tables import COUNTY_PEOPLE, NATIONAL_COHORTS, STATE_PEOPLE
 from tiebout.pipeline.history.population.vital import POOLED_YEARS
-from tiebout.pipeline.tables.people import COUNTY_PEOPLE, NATIONAL_COHORTS, STATE_PEOPLE
+from tiebout.pipeline.reference import parameters
 
 YEARS = 12
 

@@ -12,13 +12,13 @@ from tiebout.model.demography.cohorts import by_age, in_work_bands
 from tiebout.model.economy.results import YearResult
 from tiebout.model.economy.simulation import Policy, Solution
 from tiebout.model.policy.levers import Levers, Shock
-from tiebout.pipeline import parameters
-from tiebout.pipeline.classifications.industries import INDUSTRY_INDEX
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.forecast.solving import load_model
-from tiebout.pipeline.tables.people import NATIONAL_COHORTS, STATE_PEOPLE
+from tiebout.pipeline.history.population.tables import NATIONAL_COHORTS, STATE_PEOPLE
+from tiebout.pipeline.reference import parameters
+from tiebout.pipeline.reference.classifications.industries import INDUSTRY_INDEX
 
 SHOWN = {"49000": "Utah", "12000": "Florida", "23000": "Maine", "11000": "District of Columbia"}
 AGES = {"under 18": slice(0, 18), "25 to 34": slice(25, 35), "65 and over": slice(65, None)}

@@ -16,21 +16,22 @@ import polars as pl
 
 from tiebout.model.arrays import Floats
 from tiebout.model.projection.labor import people
-from tiebout.pipeline.acquisition.archive import Supplier
-from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.geography.crosswalk import to_areas
+from tiebout.pipeline.forecast.projection.assembly import project_state
+from tiebout.pipeline.forecast.projection.defaults.states import INPUTS, States
+from tiebout.pipeline.forecast.projection.jobs import forecast_jobs
+from tiebout.pipeline.forecast.projection.state_data import StateData
+from tiebout.pipeline.forecast.projection.variants import Jobs, Variant
+from tiebout.pipeline.forecast.tables import FORECAST_REGION
 from tiebout.pipeline.history.cubes import to_array
-from tiebout.pipeline.projection.assembly import project_state
-from tiebout.pipeline.projection.defaults.states import INPUTS, States
-from tiebout.pipeline.projection.jobs import forecast_jobs
-from tiebout.pipeline.projection.state_data import StateData
-from tiebout.pipeline.projection.variants import Jobs, Variant
+from tiebout.pipeline.operations.building import build
+from tiebout.pipeline.reference.geography.crosswalk import to_areas
+from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS, read_regional
 from tiebout.pipeline.sources.census.population_totals import POPULATION_TOTALS, read_series
-from tiebout.pipeline.tables.forecast import FORECAST_REGION
 
 TOTAL_JOBS_LINE = 10
 
@@ -106,7 +107,7 @@ def main() -> None:
     given = parser.parse_args()
     home, where = Home(given.home), Partition(given.vintage, given.area)
     if not given.stored:
-        runner.build(home, [(catalog.producer(p), where) for p in (*INPUTS, FORECAST_REGION)], given.mirror)
+        build(home, [(catalog.producer(p), where) for p in (*INPUTS, FORECAST_REGION)], given.mirror)
     reader, supplier = Reader(home, where), Supplier(home)
     states, forecast = States(reader), reader.scan(FORECAST_REGION).select("region", "year", "jobs").collect()
     estimates = later_estimates(supplier, given.vintage, given.year)

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import polars as pl
 
-from tiebout.pipeline.classifications.naics import prefixes
 from tiebout.pipeline.engine.source import local_files
 from tiebout.pipeline.history.payroll.unsuppress import unsuppress_states
-from tiebout.pipeline.sample.payroll import qcew_rows, random_employers, with_totals, withhold
+from tiebout.pipeline.operations.sample.payroll import qcew_rows, random_employers, with_totals, withhold
+from tiebout.pipeline.reference.classifications.naics import prefixes
 
 COUNTIES = 159  # as in Georgia, whose year has 118,000 rows
 # The real single file has this many more columns, which a reader must get past.

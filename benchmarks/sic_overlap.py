@@ -11,8 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tiebout.pipeline.classifications.naics import industries_of
-from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.context import Context, Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.source import RawFile, local_files
@@ -26,9 +25,11 @@ from tiebout.pipeline.history.sic.published import fill, industry_part, sic_tabl
 from tiebout.pipeline.history.sic.revisions import on_1987_basis
 from tiebout.pipeline.history.sic.user_tables import UserTables, read_concordance
 from tiebout.pipeline.history.sic.weights import members, weights_of
+from tiebout.pipeline.history.tables import STATE_INDUSTRY
+from tiebout.pipeline.operations.building import build
+from tiebout.pipeline.reference.classifications.naics import industries_of
 from tiebout.pipeline.sources.bea.regional import read_regional
 from tiebout.pipeline.sources.census.concordances import read_naics_concordance
-from tiebout.pipeline.tables.history import STATE_INDUSTRY
 
 PAIRS = ((1999, 1998), (2000, 1998), (1998, 2000))
 
@@ -39,7 +40,7 @@ def miss(estimate, published):
 
 def read_evidence(home, mirror):
     partition = Partition(2018)
-    runner.build(home, [(catalog.producer(STATE_INDUSTRY), partition)], mirror)
+    build(home, [(catalog.producer(STATE_INDUSTRY), partition)], mirror)
     history = Reader(home, partition).read(STATE_INDUSTRY)
     found = [file for path in sorted(mirror.rglob("*")) if path.is_file() for file in local_files(path)]
     files = {source: [file for file in found if source.matches(file.name)] for source in gathering.SOURCES}

@@ -12,14 +12,14 @@ from pathlib import Path
 import altair as alt
 import polars as pl
 
-from tiebout.pipeline.classifications.industries import SECTORS
 from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.errors import TieboutError
 from tiebout.pipeline.history.sic.counties import sum_sectors
-from tiebout.pipeline.tables.history import STATE_INDUSTRY
-from tiebout.pipeline.tables.sic import COUNTY_SECTOR, SIC_LINK, STATE_CONVERTED
+from tiebout.pipeline.history.sic.tables import COUNTY_SECTOR, SIC_LINK, STATE_CONVERTED
+from tiebout.pipeline.history.tables import STATE_INDUSTRY
+from tiebout.pipeline.reference.classifications.industries import SECTORS
 
 STATES = {"06000": "California", "26000": "Michigan", "48000": "Texas", "49000": "Utah"}
 PLOTTED = ("31G", "44RT", "51", "54", "62")

@@ -4,11 +4,11 @@ import numpy as np
 from _models import calibrated, parser, print_table
 
 from tiebout.model.economy.multipliers import StaticSystem, regional_multipliers
-from tiebout.pipeline import parameters
-from tiebout.pipeline.classifications.industries import INDUSTRY_INDEX
 from tiebout.pipeline.forecast.multipliers import DynamicMultipliers
 from tiebout.pipeline.forecast.solving import load_model
-from tiebout.pipeline.tables.forecast import AREA_PLACE
+from tiebout.pipeline.forecast.tables import AREA_PLACE
+from tiebout.pipeline.reference import parameters
+from tiebout.pipeline.reference.classifications.industries import INDUSTRY_INDEX
 
 METAL = INDUSTRY_INDEX["332"]
 PAPERS_INVESTMENT = {"expected_income_speed": 1, "equipment_follows_structures": 1}

@@ -5,9 +5,9 @@ from pathlib import Path
 import polars as pl
 from _models import VINTAGE, Experiment, calibrated, parser, print_table
 
-from tiebout.pipeline.classifications.industries import INDUSTRIES, INDUSTRY_CODES, SECTORS
+from tiebout.pipeline.forecast.tables import AREA_PLACE
 from tiebout.pipeline.history.cubes import keyed_frame
-from tiebout.pipeline.tables.forecast import AREA_PLACE
+from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, INDUSTRY_CODES, SECTORS
 
 
 def main():

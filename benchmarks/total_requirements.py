@@ -11,7 +11,7 @@ import numpy as np
 
 from tiebout.model.national.flows import total_requirements
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.national.tables import COMMODITIES, IO_CODES
+from tiebout.pipeline.history.national.input_output import COMMODITIES, IO_CODES
 from tiebout.pipeline.sources.bea.input_output import MILLION, YearBook
 
 

@@ -10,12 +10,12 @@ import numpy as np
 from _models import VINTAGE, parser
 
 from tiebout.model.trends.persistence import PREDICTORS, VARIABLES, Setting, expect
-from tiebout.pipeline.acquisition.archive import Supplier
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast.trends import steps as trends
+from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.bea.regional import COUNTY_INCOME, read_regional
-from tiebout.pipeline.steps import trends
 
 LAST_YEAR, HORIZONS = 2005, (5, 8)
 SERIES = ("jobs", "population", "income", "house_price")

@@ -13,9 +13,9 @@ import polars as pl
 
 from tiebout.model.withheld.holdout import hide_rectangles, interpolated_shares, split_remainder
 from tiebout.pipeline.engine.source import Source, local_files
-from tiebout.pipeline.history.filling import FilledTable, fill_regional
-from tiebout.pipeline.history.series import fill_series
-from tiebout.pipeline.history.structure import industry_lines, line_tree, place_tree
+from tiebout.pipeline.history.withheld.filling import FilledTable, fill_regional
+from tiebout.pipeline.history.withheld.hierarchy import industry_lines, line_tree, place_tree
+from tiebout.pipeline.history.withheld.series import fill_series
 from tiebout.pipeline.sources.bea import regional
 from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable
 

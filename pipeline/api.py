@@ -15,15 +15,15 @@ from typing import Any
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import BASELINE, STATES
-from tiebout.pipeline.errors import TieboutError
-from tiebout.pipeline.exports.export import export
-from tiebout.pipeline.operations.progress import Progress
+from tiebout.pipeline.engine.progress import Progress
+from tiebout.pipeline.forecast.scenarios.specification import Scenario, parse_scenario, read_scenario
 from tiebout.pipeline.results import effects, ranges
+from tiebout.pipeline.results.exports.export import export
 from tiebout.pipeline.results.focus import Focus, Regions
 from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run, find_run
 from tiebout.pipeline.results.summary import require_effects
-from tiebout.pipeline.scenarios.specification import Scenario, parse_scenario, read_scenario
 from tiebout.pipeline.warehouse import reading
 
 __all__ = ["Forecast", "Study", "TieboutError"]
@@ -76,7 +76,7 @@ class Study:
 
     def sweep(self, scenarios: Sequence[FileName | Mapping[str, Any] | Scenario]) -> list["Forecast"]:
         """Several scenarios in one run, each a file or a dictionary of what a file would hold."""
-        from tiebout.pipeline.scenarios.simulation import simulate
+        from tiebout.pipeline.operations.simulation import simulate
 
         read = [
             parse_scenario(s) if isinstance(s, Mapping) else s if isinstance(s, Scenario) else Path(s)
@@ -94,7 +94,7 @@ class Study:
 
     def project(self, variant: FileName = BASELINE) -> pl.DataFrame:
         """Project the area's state, as `tiebout project` does, and return its rows of projection.region."""
-        from tiebout.pipeline.projection.projecting import project
+        from tiebout.pipeline.operations.projections import project
 
         [done] = project(
             self.home, self.vintage, self.area, [variant], mirror=self.mirror, progress=self._progress
@@ -154,7 +154,7 @@ class Forecast:
 
     def table(self, name: str) -> pl.DataFrame:
         """This forecast's rows of any table or view that has a scenario column, for every region."""
-        from tiebout.pipeline.exports.selection import one_of
+        from tiebout.pipeline.results.exports.selection import one_of
         from tiebout.pipeline.warehouse.comments import column_comments
 
         with reading.connect(self.home) as connection:
@@ -165,7 +165,7 @@ class Forecast:
             )
 
     def report(self, out: FileName, regions: Places = (), year: int | None = None) -> Path:
-        from tiebout.pipeline.reports.report import report
+        from tiebout.pipeline.results.reports.report import report
 
         return report(
             self.home,

@@ -1,4 +1,4 @@
-"""The `tiebout` command. Each module of `pipeline/commands` adds its own with `register(app)`."""
+"""The `tiebout` command. Each module of `operations/commands` adds its own with `register(app)`."""
 
 import gc
 import os
@@ -8,8 +8,8 @@ from importlib import import_module
 
 import typer
 
-from tiebout.pipeline import commands
-from tiebout.pipeline.errors import TieboutError
+from tiebout.pipeline.engine.errors import TieboutError
+from tiebout.pipeline.operations import commands
 
 HELP = "An open regional economic and demographic model of the United States."
 

@@ -6,12 +6,15 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Table
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.sample.mirror import write_sample_mirror
+from tiebout.pipeline.operations.building import build
+from tiebout.pipeline.operations.sample.mirror import write_sample_mirror
+
+pytest_plugins = ["toy_fixtures", "study_fixtures"]
 
 MIRROR_VARIABLE = "TIEBOUT_TEST_MIRROR"
 
@@ -35,7 +38,7 @@ class Built:
 
     def reader(self, *products, vintage=2018, **where):
         partition = Partition(vintage, **where)
-        runner.build(self.home, [(catalog.producer(product), partition) for product in products], self.mirror)
+        build(self.home, [(catalog.producer(product), partition) for product in products], self.mirror)
         return Reader(self.home, partition)
 
     def get(self, product, **where):
@@ -74,8 +77,8 @@ def sample(sample_mirror, tmp_path_factory):
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """The home of `tiebout demo`; copy it to change it. Request it before a switch to the toy pipeline."""
+    from tiebout.pipeline.engine.progress import Progress
     from tiebout.pipeline.operations.demo import run_demo
-    from tiebout.pipeline.operations.progress import Progress
 
     # A home that is kept between runs is only brought up to date.
     home = Path(os.environ.get("TIEBOUT_TEST_DEMO") or common_folder(tmp_path_factory) / "demo")

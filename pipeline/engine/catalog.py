@@ -2,10 +2,10 @@
 
 import importlib
 import os
-import pkgutil
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import TypeVar
 
 from tiebout.pipeline.engine.products import Product, Table
@@ -15,14 +15,18 @@ from tiebout.pipeline.engine.step import Step
 T = TypeVar("T")
 
 
-def declared(package: str, kind: type[T]) -> Iterator[T]:
-    for found in pkgutil.iter_modules(importlib.import_module(package).__path__):
-        module = importlib.import_module(f"{package}.{found.name}")
-        yield from (value for value in vars(module).values() if isinstance(value, kind))
+def declared(root: str, pattern: str, kind: type[T]) -> Iterator[T]:
+    """What the modules whose file names match declare, in any topic of the pipeline."""
+    folder = Path(importlib.import_module(f"{root}.pipeline").__path__[0])
+    for path in sorted(folder.rglob(pattern)):
+        name = ".".join([root, "pipeline", *path.relative_to(folder).with_suffix("").parts])
+        yield from (
+            value for value in vars(importlib.import_module(name)).values() if isinstance(value, kind)
+        )
 
 
 def package() -> str:
-    """The package whose `pipeline.steps`, `pipeline.tables` and `sql` are run. Drills name a small one."""
+    """The package whose `pipeline` and `sql` are run. Drills name a small one."""
     return os.environ.get("TIEBOUT_PIPELINE", "tiebout")
 
 
@@ -36,12 +40,12 @@ def steps() -> dict[str, Step]:
 
 @cache
 def _tables(root: str) -> dict[str, Table]:
-    return {table.name: table for table in declared(f"{root}.pipeline.tables", Table)}
+    return {table.name: table for table in declared(root, "tables.py", Table)}
 
 
 @cache
 def _steps(root: str) -> dict[str, Step]:
-    return {step.name: step for step in declared(f"{root}.pipeline.steps", Step)}
+    return {step.name: step for step in declared(root, "*steps.py", Step)}
 
 
 def published_tables() -> dict[str, Table]:

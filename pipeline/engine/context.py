@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 import polars as pl
 
 from tiebout.pipeline.engine import artifacts, catalog
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Artifact, Product, Table
 from tiebout.pipeline.engine.source import RawFile, Source
 from tiebout.pipeline.engine.store import Home, read_manifest
-from tiebout.pipeline.errors import TieboutError
 
 T = TypeVar("T")
 

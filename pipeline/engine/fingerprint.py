@@ -15,7 +15,7 @@ from tiebout.pipeline.engine.store import Home, file_hash
 ROOT = Path(__file__).parents[2]
 IMPORT = re.compile(r"^\s*from (tiebout[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # These move results about and do not change them.
-PLUMBING = ("tiebout.pipeline.engine", "tiebout.pipeline.errors", "tiebout.pipeline.acquisition")
+PLUMBING = ("tiebout.pipeline.engine", "tiebout.pipeline.sources.acquisition")
 
 
 def fingerprint(home: Home, step: Step, partition: Partition, files: Mapping[Source, list[RawFile]]) -> str:

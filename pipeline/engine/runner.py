@@ -1,22 +1,22 @@
 """Runs steps in dependency order, skipping those whose fingerprint is unchanged."""
 
-import argparse
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import polars as pl
 from filelock import FileLock
 
-from tiebout.pipeline.acquisition.archive import Supplier
+from tiebout.pipeline.aliases import moved_names
 from tiebout.pipeline.engine import artifacts, catalog, schemas
 from tiebout.pipeline.engine.context import Context, stored_path
 from tiebout.pipeline.engine.fingerprint import fingerprint
-from tiebout.pipeline.engine.partition import BASELINE, STATES, Partition
+from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Product, Table
+from tiebout.pipeline.engine.source import RawFile, Source
 from tiebout.pipeline.engine.step import Step
 from tiebout.pipeline.engine.store import (
     Home,
@@ -29,6 +29,15 @@ from tiebout.pipeline.engine.store import (
 )
 
 Task = tuple[Step, Partition]
+__getattr__ = moved_names(__name__)
+
+
+class Supplier(Protocol):
+    """Where a step's agency files come from."""
+
+    def files(self, source: Source, vintage: int) -> list[RawFile]: ...
+
+    def verify(self, file: RawFile) -> None: ...
 
 
 def in_order(home: Home, targets: Iterable[Task]) -> list[Task]:
@@ -58,7 +67,7 @@ def run_step(home: Home, step: Step, partition: Partition, supplier: Supplier) -
             return stored, False
         started = time.perf_counter()
         for file in chain.from_iterable(files.values()):
-            supplier.blobs.verify(file)
+            supplier.verify(file)
         upstream = step.upstream(home, partition)
         read = [stored_path(home, *each).relative_to(home.partitions).as_posix() for each in upstream]
         context = Context(home, partition, {product.name for product, _ in upstream}, files)
@@ -109,20 +118,6 @@ def _stored_as(folder: Path, wanted: str) -> Manifest | None:
     return stored if all((folder / output["file"]).exists() for output in stored.outputs.values()) else None
 
 
-def build(
-    home: Home,
-    targets: Iterable[Task],
-    mirror: Path | None = None,
-    report: Callable[[Manifest], None] = lambda manifest: None,
-) -> None:
-    """Bring the targets up to date in this process, without Dagster and without publishing."""
-    supplier = Supplier(home, mirror)
-    for step, partition in in_order(home, targets):
-        manifest, worked = run_step(home, step, partition, supplier)
-        if worked:
-            report(manifest)
-
-
 def _write(product: Product, value: Any, partition: Partition, folder: Path) -> dict[str, Any]:
     scratch = scratch_beside(folder / product.name)
     try:
@@ -168,32 +163,3 @@ def _write_table(table: Table, value: Any, partition: Partition, path: Path) -> 
             writer.write_table(checked(chunk).to_arrow())
             rows += chunk.height
     return rows
-
-
-def main() -> None:
-    """Build single steps, for people who work on the pipeline."""
-    parser = argparse.ArgumentParser(description=main.__doc__)
-    parser.add_argument("steps", nargs="+", choices=sorted(catalog.steps()))
-    parser.add_argument("--home", type=Path, required=True)
-    parser.add_argument("--mirror", type=Path)
-    parser.add_argument("--vintage", type=int, required=True)
-    parser.add_argument("--area", default=STATES)
-    parser.add_argument("--scenario", default=BASELINE)
-    parser.add_argument("--launch", type=int, default=0)
-    parser.add_argument("--only", action="store_true", help="take the stored inputs as they are")
-    given = parser.parse_args()
-    home, partition = Home(given.home), Partition(given.vintage, given.area, given.scenario, given.launch)
-    targets = [(catalog.steps()[name], partition) for name in given.steps]
-
-    def show(manifest: Manifest) -> None:
-        print(f"{manifest.step}: {manifest.seconds} s", *manifest.notes, sep="\n  ", flush=True)
-
-    if given.only:
-        for step, where in targets:
-            show(run_step(home, step, where, Supplier(home, given.mirror))[0])
-    else:
-        build(home, targets, given.mirror, show)
-
-
-if __name__ == "__main__":
-    main()

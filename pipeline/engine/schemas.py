@@ -4,9 +4,9 @@ from typing import Any
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Column, Table
-from tiebout.pipeline.errors import TieboutError
 
 POLARS_TYPES: dict[str, type[pl.DataType]] = {
     "text": pl.String,

@@ -11,7 +11,7 @@ from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.engine.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -129,8 +129,8 @@ def zip_members(file: RawFile) -> list[RawFile]:
 
 def local_files(path: Path) -> list[RawFile]:
     """A user's file, or the members of a user's zip, within the configured limits."""
-    from tiebout.pipeline.acquisition.limits import check_limits, require_within
-    from tiebout.pipeline.operations.configuration import default_home, load_configuration
+    from tiebout.pipeline.engine.configuration import default_home, load_configuration
+    from tiebout.pipeline.engine.limits import check_limits, require_within
 
     if not path.is_file():
         raise InputError(path, None, "no such file")

@@ -14,8 +14,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Partition, Scope
-from tiebout.pipeline.errors import TieboutError
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"

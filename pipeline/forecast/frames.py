@@ -10,11 +10,11 @@ from tiebout.model.arrays import Bools, Floats
 from tiebout.model.demography.interface import AGES, GROUPS, SEXES
 from tiebout.model.economy.results import YearResult
 from tiebout.model.national.path import CONSUMPTION
-from tiebout.pipeline.classifications.industries import INDUSTRY_CODES
-from tiebout.pipeline.classifications.occupations import OCCUPATION_CODES
 from tiebout.pipeline.engine.products import Table
+from tiebout.pipeline.forecast import tables
 from tiebout.pipeline.history.cubes import keyed_frame
-from tiebout.pipeline.tables import forecast as tables
+from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
+from tiebout.pipeline.reference.classifications.occupations import OCCUPATION_CODES
 
 AGE_GROUPS = np.arange(0, 90, 5)
 ROWS_PER_CHUNK = 1_000_000

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -14,18 +13,10 @@ from tiebout.model.economy.results import YearResult
 from tiebout.model.economy.simulation import Model, Policy, Solution
 from tiebout.model.policy.levers import Levers, Shock
 from tiebout.model.policy.registry import VARIABLES
-from tiebout.pipeline import parameters as registry
-from tiebout.pipeline.calibration.areas import store_area
-from tiebout.pipeline.classifications.industries import INDUSTRIES
-from tiebout.pipeline.engine.context import Reader
-from tiebout.pipeline.engine.partition import STATES, Partition
-from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.forecast.solving import area_cells, chosen_parameters, load_model
-from tiebout.pipeline.operations.definitions import definitions_restored_on_failure
-from tiebout.pipeline.operations.homes import as_home
-from tiebout.pipeline.operations.launch import materialize
-from tiebout.pipeline.operations.progress import Progress
-from tiebout.pipeline.operations.targets import run_targets
+from tiebout.pipeline.aliases import moved_names
+from tiebout.pipeline.reference.classifications.industries import INDUSTRIES
+
+__getattr__ = moved_names(__name__)
 
 MEASURES = ("output", "jobs", "earnings")
 PER_DOLLARS = 1e6
@@ -33,46 +24,7 @@ DYNAMIC_YEARS = (1, 10)
 # Small enough to be a marginal effect, and far above the solver's tolerance.
 SHOCK_PERCENT = 1.0
 LEAST_SHOCK_JOBS = 10.0
-# Above this, each dynamic multiplier takes so long that industries must be named.
-MOST_REGIONS_FOR_ALL = 400
 EXPORTS = VARIABLES["export_jobs"]
-
-
-def multipliers(
-    home: Home | Path,
-    region: str,
-    vintage: int,
-    area: str | Path = STATES,
-    *,
-    industries: Sequence[str] = (),
-    dynamic: bool = True,
-    mirror: Path | None = None,
-    progress: Progress | None = None,
-) -> pl.DataFrame:
-    """A row for each measure and each industry that the region has. Parts are per $1 million of exports."""
-    home, progress = as_home(home), progress or Progress()
-    with definitions_restored_on_failure(home) as watch:
-        with watch():
-            partition = Partition(vintage, store_area(home, vintage, area))
-        materialize(home, run_targets(home, vintage, partition.area), mirror, progress=progress)
-    reader = Reader(home, partition)
-    model = load_model(reader)
-    cells = area_cells(reader, model)
-    inside = np.isin(np.arange(len(model.inputs.regions)), cells.find(EXPORTS, "regions", region)).astype(
-        float
-    )
-    named = sorted({at for name in industries for at in cells.find(EXPORTS, "industries", name)})
-    present = inside @ model.inputs.accounts.jobs > 0
-    chosen = [at for at in named or range(len(INDUSTRIES)) if present[at]]
-    table = static_multipliers(model, inside, chosen)
-    if dynamic and not named and len(inside) > MOST_REGIONS_FOR_ALL:
-        progress.say("Name industries to get dynamic multipliers for an area of this size.")
-    elif dynamic and chosen:
-        parameters = registry.values(chosen_parameters(reader))
-        with progress.working(f"Solving the model for {len(chosen)} industries"):
-            rows = pl.DataFrame(_dynamic_rows(DynamicMultipliers(model, parameters), inside, chosen))
-        table = table.join(rows, on=["industry", "measure"], maintain_order="left")
-    return table
 
 
 def static_multipliers(model: Model, inside: Floats, chosen: Sequence[int]) -> pl.DataFrame:
@@ -124,7 +76,7 @@ class DynamicMultipliers:
         return {t: result for t, result in years if t in DYNAMIC_YEARS}
 
 
-def _dynamic_rows(
+def dynamic_rows(
     dynamic: DynamicMultipliers, inside: Floats, chosen: Sequence[int]
 ) -> Iterator[dict[str, object]]:
     for industry in chosen:

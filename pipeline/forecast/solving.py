@@ -9,23 +9,29 @@ import polars as pl
 
 from tiebout.model.demography.block import Block
 from tiebout.model.economy.simulation import Model, Solution
-from tiebout.pipeline import parameters as registry
-from tiebout.pipeline.calibration.areas import horizon_file, last_year
 from tiebout.pipeline.engine.context import Context, Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Product
 from tiebout.pipeline.engine.schemas import empty
 from tiebout.pipeline.engine.step import Needs, Outputs
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.evaluation import parameter_sets
+from tiebout.pipeline.forecast import tables
+from tiebout.pipeline.forecast.calibration.areas import horizon_file, last_year
 from tiebout.pipeline.forecast.frames import ForecastFrames, impact
-from tiebout.pipeline.scenarios.cells import Cells
-from tiebout.pipeline.scenarios.shocks import Resolved, resolve
-from tiebout.pipeline.scenarios.specification import Scenario
-from tiebout.pipeline.scenarios.stored import compared_with, load_scenario, parameter_overrides, scenario_file
-from tiebout.pipeline.tables import forecast as tables
-from tiebout.pipeline.tables.geography import PLACE
-from tiebout.pipeline.tables.structure import NATIONAL_PATH, OCCUPATIONS
+from tiebout.pipeline.forecast.parameter_sets import choice as parameter_sets
+from tiebout.pipeline.forecast.scenarios.cells import Cells
+from tiebout.pipeline.forecast.scenarios.shocks import Resolved, resolve
+from tiebout.pipeline.forecast.scenarios.specification import Scenario
+from tiebout.pipeline.forecast.scenarios.stored import (
+    compared_with,
+    load_scenario,
+    parameter_overrides,
+    scenario_file,
+)
+from tiebout.pipeline.history.national.tables import NATIONAL_PATH
+from tiebout.pipeline.history.places.tables import PLACE
+from tiebout.pipeline.history.structural.tables import OCCUPATIONS
+from tiebout.pipeline.reference import parameters as registry
 
 MODEL_INPUTS = (
     tables.ECONOMY_INPUTS,

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from tiebout.model.arrays import Floats
 from tiebout.model.withheld.ranges import eighty_percent_range
-from tiebout.pipeline.classifications.industries import INDUSTRIES, INDUSTRY_CODES
+from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, INDUSTRY_CODES
 
 SIGNED = ("earnings", "value_added")
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
-from tiebout.pipeline.calibration.areas import store_area
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home, write_whole
-from tiebout.pipeline.evaluation.parameter_sets import store_parameter_set
+from tiebout.pipeline.forecast.calibration.areas import store_area
+from tiebout.pipeline.forecast.parameter_sets.choice import store_parameter_set
+from tiebout.pipeline.history.national.own_path import forget_own_path, store_own_path
 from tiebout.pipeline.history.sic.user_tables import store_concordances
-from tiebout.pipeline.national.own_path import forget_own_path, store_own_path
 
 BUILT_IN = "none"
 

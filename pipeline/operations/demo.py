@@ -3,18 +3,18 @@
 import shutil
 from pathlib import Path
 
-from tiebout.pipeline.calibration.areas import store_area
 from tiebout.pipeline.engine.fingerprint import code_hash
 from tiebout.pipeline.engine.partition import STATES, Partition, Scope
+from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast.calibration.areas import store_area
+from tiebout.pipeline.forecast.scenarios.stored import store_scenario
 from tiebout.pipeline.operations.homes import admit, as_home, holds_real_data, vintages_locked
 from tiebout.pipeline.operations.launch import Outcome, materialize
-from tiebout.pipeline.operations.progress import Progress
+from tiebout.pipeline.operations.sample import writers
+from tiebout.pipeline.operations.sample.mirror import write_sample_mirror
+from tiebout.pipeline.operations.sample.scenario import sample_scenario
 from tiebout.pipeline.operations.targets import run_targets, steps_of
-from tiebout.pipeline.sample import writers
-from tiebout.pipeline.sample.mirror import write_sample_mirror
-from tiebout.pipeline.sample.scenario import sample_scenario
-from tiebout.pipeline.scenarios.stored import store_scenario
 
 VINTAGE = 2018
 COUNTY_AREA = "XA"

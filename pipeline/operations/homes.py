@@ -8,18 +8,14 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from tiebout.pipeline.acquisition.listing import SYNTHETIC_MARKER, is_synthetic
-from tiebout.pipeline.acquisition.pins import pinned_vintages
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.store import Home, write_whole
-from tiebout.pipeline.errors import TieboutError
+from tiebout.pipeline.sources.acquisition.listing import SYNTHETIC_MARKER, is_synthetic, is_synthetic_home
+from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
 
 
 def as_home(home: Home | Path | str) -> Home:
     return Home(Path(home.root if isinstance(home, Home) else home).absolute())
-
-
-def is_synthetic_home(home: Home) -> bool:
-    return (home.root / SYNTHETIC_MARKER).exists()
 
 
 def holds_real_data(home: Home) -> bool:

@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from tiebout.pipeline.acquisition.pins import pinned_vintages, pins_folder, read_pin
 from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine.errors import TieboutError, suggestion
 from tiebout.pipeline.engine.partition import BASELINE, Scope
 from tiebout.pipeline.engine.store import MANIFEST, Home, Manifest, safe_name
-from tiebout.pipeline.errors import TieboutError, suggestion
 from tiebout.pipeline.operations.homes import as_home, vintages_locked
+from tiebout.pipeline.sources.acquisition.pins import pinned_vintages, pins_folder, read_pin
 from tiebout.pipeline.warehouse.ledger import partition_of, read_ledger
 from tiebout.pipeline.warehouse.publish import publish
 

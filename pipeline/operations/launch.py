@@ -5,14 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tiebout.pipeline.acquisition.archive import MissingSourceError, Supplier
-from tiebout.pipeline.acquisition.pins import inherit_pins, pins_restored_on_failure
 from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.partition import Scope
+from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.operations.homes import admit, as_home, is_synthetic_home, vintages_locked
-from tiebout.pipeline.operations.progress import Progress
+from tiebout.pipeline.operations.homes import admit, as_home, vintages_locked
+from tiebout.pipeline.sources.acquisition.archive import MissingSourceError, Supplier
+from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
+from tiebout.pipeline.sources.acquisition.pins import inherit_pins, pins_restored_on_failure
 from tiebout.pipeline.warehouse.ledger import read_ledger
 from tiebout.pipeline.warehouse.publish import check_rows, is_published
 

@@ -6,20 +6,20 @@ from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
-from tiebout.pipeline.acquisition.archive import Supplier
-from tiebout.pipeline.acquisition.listing import is_synthetic
-from tiebout.pipeline.acquisition.pins import now, pins_restored_on_failure
 from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import STATES, Partition, Scope
+from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.errors import TieboutError
 from tiebout.pipeline.operations import launch
 from tiebout.pipeline.operations.definitions import definitions_restored_on_failure, store_definitions
-from tiebout.pipeline.operations.homes import admit, as_home, clear_demo, is_synthetic_home, vintages_locked
+from tiebout.pipeline.operations.homes import admit, as_home, clear_demo, vintages_locked
 from tiebout.pipeline.operations.launch import Outcome
-from tiebout.pipeline.operations.progress import Progress
 from tiebout.pipeline.operations.targets import run_targets
+from tiebout.pipeline.sources.acquisition.archive import Supplier
+from tiebout.pipeline.sources.acquisition.listing import is_synthetic, is_synthetic_home
+from tiebout.pipeline.sources.acquisition.pins import now, pins_restored_on_failure
 from tiebout.pipeline.warehouse.ledger import partition_of, read_ledger
 
 

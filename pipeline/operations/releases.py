@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from tiebout.pipeline.acquisition.archive import Supplier
-from tiebout.pipeline.acquisition.downloads import downloads_of
-from tiebout.pipeline.acquisition.pins import Pin, read_pin
-from tiebout.pipeline.acquisition.transfer import redact
 from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.source import Source
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.operations.freshness import staleness, years_used
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.targets import run_targets
+from tiebout.pipeline.sources.acquisition.archive import Supplier
+from tiebout.pipeline.sources.acquisition.downloads import downloads_of
+from tiebout.pipeline.sources.acquisition.pins import Pin, read_pin
+from tiebout.pipeline.sources.acquisition.transfer import redact
+from tiebout.pipeline.sources.freshness import staleness, years_used
 from tiebout.pipeline.warehouse.ledger import read_ledger
 from tiebout.pipeline.warehouse.meta import input_rows
 

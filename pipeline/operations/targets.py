@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from tiebout.pipeline.acquisition.archive import Supplier
 from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import BASELINE, STATES, Partition, Scope
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.errors import TieboutError
+from tiebout.pipeline.sources.acquisition.archive import Supplier
 
 
 def steps_of(scope: Scope, partition: Partition) -> list[Task]:

@@ -9,8 +9,8 @@ import duckdb
 import polars as pl
 
 from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine.errors import TieboutError, suggestion
 from tiebout.pipeline.engine.products import Table
-from tiebout.pipeline.errors import TieboutError, suggestion
 from tiebout.pipeline.warehouse import changes
 from tiebout.pipeline.warehouse.reading import connect, identifier, literal
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from tiebout.model.policy.registry import VARIABLES
+from tiebout.pipeline.forecast.scenarios.cells import Cells
 from tiebout.pipeline.results.runs import HERE, Run
 from tiebout.pipeline.results.words import listed
-from tiebout.pipeline.scenarios.cells import Cells
 
 NATION = "the United States"
 MOST_NAMED = 3

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from tiebout.pipeline.evaluation.ranges.tables import CHANGED_REGIONS
 from tiebout.pipeline.results.focus import Focus, Regions
 from tiebout.pipeline.results.runs import HERE, Run
-from tiebout.pipeline.tables.evaluation import CHANGED_REGIONS
 
 EFFECT_RANGE = "evaluation.effect_range"
 NONE = pl.DataFrame(schema={"variable": pl.String, "year": pl.Int32, "low": pl.Float64, "high": pl.Float64})

@@ -8,8 +8,8 @@ from typing import Any, Self
 import duckdb
 import polars as pl
 
+from tiebout.pipeline.engine.errors import TieboutError, suggestion
 from tiebout.pipeline.engine.partition import BASELINE, STATES
-from tiebout.pipeline.errors import TieboutError, suggestion
 from tiebout.pipeline.warehouse.reading import identifier, is_synthetic
 
 FORECASTS, PROJECTIONS = "forecast.scenario", "projection.region"

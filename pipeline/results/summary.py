@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from tiebout.pipeline.errors import TieboutError
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.results import effects, words
 from tiebout.pipeline.results.focus import Regions
 from tiebout.pipeline.results.runs import HERE, Run

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import duckdb
 
-from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.warehouse.reading import identifier, literal
 
 CREATED = re.compile(r"^CREATE (VIEW|MACRO) ([\w.]+)(.*?) AS( TABLE)?\b", re.MULTILINE)

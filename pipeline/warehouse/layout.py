@@ -7,8 +7,8 @@ from importlib.resources import files
 import duckdb
 
 from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.products import Column
-from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.warehouse.comments import add_comments
 from tiebout.pipeline.warehouse.meta import META_TABLES
 from tiebout.pipeline.warehouse.reading import FORMAT_VERSION, identifier, literal

@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Table
 from tiebout.pipeline.engine.store import Home, Manifest, flush_to_disk, scratch_beside, write_whole
-from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.warehouse.reading import FORMAT_VERSION
 
 FILE_NAME = "ledger.json"

@@ -13,15 +13,15 @@ import duckdb
 import polars as pl
 from filelock import FileLock
 
-from tiebout.pipeline.acquisition.pins import now
 from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine.configuration import load_configuration
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.runner import Task, folder_of
 from tiebout.pipeline.engine.schemas import POLARS_TYPES
 from tiebout.pipeline.engine.store import Home, Manifest, flush_to_disk, read_manifest
-from tiebout.pipeline.errors import TieboutError
-from tiebout.pipeline.operations.configuration import load_configuration
-from tiebout.pipeline.operations.freshness import freshness_check_rows
-from tiebout.pipeline.operations.homes import is_synthetic_home
+from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
+from tiebout.pipeline.sources.acquisition.pins import now
+from tiebout.pipeline.sources.freshness import freshness_check_rows
 from tiebout.pipeline.warehouse import meta, spare
 from tiebout.pipeline.warehouse.changes import revision_check_rows, scan, update_changes
 from tiebout.pipeline.warehouse.layout import create_layout, layout_hash

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TextIO
 
 import duckdb
 
-from tiebout.pipeline.errors import InputError, TieboutError
+from tiebout.pipeline.engine.errors import InputError, TieboutError
 
 if TYPE_CHECKING:
     import polars as pl

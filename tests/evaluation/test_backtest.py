@@ -8,19 +8,22 @@ import pytest
 from typer.testing import CliRunner
 
 from tiebout.pipeline.cli import build_app
-from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.errors import InputError, TieboutError
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.errors import InputError, TieboutError
-from tiebout.pipeline.evaluation import hindcast
-from tiebout.pipeline.evaluation.backtesting import backtest
-from tiebout.pipeline.evaluation.parameter_sets import store_parameter_set, uses_estimates
-from tiebout.pipeline.evaluation.ranging import draw_ranges
+from tiebout.pipeline.evaluation.backtest import forecasts as past_forecasts
+from tiebout.pipeline.evaluation.backtest import tables
+from tiebout.pipeline.evaluation.ranges.tables import CHANGED_REGIONS
+from tiebout.pipeline.forecast.parameter_sets.choice import store_parameter_set, uses_estimates
+from tiebout.pipeline.forecast.parameter_sets.tables import ESTIMATE
+from tiebout.pipeline.forecast.scenarios.stored import parameter_overrides
 from tiebout.pipeline.forecast.solving import load_model
-from tiebout.pipeline.sample.economy import sample_economy
-from tiebout.pipeline.scenarios.stored import parameter_overrides
-from tiebout.pipeline.tables import evaluation as tables
+from tiebout.pipeline.operations.backtests import backtest
+from tiebout.pipeline.operations.building import build
+from tiebout.pipeline.operations.ranges import draw_ranges
+from tiebout.pipeline.operations.sample.economy import sample_economy
 from tiebout.pipeline.warehouse.reading import query
 
 LAUNCH = 2013
@@ -109,7 +112,7 @@ def test_effect_ranges_hold_the_central_effect_and_are_zero_before_the_shock(hom
         "SELECT year, low, high, jobs FROM evaluation.effect_range r "
         "JOIN forecast.impact i USING (vintage, area, scenario, year) "
         "WHERE r.region = $1 AND i.region = '03000' AND variable = 'jobs' ORDER BY year",
-        [tables.CHANGED_REGIONS],
+        [CHANGED_REGIONS],
     )
     assert rows["year"].to_list() == list(range(2018, 2024)) and rows.row(1)[1:3] == (0, 0)
     _, low, high, central = rows.row(-1)
@@ -127,14 +130,14 @@ def test_the_estimated_set_moves_the_baseline_and_a_backtest_takes_its_launchs_o
     assert "commuter_distance_decay" in command(home, "estimates").stdout
 
     partition = Partition(2018, launch=LAUNCH)
-    runner.build(Home(home), [(catalog.producer(tables.BACKTEST), partition)])
+    build(Home(home), [(catalog.producer(tables.BACKTEST), partition)])
     launch = Reader(Home(home), Partition(LAUNCH))
-    own = dict(launch.read(tables.ESTIMATE).drop_nulls("used").select("parameter", "used").rows())
+    own = dict(launch.read(ESTIMATE).drop_nulls("used").select("parameter", "used").rows())
     rows = (
         Reader(Home(home), partition).read(tables.BACKTEST).filter(method="model", variable="jobs", year=2018)
     )
     with_own, published = (
-        hindcast.solve(load_model(launch), each, 2018)["jobs"][-1].tolist() for each in (own, {})
+        past_forecasts.solve(load_model(launch), each, 2018)["jobs"][-1].tolist() for each in (own, {})
     )
     assert rows.sort("region")["predicted"].to_list() == with_own != published
 

@@ -15,8 +15,8 @@ from tiebout.model.evaluation.estimators import (
     panel_regression,
     poisson_gravity,
 )
-from tiebout.pipeline.calibration.people import participation_elasticities
-from tiebout.pipeline.evaluation.estimation import Equation, judged
+from tiebout.pipeline.evaluation.reestimation.estimates import Equation, judged
+from tiebout.pipeline.forecast.calibration.people import participation_elasticities
 
 YEARS, STATES, INDUSTRIES = 20, 50, 8
 # Treyz and Petraglia (1996), Table 1; the first three are the necessities.

@@ -8,15 +8,17 @@ import pytest
 from corruption import corrupt_mirror
 from polars.testing import assert_frame_equal
 
-from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.source import local_files
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.evaluation import hindcast
+from tiebout.pipeline.evaluation.backtest import forecasts as past_forecasts
+from tiebout.pipeline.evaluation.backtest import tables
+from tiebout.pipeline.forecast.parameter_sets.tables import ESTIMATE
 from tiebout.pipeline.forecast.solving import load_model
+from tiebout.pipeline.operations.building import build
 from tiebout.pipeline.sources.bea.regional import read_regional
-from tiebout.pipeline.tables import evaluation as tables
 
 LAUNCH, VINTAGE = 2010, 2018
 # A states backtest reads none of these, and they are slow to rewrite.
@@ -25,9 +27,9 @@ COUNTY_FILES = r"^(CA5N|CAGDP2|CAINC91|laucnty|cbp|CBP|cc-est2024-syasex|20\d\d[
 
 def launch_reader(home, mirror, area):
     """Builds all that a backtest reads of its launch vintage, and that vintage's estimates."""
-    needed = hindcast.launch_inputs(home, Partition(VINTAGE, area, launch=LAUNCH))
-    needed.append((tables.ESTIMATE, Partition(LAUNCH)))
-    runner.build(home, [(catalog.producer(product), where) for product, where in needed], mirror)
+    needed = past_forecasts.launch_inputs(home, Partition(VINTAGE, area, launch=LAUNCH))
+    needed.append((ESTIMATE, Partition(LAUNCH)))
+    build(home, [(catalog.producer(product), where) for product, where in needed], mirror)
     return Reader(home, Partition(LAUNCH, area)), [product for product, _ in needed]
 
 
@@ -37,7 +39,7 @@ def assert_same_forecast(built, corrupted, area, folder):
     # These hold the rules' and the projection's inputs too.
     for product in products:
         assert_same_file(clean.path(product), other.path(product))
-    first, second = (hindcast.solve(load_model(reader), {}, VINTAGE) for reader in (clean, other))
+    first, second = (past_forecasts.solve(load_model(reader), {}, VINTAGE) for reader in (clean, other))
     for name in tables.SCORED:
         np.testing.assert_allclose(first[name], second[name], rtol=1e-7, err_msg=name)
 

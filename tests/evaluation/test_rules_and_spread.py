@@ -9,7 +9,7 @@ from tiebout.model.evaluation import rules
 from tiebout.model.evaluation.draws import Uncertain, draw_parameters, percentiles
 from tiebout.model.evaluation.spread import Spread, fit_spread
 from tiebout.model.trends.persistence import SETTINGS, Panel, expect
-from tiebout.pipeline.evaluation import scores
+from tiebout.pipeline.evaluation.backtest import scores
 
 
 def test_a_trend_spans_ten_years_or_what_there_is():

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tiebout.pipeline.errors import TieboutError
+from tiebout.pipeline.engine.errors import TieboutError
 
 pytest.importorskip("dagster_dask", reason="needs the dask extra")
 

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 from toy_world import jobs_text
 
-from tiebout.pipeline.acquisition.pins import pinned_vintages
+from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
 
 
 def records(text):

@@ -6,13 +6,13 @@ import pytest
 from agencies import Agencies
 from toy_world import zipped
 
-from tiebout.pipeline.acquisition.archive import Supplier
-from tiebout.pipeline.acquisition.downloads import file_name
 from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.operations.demo import run_demo
-from tiebout.pipeline.operations.progress import Progress
 from tiebout.pipeline.operations.refresh import newest_vintage, refresh
+from tiebout.pipeline.sources.acquisition.archive import Supplier
+from tiebout.pipeline.sources.acquisition.downloads import file_name
 from tiebout.pipeline.warehouse.reading import query
 
 

@@ -6,10 +6,10 @@ import pytest
 from toy_world import built, jobs_text
 
 from tiebout.assets.instance import open_instance
-from tiebout.pipeline.engine import runner
+from tiebout.pipeline.engine.errors import InputError, TieboutError
 from tiebout.pipeline.engine.partition import Partition, Scope
 from tiebout.pipeline.engine.schemas import CheckError
-from tiebout.pipeline.errors import InputError, TieboutError
+from tiebout.pipeline.operations.building import build
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import steps_of
 from tiebout.pipeline.warehouse import spare
@@ -186,7 +186,7 @@ def test_the_previous_file_is_reused_only_when_nobody_has_it_open(published, mon
 
     def add(name, jobs):
         tasks = published.define(name, jobs)
-        runner.build(published.home, tasks)
+        build(published.home, tasks)
         publish(published.home, tasks)
         return len(copies)
 

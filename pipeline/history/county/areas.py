@@ -9,9 +9,9 @@ import polars as pl
 from scipy import sparse
 
 from tiebout.model.arrays import Floats, Ints
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.geography.crosswalk import to_areas
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.history.cubes import keyed_frame
+from tiebout.pipeline.reference.geography.crosswalk import to_areas
 from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable, is_county
 
 FIRST_YEAR = 2001

@@ -10,12 +10,12 @@ from scipy import sparse
 
 from tiebout.model.arrays import Floats, Ints
 from tiebout.model.withheld.trees import along
-from tiebout.pipeline.classifications.industries import FARMS, INDUSTRIES, SECTORS
 from tiebout.pipeline.history.county.areas import AreaMap, Areas
 from tiebout.pipeline.history.cubes import industry_matrix, line_matrix, to_array
-from tiebout.pipeline.history.filling import FilledTable, aligned, fill_regional
-from tiebout.pipeline.history.gdp_lines import finest_line, industry_gdp_lines
-from tiebout.pipeline.history.structure import industry_lines
+from tiebout.pipeline.history.withheld.filling import FilledTable, aligned, fill_regional
+from tiebout.pipeline.history.withheld.gdp_lines import finest_line, industry_gdp_lines
+from tiebout.pipeline.history.withheld.hierarchy import industry_lines
+from tiebout.pipeline.reference.classifications.industries import FARMS, INDUSTRIES, SECTORS
 from tiebout.pipeline.sources.bea.regional_table import RegionalTable
 
 SECTOR_OF = np.array([[sector.code for sector in SECTORS].index(item.sector) for item in INDUSTRIES])

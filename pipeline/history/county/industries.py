@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import polars as pl
 
-from tiebout.pipeline.classifications.industries import INDUSTRY_CODES
-from tiebout.pipeline.errors import TieboutError
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.history.county.areas import Areas
 from tiebout.pipeline.history.county.evidence import Evidence
 from tiebout.pipeline.history.county.jobs import StateProblem, county_jobs
@@ -18,7 +17,8 @@ from tiebout.pipeline.history.county.money import (
 )
 from tiebout.pipeline.history.county.payroll_rules import merge_payroll
 from tiebout.pipeline.history.cubes import Measure, industry_axes, industry_frame, to_array
-from tiebout.pipeline.tables.history import MEASURES
+from tiebout.pipeline.history.tables import MEASURES
+from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 
 TOTALS = ("jobs", "wages", "compensation", "proprietors_income", "gdp")
 LARGEST_MISS = 0.01

@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from tiebout.model.arrays import Floats
 from tiebout.model.withheld.margins import Margins, balance, deviation_within
 from tiebout.model.withheld.smoothing import interpolate
-from tiebout.pipeline.classifications.industries import FARMS, INDUSTRY_INDEX
 from tiebout.pipeline.history.county.evidence import Reading
 from tiebout.pipeline.history.county.jobs import (
     PLAUSIBLE_FACTOR,
@@ -16,7 +15,8 @@ from tiebout.pipeline.history.county.jobs import (
     share_of,
 )
 from tiebout.pipeline.history.cubes import Measure, Status, ratio
-from tiebout.pipeline.history.series import WAGE_RATE_FACTOR
+from tiebout.pipeline.history.withheld.series import WAGE_RATE_FACTOR
+from tiebout.pipeline.reference.classifications.industries import FARMS, INDUSTRY_INDEX
 
 THOUSAND = 1000.0
 # Withheld GDP starts within this factor of what the county's pay and jobs would usually bring.

@@ -7,7 +7,7 @@ from tiebout.model.arrays import Floats
 from tiebout.model.withheld.smoothing import interpolate
 from tiebout.pipeline.history.county.areas import AreaMap, Areas
 from tiebout.pipeline.history.cubes import keyed_frame, ratio, to_array
-from tiebout.pipeline.history.state_income import (
+from tiebout.pipeline.history.state.income import (
     COMMUTER_LINES,
     INCOME_LINES,
     PROPERTY_LINES,

@@ -11,8 +11,15 @@ from tiebout.model.payroll.fill import FilledSurvey, fill_survey
 from tiebout.model.payroll.survey import Industries, Measure, Survey
 from tiebout.model.withheld.ranges import NORMAL_HALF_WIDTH
 from tiebout.model.withheld.trees import Tree
-from tiebout.pipeline.classifications.payroll_codes import ALL_OWNERS, OTHER, REST, SHOWN, TOTAL, ancestors
-from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.engine.errors import InputError
+from tiebout.pipeline.reference.classifications.payroll_codes import (
+    ALL_OWNERS,
+    OTHER,
+    REST,
+    SHOWN,
+    TOTAL,
+    ancestors,
+)
 
 KEY = ("classification", "fips", "year", "quarter", "ownership", "industry")
 MEASURES = ("jobs", "wages")

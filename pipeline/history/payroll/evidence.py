@@ -5,12 +5,7 @@ from itertools import groupby
 
 import polars as pl
 
-from tiebout.pipeline.classifications import naics
-from tiebout.pipeline.classifications import payroll_codes as codes
-from tiebout.pipeline.classifications.industries import FARMS, FEDERAL_CIVILIAN, STATE_AND_LOCAL
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.geography.changes import BROOMFIELD, BROOMFIELD_FIRST_YEAR, CONNECTICUT_OVERLAPS
-from tiebout.pipeline.geography.crosswalk import is_state, is_unallocated, state_of, to_areas
 from tiebout.pipeline.history.payroll.cells import (
     FIRST_YEAR_WITHOUT_SMALL_CELLS,
     KEY,
@@ -19,9 +14,18 @@ from tiebout.pipeline.history.payroll.cells import (
     fill_states,
     merge_files,
 )
+from tiebout.pipeline.history.payroll.tables import STATUSES
+from tiebout.pipeline.reference.classifications import naics
+from tiebout.pipeline.reference.classifications import payroll_codes as codes
+from tiebout.pipeline.reference.classifications.industries import FARMS, FEDERAL_CIVILIAN, STATE_AND_LOCAL
+from tiebout.pipeline.reference.geography.changes import (
+    BROOMFIELD,
+    BROOMFIELD_FIRST_YEAR,
+    CONNECTICUT_OVERLAPS,
+)
+from tiebout.pipeline.reference.geography.crosswalk import is_state, is_unallocated, state_of, to_areas
 from tiebout.pipeline.sources.bls import qcew
 from tiebout.pipeline.sources.census import cbp
-from tiebout.pipeline.tables.payroll import STATUSES
 
 OWNERS = {codes.FEDERAL: FEDERAL_CIVILIAN, codes.STATE: STATE_AND_LOCAL, codes.LOCAL: STATE_AND_LOCAL}
 RAIL = "482"

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from tiebout.pipeline.classifications.payroll_codes import TOTAL
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.history.payroll.cells import MEASURES, conflicts, fill_states, merge_files
-from tiebout.pipeline.reading.large_text import first_bytes
+from tiebout.pipeline.reference.classifications.payroll_codes import TOTAL
 from tiebout.pipeline.sources.bls.qcew import read_qcew
 from tiebout.pipeline.sources.census.cbp import read_cbp
+from tiebout.pipeline.sources.reading.large_text import first_bytes
 
 READERS = {"qcew": read_qcew, "cbp": read_cbp}
 HEADER_MARKS = {b"area_fips": "qcew", b"fipstate": "cbp", b"payann": "cbp"}

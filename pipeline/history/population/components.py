@@ -10,7 +10,7 @@ from tiebout.model.arrays import Floats, Ints, ratio, shares
 from tiebout.model.demography.cohorts import RETIREMENT_AGE, by_age
 from tiebout.model.demography.raking import fit
 from tiebout.model.demography.special import exchange_with_home
-from tiebout.pipeline.errors import TieboutError
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.history.cubes import to_array
 from tiebout.pipeline.history.population.vital import Exposure
 

@@ -12,17 +12,16 @@ from tiebout.model.demography.inputs import MILITARY, STUDENTS, WORK_BANDS
 from tiebout.model.demography.nation import immigrant_profile, launch_year
 from tiebout.model.demography.special import special_year
 from tiebout.pipeline.engine.context import Context
-from tiebout.pipeline.geography.crosswalk import to_areas
 from tiebout.pipeline.history.cubes import to_array
-from tiebout.pipeline.history.population import components, labor, special, vital
+from tiebout.pipeline.history.population import components, labor, special, tables, vital
 from tiebout.pipeline.history.population.cubes import county_cubes, tilt_from_deaths
 from tiebout.pipeline.history.population.margins import NEVER, Margins, county_margins
 from tiebout.pipeline.history.population.records import CohortHistory, PlacePeople, per_thousand
 from tiebout.pipeline.history.population.states import bea_population, recent_years
 from tiebout.pipeline.history.population.survey import Survey
+from tiebout.pipeline.history.tables import COUNTY_REGION
+from tiebout.pipeline.reference.geography.crosswalk import to_areas
 from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS, read_source
-from tiebout.pipeline.tables import people as tables
-from tiebout.pipeline.tables.history import COUNTY_REGION
 
 MILITARY_JOB_LINE = 2002
 

@@ -8,10 +8,10 @@ import polars as pl
 from tiebout.model.arrays import Floats, Ints, ratio
 from tiebout.model.demography.cohorts import in_work_bands
 from tiebout.pipeline.engine.context import Context
-from tiebout.pipeline.errors import TieboutError
-from tiebout.pipeline.geography.crosswalk import require_places, state_of, to_areas
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.history.cubes import to_array
 from tiebout.pipeline.history.population.survey import Survey
+from tiebout.pipeline.reference.geography.crosswalk import require_places, state_of, to_areas
 from tiebout.pipeline.sources.bls import laus
 from tiebout.pipeline.sources.census.acs import NATION
 

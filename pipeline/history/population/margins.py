@@ -10,8 +10,8 @@ from tiebout.model.arrays import Floats, Ints, ratio
 from tiebout.model.demography.cohorts import GROUPS, SEXES, sum_bands
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.geography.crosswalk import is_state, require_places, state_of, to_areas
 from tiebout.pipeline.history.cubes import to_array
+from tiebout.pipeline.reference.geography.crosswalk import is_state, require_places, state_of, to_areas
 from tiebout.pipeline.sources.census import population_ages as ages
 from tiebout.pipeline.sources.census.population_totals import edition
 

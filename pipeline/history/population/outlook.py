@@ -11,7 +11,7 @@ from tiebout.model.demography.cohorts import GROUPS, SEXES, death_probabilities,
 from tiebout.model.demography.inputs import WORK_BANDS, NationalPeople
 from tiebout.model.demography.participation import civilians
 from tiebout.model.demography.special import special_year
-from tiebout.pipeline.errors import TieboutError
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.history.population.records import FIRST_YEAR, HORIZON, NationalOutlook, PlacePeople
 from tiebout.pipeline.sources.census.national_projections import Yearly
 

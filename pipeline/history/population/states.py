@@ -9,17 +9,16 @@ from tiebout.model.arrays import Floats, Ints
 from tiebout.model.demography.inputs import MILITARY
 from tiebout.model.demography.nation import immigrant_profile, launch_year
 from tiebout.model.demography.special import special_year
-from tiebout.pipeline.classifications import industries
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.products import Table
 from tiebout.pipeline.history.cubes import to_array
-from tiebout.pipeline.history.population import components, labor, special, vital
+from tiebout.pipeline.history.population import components, labor, special, tables, vital
 from tiebout.pipeline.history.population.cubes import state_cubes
 from tiebout.pipeline.history.population.margins import state_margins
 from tiebout.pipeline.history.population.records import FIRST_YEAR, PlacePeople
 from tiebout.pipeline.history.population.survey import Survey
-from tiebout.pipeline.tables import people as tables
-from tiebout.pipeline.tables.history import STATE_INDUSTRY, STATE_REGION
+from tiebout.pipeline.history.tables import STATE_INDUSTRY, STATE_REGION
+from tiebout.pipeline.reference.classifications import industries
 
 
 def bea_population(context: Context, table: Table) -> tuple[list[str], Ints, Floats]:

@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats
-from tiebout.pipeline.classifications.industries import INDUSTRY_CODES
 from tiebout.pipeline.history.cubes import industry_axes, keyed_frame, to_array
 from tiebout.pipeline.history.sic.lines import CODES
 from tiebout.pipeline.history.sic.published import SicTable
 from tiebout.pipeline.history.sic.weights import Pattern, fit_flows, fit_pooled, split_lines, weights_of
+from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 from tiebout.sql.sic import run
 
 

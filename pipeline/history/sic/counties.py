@@ -8,7 +8,6 @@ import polars as pl
 
 from tiebout.model.arrays import Floats
 from tiebout.model.withheld.smoothing import interpolate
-from tiebout.pipeline.classifications.industries import FARMS, GOVERNMENT, INDUSTRIES, INDUSTRY_CODES, SECTORS
 from tiebout.pipeline.history.county.areas import Areas
 from tiebout.pipeline.history.cubes import keyed_frame, ratio, to_array
 from tiebout.pipeline.history.sic.conversion import line_axes
@@ -24,6 +23,13 @@ from tiebout.pipeline.history.sic.old_counties import on_areas
 from tiebout.pipeline.history.sic.proxies import scaled_to
 from tiebout.pipeline.history.sic.published import fill, industry_part
 from tiebout.pipeline.history.sic.weights import Pattern, fit_flows, members, split_lines, weights_of
+from tiebout.pipeline.reference.classifications.industries import (
+    FARMS,
+    GOVERNMENT,
+    INDUSTRIES,
+    INDUSTRY_CODES,
+    SECTORS,
+)
 from tiebout.pipeline.sources.bea.regional_table import RegionalTable
 from tiebout.sql.sic import run
 

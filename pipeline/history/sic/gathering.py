@@ -9,7 +9,6 @@ from tiebout.model.arrays import Floats
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.source import Source
 from tiebout.pipeline.history.cubes import Status, industry_axes, keyed_frame, to_array
-from tiebout.pipeline.history.filling import FilledTable, aligned, fill_regional
 from tiebout.pipeline.history.sic.lines import FIRST_YEAR, LAST_YEAR
 from tiebout.pipeline.history.sic.pattern import starting_pattern
 from tiebout.pipeline.history.sic.published import SicTable, fill, industry_part, sic_table
@@ -21,12 +20,13 @@ from tiebout.pipeline.history.sic.states import (
     Evidence,
 )
 from tiebout.pipeline.history.sic.user_tables import UserTables
-from tiebout.pipeline.history.states import split_gdp
+from tiebout.pipeline.history.state.industries import split_gdp
+from tiebout.pipeline.history.tables import MEASURES
+from tiebout.pipeline.history.withheld.filling import FilledTable, aligned, fill_regional
 from tiebout.pipeline.sources.bea import regional as bea
 from tiebout.pipeline.sources.bea import regional_sic as sic
 from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable
 from tiebout.pipeline.sources.census.concordances import SIC_CONCORDANCE, read_sic_concordance
-from tiebout.pipeline.tables.history import MEASURES
 
 # Each measure's tables, the better first.
 INCOME_TABLES = {

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from tiebout.pipeline.classifications.industries import FARMS, GOVERNMENT
+from tiebout.pipeline.reference.classifications.industries import FARMS, GOVERNMENT
 
 FIRST_YEAR = 1969
 LAST_YEAR = 2000

@@ -4,11 +4,16 @@ import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats
-from tiebout.pipeline.classifications.industries import FARMS, GOVERNMENT, INDUSTRY_CODES, INDUSTRY_INDEX
-from tiebout.pipeline.classifications.naics import industries_of
 from tiebout.pipeline.history.cubes import to_array
 from tiebout.pipeline.history.sic.lines import CODES, LINES, line_of
 from tiebout.pipeline.history.sic.weights import Pattern, weights_of
+from tiebout.pipeline.reference.classifications.industries import (
+    FARMS,
+    GOVERNMENT,
+    INDUSTRY_CODES,
+    INDUSTRY_INDEX,
+)
+from tiebout.pipeline.reference.classifications.naics import industries_of
 
 # Head offices, warehouses and laboratories were coded to the industry that they served, so the
 # concordance has no rows for them. These starting shares are assumed; the fit sets their size.

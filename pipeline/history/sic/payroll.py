@@ -5,12 +5,12 @@ from itertools import groupby
 
 import polars as pl
 
-from tiebout.pipeline.classifications.payroll_codes import PRIVATE
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.geography.crosswalk import is_state, is_unallocated, to_areas
 from tiebout.pipeline.history.payroll.cells import MEASURES, fill_states, merge_files
 from tiebout.pipeline.history.sic import revisions
 from tiebout.pipeline.history.sic.lines import CODES, line_of
+from tiebout.pipeline.reference.classifications.payroll_codes import PRIVATE
+from tiebout.pipeline.reference.geography.crosswalk import is_state, is_unallocated, to_areas
 from tiebout.pipeline.sources.bls import qcew
 from tiebout.pipeline.sources.census import cbp
 

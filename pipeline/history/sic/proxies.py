@@ -3,8 +3,8 @@
 import numpy as np
 
 from tiebout.model.arrays import Floats
-from tiebout.pipeline.classifications.industries import FARMS, INDUSTRY_INDEX
 from tiebout.pipeline.history.cubes import ratio
+from tiebout.pipeline.reference.classifications.industries import FARMS, INDUSTRY_INDEX
 
 ROUNDS = 50
 # A proxy is raised by no more than this to meet its first NAICS year.

@@ -8,10 +8,10 @@ import polars as pl
 
 from tiebout.model.arrays import Floats, Ints
 from tiebout.model.withheld.trees import along
-from tiebout.pipeline.errors import InputError
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.history.cubes import keyed_frame, line_matrix, to_array
-from tiebout.pipeline.history.filling import FilledTable, aligned, fill_regional
 from tiebout.pipeline.history.sic.lines import DIVISION_LINES, FIRST_YEAR, LAST_YEAR, LINES, ORDNANCE
+from tiebout.pipeline.history.withheld.filling import FilledTable, aligned, fill_regional
 from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable, is_county
 
 FARM_JOBS, FARM_INCOME, NONFARM_JOBS, NONFARM_INCOME = 70, 81, 80, 82

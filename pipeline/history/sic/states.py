@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats
-from tiebout.pipeline.classifications.industries import FARMS, GOVERNMENT, INDUSTRY_CODES
 from tiebout.pipeline.history.cubes import industry_axes, keyed_frame, ratio, to_array
 from tiebout.pipeline.history.sic import proxies
 from tiebout.pipeline.history.sic.conversion import Conversion, line_axes
@@ -15,7 +14,8 @@ from tiebout.pipeline.history.sic.lines import FIRST_YEAR, LAST_YEAR
 from tiebout.pipeline.history.sic.published import SicTable
 from tiebout.pipeline.history.sic.revisions import on_1987_basis, ordnance_shares
 from tiebout.pipeline.history.sic.weights import Pattern
-from tiebout.pipeline.tables.history import MEASURES
+from tiebout.pipeline.history.tables import MEASURES
+from tiebout.pipeline.reference.classifications.industries import FARMS, GOVERNMENT, INDUSTRY_CODES
 
 FIRST_NAICS_YEAR, GDP_OVERLAP_YEAR = 1998, 1997
 YEARS = list(range(FIRST_YEAR, FIRST_NAICS_YEAR))

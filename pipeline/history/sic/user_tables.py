@@ -6,16 +6,16 @@ from pathlib import Path
 
 import polars as pl
 
-from tiebout.pipeline.classifications.industries import FARMS, INDUSTRY_CODES
-from tiebout.pipeline.classifications.naics import industries_of
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.engine.store import Home, write_whole
-from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.history.sic.lines import line_of
-from tiebout.pipeline.reading.cells import codes, numbers, refuse
-from tiebout.pipeline.reading.text import ROW
-from tiebout.pipeline.reading.workbook import read_user_table
+from tiebout.pipeline.reference.classifications.industries import FARMS, INDUSTRY_CODES
+from tiebout.pipeline.reference.classifications.naics import industries_of
+from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse
+from tiebout.pipeline.sources.reading.text import ROW
+from tiebout.pipeline.sources.reading.workbook import read_user_table
 
 STEM = "concordance"
 NONE = "none"

@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.blocks import block, nearest_year, numbered, year_header
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.blocks import block, nearest_year, numbered, year_header
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 FIXED_ASSETS = Source(
     "bea_fixed_assets",

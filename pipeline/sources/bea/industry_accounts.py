@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import polars as pl
 
 from tiebout.model.arrays import Floats
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.blocks import block, numbered, year_header
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.blocks import block, numbered, year_header
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 GROSS_OUTPUT = Source(
     "bea_gross_output",

@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.blocks import block, numbered
-from tiebout.pipeline.reading.cells import whole_numbers
-from tiebout.pipeline.reading.text import ROW
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.blocks import block, numbered
+from tiebout.pipeline.sources.reading.cells import whole_numbers
+from tiebout.pipeline.sources.reading.text import ROW
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 BASE = "https://apps.bea.gov/industry/"
 ARCHIVE = BASE + "release/zip/MAKE-USE-IMPORTS%20(BEFORE%20REDEFINITIONS).zip"

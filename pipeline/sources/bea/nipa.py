@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.blocks import block, numbered, year_header
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.blocks import block, numbered, year_header
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 URL = "https://apps.bea.gov/national/Release/XLS/Survey/Section{}All_xls.xlsx"
 NOT_AVAILABLE = (".....", "...")

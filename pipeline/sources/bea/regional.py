@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
 from tiebout.pipeline.sources.bea.regional_files import parse_regional
 from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable
 

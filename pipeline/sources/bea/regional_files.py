@@ -8,10 +8,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tiebout.model.arrays import Floats
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import codes, numbers, refuse, whole_numbers
-from tiebout.pipeline.reading.text import ROW, decode, read_delimited
 from tiebout.pipeline.sources.bea.regional_table import (
     MARK_TEXT,
     Line,
@@ -20,6 +18,8 @@ from tiebout.pipeline.sources.bea.regional_table import (
     RegionalTable,
     unit_scale,
 )
+from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.text import ROW, decode, read_delimited
 
 FORMER_NAMES = {
     "CA1": "CAINC1",

@@ -11,8 +11,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tiebout.model.arrays import Floats
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.errors import InputError
 
 NATION = "00000"
 

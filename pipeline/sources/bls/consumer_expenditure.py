@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebout.model.arrays import Floats
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.text import column_name
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.text import column_name
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 URL = "https://www.bls.gov/cex/tables/calendar-year/mean-item-share-average-standard-error/{}-{}.xlsx"
 # The eight income ranges, and a single year by region, are not in the earlier tables.

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.blocks import block, numbered
-from tiebout.pipeline.reading.text import column_name
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.blocks import block, numbered
+from tiebout.pipeline.sources.reading.text import column_name
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 INDUSTRY_PROJECTIONS = Source(
     "bls_industry_projections",

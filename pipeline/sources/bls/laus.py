@@ -2,11 +2,11 @@
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import codes, numbers, refuse, whole_numbers
-from tiebout.pipeline.reading.text import ROW
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.text import ROW
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 FIRST_YEAR = 2001
 COUNTY_FILES = r"laucnty\d\d\.xlsx?"

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from tiebout.pipeline.classifications.occupations import EDUCATION
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.blocks import block, numbered
-from tiebout.pipeline.reading.text import ROW, column_name
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.reference.classifications.occupations import EDUCATION
 from tiebout.pipeline.sources.bls.industry_projections import NO_VALUE, titled_sheet
+from tiebout.pipeline.sources.reading.blocks import block, numbered
+from tiebout.pipeline.sources.reading.text import ROW, column_name
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 OCCUPATION_PROJECTIONS = Source(
     "bls_occupation_projections",

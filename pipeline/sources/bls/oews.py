@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import numbers, refuse
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.cells import numbers, refuse
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 URL = "https://www.bls.gov/oes/special-requests/oesm{:02}{}.zip"
 FIRST_SOC_2018 = 2019

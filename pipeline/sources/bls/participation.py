@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 HEADINGS = {"total": "all", "white": "white", "black": "black", "asian": "other", "hispanic": "hispanic"}
 SEX_HEADINGS = {"men": "male", "women": "female"}

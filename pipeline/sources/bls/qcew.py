@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 import polars as pl
 
-from tiebout.pipeline.classifications.payroll_codes import ALL_OWNERS, TOTAL
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import numbers, refuse, whole_numbers
-from tiebout.pipeline.reading.large_text import read_blocks
+from tiebout.pipeline.reference.classifications.payroll_codes import ALL_OWNERS, TOTAL
+from tiebout.pipeline.sources.reading.cells import numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.large_text import read_blocks
 
 FIRST_YEAR = 2001
 LAST_BEA_JOB_YEAR = 2022

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import numbers, refuse, whole_numbers
-from tiebout.pipeline.reading.text import read_delimited
+from tiebout.pipeline.sources.reading.cells import numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.text import read_delimited
 
 OUTLOOK = Source(
     "cbo_outlook",

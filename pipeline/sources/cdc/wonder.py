@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import codes, numbers, refuse
-from tiebout.pipeline.reading.text import read_delimited
+from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse
+from tiebout.pipeline.sources.reading.text import read_delimited
 
 MARKERS = ("Suppressed", "Not Applicable", "Not Available", "Missing", "Unreliable")
 POOLED = ("fips", "kind", "sex", "age", "last_age")

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.blocks import nearest_year
-from tiebout.pipeline.reading.cells import numbers, refuse
-from tiebout.pipeline.reading.text import ROW, decode, read_delimited
+from tiebout.pipeline.sources.reading.blocks import nearest_year
+from tiebout.pipeline.sources.reading.cells import numbers, refuse
+from tiebout.pipeline.sources.reading.text import ROW, decode, read_delimited
 
 SUMMARY_FILES = "https://www2.census.gov/programs-surveys/acs/summary_file"
 FIRST_TABLE_BASED_YEAR = 2021

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from tiebout.pipeline.classifications.payroll_codes import (
+from tiebout.pipeline.engine.errors import InputError
+from tiebout.pipeline.engine.source import Download, RawFile, Source
+from tiebout.pipeline.reference.classifications.payroll_codes import (
     AUXILIARY,
     NAICS_RANGES,
     PRIVATE,
     TOTAL,
     sic_division,
 )
-from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import codes, numbers, refuse, whole_numbers
-from tiebout.pipeline.reading.large_text import first_bytes, read_blocks
-from tiebout.pipeline.reading.text import ROW
 from tiebout.pipeline.sources.census import cbp_flags as flags
+from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.large_text import first_bytes, read_blocks
+from tiebout.pipeline.sources.reading.text import ROW
 
 FIRST_YEAR = 2001
 URL = "https://www2.census.gov/programs-surveys/cbp/datasets/{0}/cbp{1:02}{2}.zip"

@@ -5,7 +5,7 @@ from math import inf, sqrt
 
 import polars as pl
 
-from tiebout.pipeline.reading.cells import refuse
+from tiebout.pipeline.sources.reading.cells import refuse
 
 RANGE_LETTERS = {
     "A": (0, 19),

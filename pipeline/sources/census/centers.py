@@ -3,8 +3,8 @@
 import polars as pl
 
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.reading.cells import codes, numbers, refuse
-from tiebout.pipeline.reading.text import read_delimited
+from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse
+from tiebout.pipeline.sources.reading.text import read_delimited
 
 URL = "https://www2.census.gov/geo/docs/reference/cenpop{0}/county/CenPop{0}_Mean_CO.txt"
 

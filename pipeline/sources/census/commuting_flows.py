@@ -4,11 +4,11 @@ import re
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import codes, numbers, refuse
-from tiebout.pipeline.reading.text import ROW
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse
+from tiebout.pipeline.sources.reading.text import ROW
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 TABLES = "https://www2.census.gov/programs-surveys/demo/tables/metro-micro"
 FOLDERS = {2010: "commuting-employment-2010", 2015: "commuting-flows-2015", 2020: "commuting-flows-2020"}

@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import refuse
-from tiebout.pipeline.reading.workbook import Workbook, read_user_table
+from tiebout.pipeline.sources.reading.cells import refuse
+from tiebout.pipeline.sources.reading.workbook import Workbook, read_user_table
 
 SIC_CONCORDANCE = Source(
     "census_sic_concordance",

@@ -3,8 +3,8 @@
 import polars as pl
 
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.reading.cells import codes, numbers, refuse
-from tiebout.pipeline.reading.text import read_delimited
+from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse
+from tiebout.pipeline.sources.reading.text import read_delimited
 
 # Later editions replace Connecticut's counties, which the model keeps, by planning regions.
 LAST_EDITION_WITH_OLD_COUNTIES = 2021

@@ -2,11 +2,11 @@
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import numbers, refuse
 from tiebout.pipeline.sources.census.acs import read_api_answer
 from tiebout.pipeline.sources.census.population_totals import place_codes
+from tiebout.pipeline.sources.reading.cells import numbers, refuse
 
 TYPES = {
     "correctional": "p5_003n",

@@ -8,10 +8,10 @@ import polars as pl
 
 from tiebout.model.arrays import Floats, Ints, ratio
 from tiebout.model.demography.interface import AGES
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import numbers, refuse, whole_numbers
-from tiebout.pipeline.reading.text import read_delimited
+from tiebout.pipeline.sources.reading.cells import numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.text import read_delimited
 
 SERIES = "https://www2.census.gov/programs-surveys/popproj/datasets/2023/2023-popproj"
 MOTHERS_AGES = range(14, 55)

@@ -5,11 +5,11 @@ import re
 import polars as pl
 
 from tiebout.model.demography.interface import GROUPS, SEXES
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import numbers, refuse, whole_numbers
-from tiebout.pipeline.reading.text import read_delimited
 from tiebout.pipeline.sources.census.population_totals import DATASETS, edition, newest, place_codes
+from tiebout.pipeline.sources.reading.cells import numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.text import read_delimited
 
 OLDEST_AGE = 85
 SINGLE_AGES = tuple(range(OLDEST_AGE + 1))

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import codes, numbers, refuse
-from tiebout.pipeline.reading.text import read_delimited
+from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse
+from tiebout.pipeline.sources.reading.text import read_delimited
 
 DATASETS = "https://www2.census.gov/programs-surveys/popest/datasets"
 # The editions of this decade that a download tries, newest first.

@@ -3,8 +3,8 @@
 import polars as pl
 
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.reading.cells import numbers, whole_numbers
-from tiebout.pipeline.reading.workbook import Workbook
+from tiebout.pipeline.sources.reading.cells import numbers, whole_numbers
+from tiebout.pipeline.sources.reading.workbook import Workbook
 
 STATE_TAXES = Source(
     "census_state_taxes",

@@ -2,11 +2,11 @@
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.blocks import nearest_year
-from tiebout.pipeline.reading.cells import numbers, whole_numbers
-from tiebout.pipeline.reading.text import read_delimited
+from tiebout.pipeline.sources.reading.blocks import nearest_year
+from tiebout.pipeline.sources.reading.cells import numbers, whole_numbers
+from tiebout.pipeline.sources.reading.text import read_delimited
 
 ENERGY_PRICES = Source(
     "eia_energy_prices",

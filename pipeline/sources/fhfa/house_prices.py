@@ -4,10 +4,10 @@ import csv
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import numbers, refuse, whole_numbers
-from tiebout.pipeline.reading.text import ROW, SEPARATORS, decode
+from tiebout.pipeline.sources.reading.cells import numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.text import ROW, SEPARATORS, decode
 
 STATE_HOUSE_PRICES = Source(
     "fhfa_state_house_prices",

@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.errors import InputError
-from tiebout.pipeline.reading.cells import numbers, refuse
-from tiebout.pipeline.reading.text import ROW, read_delimited
+from tiebout.pipeline.sources.reading.cells import numbers, refuse
+from tiebout.pipeline.sources.reading.text import ROW, read_delimited
 
 TREASURY_YIELD = Source(
     "frb_ten_year_yield",

@@ -1,0 +1,1 @@
+"""Forecasts of the past, scored beside simple rules."""

@@ -1,0 +1,1 @@
+"""Ranges of a scenario's effects, from draws of the parameters."""

@@ -1,0 +1,27 @@
+"""The ranges of a scenario's effects."""
+
+from dataclasses import replace
+
+from tiebout.pipeline.engine.partition import Scope
+from tiebout.pipeline.engine.products import Table, integer, number, text
+from tiebout.pipeline.reference.columns import REGION, YEAR
+
+# The region of evaluation.effect_range that stands for all those that a scenario changes.
+CHANGED_REGIONS = "changed regions"
+UNIT = "the variable's"
+EFFECT_RANGE = Table(
+    "evaluation.effect_range",
+    "80% ranges of a scenario's effects from draws of the parameters; empty until `tiebout ranges` is run",
+    Scope.SCENARIO,
+    key=(
+        replace(REGION, meaning=f"The region, or '{CHANGED_REGIONS}' for all that the scenario changes"),
+        YEAR,
+        text("variable", "A column of forecast.impact"),
+    ),
+    values=(
+        number("low", UNIT, "The 10th percentile of the effect"),
+        number("median", UNIT, "Its median"),
+        number("high", UNIT, "Its 90th percentile"),
+        integer("draws", "The draws that were solved"),
+    ),
+)

@@ -1,0 +1,1 @@
+"""The model's equations, estimated on a vintage's own history."""

@@ -1,0 +1,169 @@
+"""Areas: which regions the nation is divided into, and how far they are forecast."""
+
+import json
+import re
+from pathlib import Path
+
+import polars as pl
+
+from tiebout.pipeline.engine.errors import InputError, TieboutError, suggestion
+from tiebout.pipeline.engine.partition import STATES, Partition
+from tiebout.pipeline.engine.source import RawFile
+from tiebout.pipeline.engine.store import SAFE_NAME, Home, write_whole
+from tiebout.pipeline.reference.geography.names import PlaceNames
+from tiebout.pipeline.sources.reading.cells import refuse
+from tiebout.pipeline.sources.reading.settings import read_toml
+from tiebout.pipeline.sources.reading.text import ROW
+from tiebout.pipeline.sources.reading.workbook import read_user_table
+
+COUNTIES = "counties"
+DEFAULT_THROUGH = 2060
+LONGEST_FORECAST = 100
+PLACE_HEADERS = ("fips", "geoid", "geofips", "fips code", "county fips", "county", "county name")
+
+
+def area_file(home: Home, partition: Partition) -> Path:
+    return home.definitions / str(partition.vintage) / partition.area / "area.json"
+
+
+def horizon_file(home: Home, partition: Partition) -> Path:
+    return area_file(home, partition).with_name("horizon.json")
+
+
+def last_year(home: Home, partition: Partition) -> int:
+    path = horizon_file(home, partition)
+    return int(json.loads(path.read_bytes())["through"]) if path.exists() else DEFAULT_THROUGH
+
+
+def store_area(home: Home, vintage: int, area: str | Path, through: int | None = None) -> str:
+    """Keep what `--area` and `--through` say in the home folder, and return the area's name."""
+    if through is not None and not vintage < through <= vintage + LONGEST_FORECAST:
+        raise TieboutError(f"--through must lie between {vintage + 1} and {vintage + LONGEST_FORECAST}.")
+    name = _built_in(str(area).strip()) or _store_file(home, vintage, Path(area))
+    if through is not None and through != last_year(home, Partition(vintage, name)):
+        write_whole(horizon_file(home, Partition(vintage, name)), json.dumps({"through": through}).encode())
+    return name
+
+
+def _built_in(area: str) -> str | None:
+    if area.lower() in (STATES, COUNTIES):
+        return area.lower()
+    return area.upper() if re.fullmatch("[A-Za-z]{2}", area) else None
+
+
+def _store_file(home: Home, vintage: int, path: Path) -> str:
+    if not path.is_file():
+        stored = [file.parent.name for file in (home.definitions / str(vintage)).glob("*/area.json")]
+        if str(path) in stored:
+            return str(path)
+        raise TieboutError(
+            f"--area {path} is not states, counties, a postal code or a file."
+            + suggestion(str(path), [STATES, COUNTIES, *stored])
+        )
+    name = re.sub(r"[^A-Za-z0-9_-]+", "-", path.stem).strip("-_")[:64]
+    if not SAFE_NAME.fullmatch(name) or _built_in(name):
+        raise InputError(path, None, f"{path.stem!r} cannot name an area; rename the file")
+    entries = _read_toml_area(path) if path.suffix.lower() == ".toml" else _read_table_area(path)
+    if not entries:
+        raise InputError(path, None, "lists no county")
+    content = json.dumps({"file": path.name, "entries": entries})
+    write_whole(area_file(home, Partition(vintage, name)), content.encode())
+    return name
+
+
+def _read_table_area(path: Path) -> list[tuple[str, str, str]]:
+    file = RawFile(str(path), path)
+    column, rows = _area_rows(file)
+    refuse(file, rows, pl.col(column).is_null(), column, "names no county")
+    refuse(file, rows, pl.col("region").is_null(), "region", "names no region")
+    place, state = pl.col(column), pl.col("state") if "state" in rows.columns else pl.lit(None, pl.String)
+    if column.startswith("county"):
+        # Here 35 is a county within its state, not New Mexico.
+        alone = place.str.contains(r"^\d{1,3}(\.0)?$") & state.is_null()
+        refuse(file, rows, alone, column, "needs its state: give all five digits, or a column 'state'")
+        named = pl.concat_str(place, state, separator=", ", ignore_nulls=True)
+        place = pl.when(place.str.contains(r"^\d{4}|,")).then(place).otherwise(named)
+    elif "state" in rows.columns:
+        short = place.str.contains(r"^\d{1,3}(\.0)?$") & state.is_not_null()
+        refuse(file, rows, short, column, "could be a state or a county of one; give all five digits")
+    return [(f"line {row}", name, region) for row, name, region in rows.select(ROW, place, "region").rows()]
+
+
+def _area_rows(file: RawFile) -> tuple[str, pl.DataFrame]:
+    for column in PLACE_HEADERS:
+        try:
+            return column, read_user_table(file, [column, "region"])
+        except InputError as error:
+            if error.args[1] != "header":
+                raise
+    raise InputError(file, "header", "needs the columns 'fips' (or 'county') and 'region'")
+
+
+def _read_toml_area(path: Path) -> list[tuple[str, str, str]]:
+    regions = {key.lower(): value for key, value in read_toml(path).items()}.get("regions")
+    if not isinstance(regions, dict) or not all(isinstance(places, list) for places in regions.values()):
+        raise InputError(path, None, 'needs a [regions] table with lines such as North = ["49003", "49005"]')
+    return [
+        (f"region {region}", str(place), region.strip()) for region in regions for place in regions[region]
+    ]
+
+
+def divide(home: Home, partition: Partition, places: pl.DataFrame) -> pl.DataFrame:
+    """The places (rows of history.place) that cover the nation once, each with its `region`."""
+    is_state = pl.col("kind") == "state"
+    if path := area_file(home, partition) if not _built_in(partition.area) else None:
+        grouped = _groups(json.loads(path.read_bytes()), places)
+        split = places.filter(pl.col("fips").is_in(list(grouped)))["state"].unique().to_list()
+        rest = {
+            fips: f"Rest of {name}" for fips, name in places.filter(is_state).select("fips", "name").rows()
+        }
+        region = pl.coalesce(
+            pl.col("fips").replace_strict(grouped, default=None),
+            pl.when(~is_state).then(pl.col("state").replace_strict(rest)),
+            "fips",
+        )
+    else:
+        postal = places.filter(is_state)["postal"].to_list()
+        if partition.area not in (STATES, COUNTIES, *postal):
+            raise TieboutError(f"--area {partition.area} is not one of the postal codes {', '.join(postal)}.")
+        chosen = places if partition.area == COUNTIES else places.filter(pl.col("postal") == partition.area)
+        split, region = chosen["state"].unique().to_list(), pl.col("fips")
+    return places.filter(pl.col("state").is_in(split) != is_state).with_columns(region=region)
+
+
+def _groups(definition: dict, places: pl.DataFrame) -> dict[str, str]:
+    names = PlaceNames(places)
+    grouped: dict[str, str] = {}
+    spelling: dict[str, str] = {}
+    for where, text, region in definition["entries"]:
+        try:
+            fips = names.find_county(text)
+        except TieboutError as error:
+            raise InputError(definition["file"], where, str(error)) from None
+        if not "".join(region.split()).isprintable() or not region.strip():
+            raise InputError(definition["file"], where, f"{region!r} is not text that can name a region")
+        if re.fullmatch(r"\d{5}", region):
+            raise InputError(
+                definition["file"], where, f"the region {region!r} would be taken for a FIPS code"
+            )
+        region = spelling.setdefault(" ".join(region.split()).casefold(), " ".join(region.split()))
+        for county in names.counties_of(fips):
+            if grouped.setdefault(county, region) != region:
+                cause = f"{names.label(county)} is in both {grouped[county]!r} and {region!r}"
+                raise InputError(definition["file"], where, cause)
+    return grouped
+
+
+def describe_regions(members: pl.DataFrame) -> pl.DataFrame:
+    """The rows of forecast.place."""
+    alone = pl.col("region").first() == pl.col("fips").first()
+    label = pl.when(pl.col("kind") == "county").then(pl.format("{}, {}", "name", "postal")).otherwise("name")
+    return members.group_by("region").agg(
+        *(
+            (pl.col(c) * pl.col("population")).sum() / pl.col("population").sum()
+            for c in ("latitude", "longitude")
+        ),
+        name=pl.when(alone).then(label.first()).otherwise(pl.col("region").first()),
+        kind=pl.when(alone).then(pl.col("kind").first()).otherwise(pl.lit("group")),
+        state=pl.when(pl.col("state").n_unique() == 1).then(pl.col("state").first()),
+    )

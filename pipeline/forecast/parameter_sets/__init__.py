@@ -1,0 +1,1 @@
+"""The published, estimated or own parameters that a baseline runs with."""

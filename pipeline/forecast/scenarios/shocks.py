@@ -1,0 +1,92 @@
+"""A scenario's changes as the model's shocks, year by year."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from tiebout.model.arrays import Ints
+from tiebout.model.economy.simulation import Policy
+from tiebout.model.national.path import NationalPath
+from tiebout.model.policy.levers import Levers, Shock
+from tiebout.model.policy.registry import VARIABLES
+from tiebout.pipeline.engine.errors import InputError, TieboutError
+from tiebout.pipeline.engine.schemas import empty
+from tiebout.pipeline.forecast.scenarios.cells import Cells
+from tiebout.pipeline.forecast.scenarios.specification import SELECTORS, Change, Scenario
+from tiebout.pipeline.forecast.tables import CHANGE
+
+
+@dataclass(frozen=True)
+class Resolved:
+    policy: Policy
+    changes: pl.DataFrame  # the rows of forecast.change
+
+
+def resolve(scenario: Scenario, cells: Cells, nation: NationalPath, through: int) -> Resolved:
+    vintage = int(nation.years[0])
+    shocks: dict[int, list[Shock]] = defaultdict(list)
+    rows = []
+    for number, change in enumerate(scenario.change, 1):
+        try:
+            blocks, sizes = list(_blocks(change, cells)), _by_year(change, vintage, through)
+        except TieboutError as error:
+            raise InputError(scenario.file, f"change {number}", str(error)) from None
+        variable, key = VARIABLES[change.variable], "percent" if change.add is None else "add"
+        shared = variable.kind in ("dollars", "count")
+        for year, size in sizes.items():
+            size *= float(nation.consumer_price[year - vintage]) if change.dollars == "real" else 1
+            add, percent = (size, 0.0) if key == "add" else (0.0, size)
+            shocks[year] += [Shock(variable.name, block, add, percent, shared) for block in blocks]
+            rows.append({"change": number, "year": year, key: size, **_description(change)})
+    policy = Policy(lambda year: Levers(shocks.get(year, ())), open_nation=scenario.national == "open")
+    return Resolved(policy, pl.DataFrame(rows, schema=empty(CHANGE).schema))
+
+
+def _blocks(change: Change, cells: Cells) -> Iterator[tuple[Ints, ...]]:
+    """A block for each combination of names, since each name gets the whole of an amount."""
+    variable = VARIABLES[change.variable]
+    choices = []
+    for axis in ("regions", *variable.axes):
+        names = getattr(change, axis)
+        found = (
+            [cells.find(variable, axis, name) for name in names] if names else [cells.every(variable, axis)]
+        )
+        covered = [at for positions in found for at in positions]
+        if len(covered) > len(set(covered)):
+            raise TieboutError(f"the {axis} {', '.join(names)} overlap, so the change would count twice")
+        choices.append([np.array(positions) for positions in found])
+    return itertools.product(*choices)
+
+
+def _by_year(change: Change, vintage: int, through: int) -> dict[int, float]:
+    size = change.size
+    if isinstance(size, dict):
+        outside = [year for year in size if not (change.first or year) <= year <= (change.last or year)]
+        if outside:
+            raise TieboutError(f"its table has the year {outside[0]}, which lies outside `from` and `to`")
+        end = max(size)
+        sizes = size | dict.fromkeys(range(end, min(change.last or end, through) + 1), size[end])
+    else:
+        first = vintage + 1 if change.first is None else change.first
+        if change.last is not None and change.last < first:
+            raise TieboutError(f"it ends in {change.last}, before the first forecast year, {first}")
+        sizes = dict.fromkeys(range(first, max(min(change.last or through, through), first) + 1), size)
+    if not vintage < min(sizes) <= through:
+        raise TieboutError(
+            f"it starts in {min(sizes)}, but the forecast runs from {vintage + 1} to {through}"
+        )
+    return {year: value for year, value in sorted(sizes.items()) if year <= through}
+
+
+def _description(change: Change) -> dict[str, str]:
+    variable = VARIABLES[change.variable]
+    return {
+        "variable": variable.name,
+        "regions": "; ".join(change.regions),
+        "selection": "; ".join(name for axis in SELECTORS for name in getattr(change, axis) or ()),
+        "unit": "dollars" if variable.kind == "dollars" else variable.unit,
+    }

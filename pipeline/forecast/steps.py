@@ -1,0 +1,30 @@
+"""The step that solves a baseline or a scenario."""
+
+from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.step import Outputs, step
+from tiebout.pipeline.forecast import solving, tables
+
+
+@step(
+    outputs=[
+        tables.FORECAST_REGION,
+        tables.FORECAST_INDUSTRY,
+        tables.TRADE,
+        tables.FORECAST_OCCUPATION,
+        tables.FORECAST_CONSUMPTION,
+        tables.FORECAST_LABOR_FORCE,
+        tables.FORECAST_POPULATION,
+        tables.COMPONENTS,
+        tables.IMPACT,
+        tables.SCENARIO,
+        tables.CHANGE,
+        tables.SOLVE,
+        tables.SOLUTION,
+    ],
+    inputs=solving.MODEL_INPUTS,
+    needs=solving.forecast_needs,
+    definitions=solving.scenario_definitions,
+)
+def forecast(context: Context) -> Outputs:
+    """Solve the five-block model year by year."""
+    return solving.solve_forecast(context)

@@ -1,0 +1,1 @@
+"""What history says of how regional growth persists."""

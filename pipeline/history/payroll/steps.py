@@ -1,0 +1,52 @@
+"""Evidence from employers' payroll reports."""
+
+import re
+
+import polars as pl
+
+from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.source import Source
+from tiebout.pipeline.engine.step import Outputs, step
+from tiebout.pipeline.history.payroll.evidence import by_industry, read_cells
+from tiebout.pipeline.history.payroll.tables import COUNTY_PAYROLL, STATE_PAYROLL
+from tiebout.pipeline.history.places.tables import PLACE
+from tiebout.pipeline.reference.geography.crosswalk import is_state, require_places, state_of
+from tiebout.pipeline.sources.bea.regional import STATE_JOBS
+from tiebout.pipeline.sources.bls.qcew import FIRST_YEAR, QCEW, QCEW_RECENT
+from tiebout.pipeline.sources.census.cbp import CBP
+
+
+@step(outputs=[COUNTY_PAYROLL], inputs=[PLACE], sources=[QCEW, CBP], counties=True)
+def county_payroll(context: Context) -> Outputs:
+    """Fill QCEW and County Business Patterns, and sum them to the model's industries."""
+    years = range(FIRST_YEAR, context.vintage + 1)
+    surveys = {"qcew": QCEW, "cbp": CBP}
+    rows = (
+        _evidence(context, source, name, years, pl.lit(True)).with_columns(source=pl.lit(name))
+        for name, source in surveys.items()
+    )
+    return {COUNTY_PAYROLL: pl.concat(rows)}
+
+
+@step(outputs=[STATE_PAYROLL], inputs=[PLACE], sources=[QCEW_RECENT, STATE_JOBS])
+def state_payroll(context: Context) -> Outputs:
+    """QCEW's state rows from BEA's last year of jobs on, when the vintage is later."""
+    last = max(int(year) for file in context.files(STATE_JOBS) for year in re.findall(r"\d{4}", file.name))
+    years = range(last, context.vintage + 1) if context.vintage > last else range(0)
+    return {STATE_PAYROLL: _evidence(context, QCEW_RECENT, "qcew", years, is_state())}
+
+
+def _evidence(context: Context, source: Source, name: str, years: range, wanted: pl.Expr) -> pl.DataFrame:
+    places = context.read(PLACE)
+    wanted &= state_of().is_in(places["state"].unique().to_list())
+    cells = read_cells(context.files(source), name, years, wanted, context.used)
+    rows = by_industry(cells, name, context.note)
+    if rows.height:
+        states, first, last, estimated = rows.select(
+            state_of().n_unique(),
+            pl.min("year").alias("first"),
+            pl.max("year").alias("last"),
+            pl.col("jobs").filter(pl.col("jobs_status") == "estimated").sum() / pl.sum("jobs"),
+        ).row(0)
+        context.note(f"{name.upper()}, {first}-{last}: states {states}, jobs estimated {estimated:.0%}")
+    return require_places(rows, places["fips"].to_list(), source.title)

@@ -1,0 +1,1 @@
+"""State history: jobs, pay, value added and income."""

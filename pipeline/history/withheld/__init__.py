@@ -1,0 +1,1 @@
+"""Filling the withheld cells of BEA's regional tables."""

@@ -1,0 +1,51 @@
+"""`tiebout multipliers`."""
+
+from typing import Annotated
+
+import typer
+
+from tiebout.pipeline.operations.commands._options import (
+    DEFAULT_AREA,
+    DEFAULT_HOME,
+    Area,
+    Home,
+    Mirror,
+    Vintage,
+)
+
+WIDE = ("spill_over_type_1", "dynamic_spill_over_year_1", "dynamic_spill_over_year_10", "name")
+
+
+def multipliers(
+    vintage: Vintage,
+    place: Annotated[
+        str | None, typer.Argument(metavar="REGION", help="A FIPS code, postal code or name.")
+    ] = None,
+    region: Annotated[str | None, typer.Option(help="The same as the argument.")] = None,
+    industry: Annotated[
+        list[str] | None, typer.Option(help="Only this industry or sector; repeatable.")
+    ] = None,
+    dynamic: Annotated[bool, typer.Option("--dynamic/--static", help="Also solve the full model.")] = True,
+    area: Area = DEFAULT_AREA,
+    mirror: Mirror = None,
+    home: Home = DEFAULT_HOME,
+) -> None:
+    """Output, job and earnings multipliers of a region's industries: Type I, Type II and dynamic."""
+    chosen = place or region or (area if len(area) == 2 else None)
+    if chosen is None:
+        raise typer.BadParameter("name a region, such as UT", param_hint="REGION")
+
+    from tiebout.pipeline.forecast import multipliers as library
+    from tiebout.pipeline.operations.commands._output import announce_synthetic, print_rows
+
+    table = library.multipliers(
+        home, chosen, vintage, area, industries=industry or (), dynamic=dynamic, mirror=mirror
+    )
+    announce_synthetic(home)
+    print_rows(
+        table.columns, table.rows(), f"Multipliers of {chosen}; parts are per $1 million of exports", WIDE
+    )
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(multipliers)

@@ -1,0 +1,53 @@
+"""`tiebout ranges`."""
+
+from typing import Annotated
+
+import typer
+
+from tiebout.pipeline.operations.commands._options import (
+    DEFAULT_AREA,
+    DEFAULT_HOME,
+    Area,
+    Home,
+    Mirror,
+    Vintage,
+)
+
+SUMMARY = """
+    SELECT variable, year, low, median, high FROM evaluation.effect_range
+    WHERE vintage = $1 AND area = $2 AND scenario = $3 AND region = $4
+        AND variable IN ('jobs', 'population', 'real_disposable_income', 'real_gdp')
+    QUALIFY year - $1 IN (5, 10, 20) OR year = max(year) OVER ()
+    ORDER BY variable, year
+"""
+
+
+def ranges(
+    scenario: Annotated[str, typer.Argument(metavar="NAME|FILE", help="A simulated scenario, or its file.")],
+    vintage: Vintage,
+    area: Area = DEFAULT_AREA,
+    draws: Annotated[int, typer.Option(min=0, max=10_000, help="Each costs two solves; 0 drops them.")] = 30,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same draws.")] = 0,
+    through: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="Stop before the forecast's last year, to save time.")
+    ] = None,
+    mirror: Mirror = None,
+    home: Home = DEFAULT_HOME,
+) -> None:
+    """Put 80% ranges on a scenario's effects, by drawing the parameters from their standard errors."""
+    from tiebout.pipeline.evaluation.ranges.tables import CHANGED_REGIONS
+    from tiebout.pipeline.operations.commands._output import announce_synthetic, print_rows
+    from tiebout.pipeline.operations.ranges import draw_ranges
+    from tiebout.pipeline.warehouse.reading import query
+
+    done = draw_ranges(home, scenario, vintage, area, draws=draws, seed=seed, through=through, mirror=mirror)
+    if draws:
+        summary = query(home, SUMMARY, [vintage, done.area, done.scenario, CHANGED_REGIONS])
+        announce_synthetic(home)
+        print_rows(
+            summary.columns, summary.rows(), f"{done.scenario}: effects in the regions that it changes"
+        )
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(ranges)

@@ -1,0 +1,70 @@
+"""`tiebout run`."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tiebout.pipeline.operations.commands._options import DEFAULT_AREA, DEFAULT_HOME, Area, Home, Mirror
+
+VINTAGE_HELP = "Last history year, or a range such as 2015-2018. Without a mirror, the newest by default."
+
+
+def run(
+    vintage: Annotated[str | None, typer.Option(metavar="YEAR", help=VINTAGE_HELP)] = None,
+    area: Area = DEFAULT_AREA,
+    through: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="Last forecast year: as last time, or else 2060.")
+    ] = None,
+    national: Annotated[
+        Path | None, typer.Option(help="Your own national forecast, kept for later runs; 'none' drops it.")
+    ] = None,
+    concordance: Annotated[
+        list[Path] | None,
+        typer.Option(help="Your own weighted SIC concordance, kept for later runs; 'none' drops it."),
+    ] = None,
+    parameters: Annotated[
+        str | None,
+        typer.Option(metavar="SET|FILE", help="published, estimated or a TOML file; kept for later runs."),
+    ] = None,
+    county_history: Annotated[
+        bool, typer.Option("--county-history", help="Build county history even for the states area.")
+    ] = False,
+    offline: Annotated[
+        bool, typer.Option("--offline", help="Rebuild from the vintage's archived files alone.")
+    ] = False,
+    mirror: Mirror = None,
+    home: Home = DEFAULT_HOME,
+) -> None:
+    """Build history, the baseline forecast and the warehouse. Only what is stale is rebuilt."""
+    if vintage is None and (mirror or offline):
+        raise typer.BadParameter("is needed with --mirror or --offline", param_hint="--vintage")
+    vintages = _years(vintage) if vintage else None
+
+    from tiebout.pipeline.operations.refresh import newest_vintage, refresh
+
+    refresh(
+        home,
+        vintages or newest_vintage(),
+        area,
+        mirror=mirror,
+        offline=offline,
+        through=through,
+        national=national,
+        concordances=concordance or (),
+        parameters=parameters,
+        county_history=county_history,
+    )
+
+
+def _years(text: str) -> list[int]:
+    match = re.fullmatch(r"((?:19|20)\d\d)(?:-((?:19|20)\d\d))?", text.strip())
+    years = list(range(int(match[1]), int(match[2] or match[1]) + 1)) if match else []
+    if not years:
+        raise typer.BadParameter(f"{text!r} is not a year or a range of years", param_hint="--vintage")
+    return years
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)

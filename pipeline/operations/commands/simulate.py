@@ -1,0 +1,35 @@
+"""`tiebout simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tiebout.pipeline.operations.commands._options import (
+    DEFAULT_AREA,
+    DEFAULT_HOME,
+    Area,
+    Home,
+    Mirror,
+    Vintage,
+)
+
+
+def simulate(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE.toml...", help="One scenario file, or several.")
+    ],
+    vintage: Vintage,
+    area: Area = DEFAULT_AREA,
+    mirror: Mirror = None,
+    home: Home = DEFAULT_HOME,
+) -> None:
+    """Simulate a scenario against the baseline."""
+    from tiebout.pipeline.operations import simulation
+    from tiebout.pipeline.operations.commands._effects import print_effects
+
+    print_effects(home, simulation.simulate(home, files, vintage, area, mirror=mirror))
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(simulate)

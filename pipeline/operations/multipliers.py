@@ -1,0 +1,66 @@
+"""Builds an area's baseline if need be, and gives a region's multipliers."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.partition import STATES, Partition
+from tiebout.pipeline.engine.progress import Progress
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast.calibration.areas import store_area
+from tiebout.pipeline.forecast.multipliers import (
+    EXPORTS,
+    DynamicMultipliers,
+    dynamic_rows,
+    static_multipliers,
+)
+from tiebout.pipeline.forecast.solving import area_cells, chosen_parameters, load_model
+from tiebout.pipeline.operations.definitions import definitions_restored_on_failure
+from tiebout.pipeline.operations.homes import as_home
+from tiebout.pipeline.operations.launch import materialize
+from tiebout.pipeline.operations.targets import run_targets
+from tiebout.pipeline.reference import parameters as registry
+from tiebout.pipeline.reference.classifications.industries import INDUSTRIES
+
+# Above this, each dynamic multiplier takes so long that industries must be named.
+MOST_REGIONS_FOR_ALL = 400
+
+
+def multipliers(
+    home: Home | Path,
+    region: str,
+    vintage: int,
+    area: str | Path = STATES,
+    *,
+    industries: Sequence[str] = (),
+    dynamic: bool = True,
+    mirror: Path | None = None,
+    progress: Progress | None = None,
+) -> pl.DataFrame:
+    """A row for each measure and each industry that the region has. Parts are per $1 million of exports."""
+    home, progress = as_home(home), progress or Progress()
+    with definitions_restored_on_failure(home) as watch:
+        with watch():
+            partition = Partition(vintage, store_area(home, vintage, area))
+        materialize(home, run_targets(home, vintage, partition.area), mirror, progress=progress)
+    reader = Reader(home, partition)
+    model = load_model(reader)
+    cells = area_cells(reader, model)
+    inside = np.isin(np.arange(len(model.inputs.regions)), cells.find(EXPORTS, "regions", region)).astype(
+        float
+    )
+    named = sorted({at for name in industries for at in cells.find(EXPORTS, "industries", name)})
+    present = inside @ model.inputs.accounts.jobs > 0
+    chosen = [at for at in named or range(len(INDUSTRIES)) if present[at]]
+    table = static_multipliers(model, inside, chosen)
+    if dynamic and not named and len(inside) > MOST_REGIONS_FOR_ALL:
+        progress.say("Name industries to get dynamic multipliers for an area of this size.")
+    elif dynamic and chosen:
+        parameters = registry.values(chosen_parameters(reader))
+        with progress.working(f"Solving the model for {len(chosen)} industries"):
+            rows = pl.DataFrame(dynamic_rows(DynamicMultipliers(model, parameters), inside, chosen))
+        table = table.join(rows, on=["industry", "measure"], maintain_order="left")
+    return table

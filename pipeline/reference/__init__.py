@@ -1,0 +1,1 @@
+"""What every later stage shares: classifications, geography, parameters and columns."""

@@ -1,0 +1,113 @@
+"""Finds a place from what a person typed: a FIPS code, a postal code or a name."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+import polars as pl
+
+from tiebout.pipeline.engine.errors import TieboutError, suggestion
+from tiebout.pipeline.reference.geography.crosswalk import area_of
+
+KIND_OF_COUNTY = re.compile(r" (county|parish|city and borough|borough|census area|municipality|city)$")
+DISTRICT = re.compile(r"^(washington )?d ?c$")
+MOST_LISTED = 8
+
+
+class AmbiguousName(TieboutError):
+    """A name that fits several places."""
+
+
+def fold(text: str) -> str:
+    """Text without case, accents, punctuation or extra spaces. Letters of any script stay."""
+    letters = unicodedata.normalize("NFKD", text.replace("&", " and ")).casefold()
+    plain = re.sub("[\u0300-\u036f'\u2019]", "", letters)
+    return re.sub(r"\bsaint\b", "st", " ".join(re.sub(r"[\W_]+", " ", plain).split()))
+
+
+class PlaceNames:
+    def __init__(self, places: pl.DataFrame) -> None:
+        """`places` holds rows of history.place."""
+        self._labels: dict[str, str] = {}
+        self._states: dict[str, str] = {}
+        self._counties: dict[str, set[str]] = defaultdict(set)
+        self._within: dict[str, list[str]] = defaultdict(list)
+        self._counties_named: dict[str, list[str]] = defaultdict(list)
+        state_names = dict(places.filter(kind="state").select("fips", "name").rows())
+        for fips, name, kind, state, postal in places.select(
+            "fips", "name", "kind", "state", "postal"
+        ).rows():
+            self._labels[fips] = name if kind == "state" else f"{name}, {postal}"
+            if kind == "state":
+                self._states |= {fold(name): fips, fold(postal): fips}
+                continue
+            self._within[state].append(fips)
+            self._counties_named[KIND_OF_COUNTY.sub("", fold(name))].append(fips)
+            for part in map(fold, {name, *name.split(" + ")}):
+                for form in {part, KIND_OF_COUNTY.sub("", part), re.sub(" county$", " co", part)}:
+                    for suffix in ("", postal, state_names[state]):
+                        self._counties[f"{form} {fold(suffix)}".strip()].add(fips)
+
+    def label(self, fips: str) -> str:
+        return self._labels[fips]
+
+    def counties_of(self, fips: str) -> list[str]:
+        """A state's county areas, or the county itself."""
+        return self._within.get(fips, [fips])
+
+    def find(self, text: str, prefer: Collection[str] = ()) -> str:
+        """The place's FIPS code. Of counties that share a name, it takes the only one in `prefer`."""
+        if fips := self._coded(text):
+            if fips not in self._labels:
+                raise TieboutError(f"There is no place with the FIPS code {text.strip()}.")
+            return fips
+        name = DISTRICT.sub("dc", fold(text))
+        if state := self._states.get(name):
+            # With Utah's counties in view, "Utah" is their state, but "Washington" could be either.
+            nearby = set(self._counties_named.get(name, ())) & set(prefer)
+            if nearby and not set(self.counties_of(state)) & set(prefer):
+                raise self._which(text, [state, *sorted(nearby)])
+            return state
+        found = self._counties.get(name, set())
+        found = found & set(prefer) or found
+        if len(found) == 1:
+            return min(found)
+        if found:
+            raise self._which(text, sorted(found))
+        raise TieboutError(f"There is no place named {text.strip()!r}.{self._suggest(text)}")
+
+    def find_county(self, text: str) -> str:
+        """As `find`, where a county is expected: a state's name that a county also has is in doubt."""
+        fips = self.find(text)
+        if fips in self._within and (counties := self._counties_named.get(fold(text))):
+            raise self._which(text, [fips, *sorted(counties)])
+        return fips
+
+    def _coded(self, text: str) -> str | None:
+        """From a code, perhaps without its zeros; or from a county's three digits, a comma and its state."""
+        text = text.strip("\"'= ")
+        if code := re.fullmatch(r"(\d{1,5}|\d{1,2},\d{3})(?:\.0{1,2})?", text):
+            digits = code[1].replace(",", "")
+            return area_of(digits.zfill(2) + "000" if len(digits) <= 2 else digits.zfill(5))
+        if parts := re.fullmatch(r"(\d{1,3})(?:\.0)?, (.+)", text):
+            return area_of(self.find(parts[2])[:2] + parts[1].zfill(3))
+        return None
+
+    def _which(self, text: str, found: Sequence[str]) -> AmbiguousName:
+        options = [f"{self._labels[fips]} ({fips})" for fips in found]
+        more = f"; or one of {len(options) - MOST_LISTED} more" if len(options) > MOST_LISTED else ""
+        return AmbiguousName(
+            f"Which {text.strip()!r}? Write one of: {'; '.join(options[:MOST_LISTED])}{more}."
+        )
+
+    def _suggest(self, text: str) -> str:
+        if "," in text and all(fold(part) in self._states for part in text.split(",")):
+            return ' Give several places as a list, such as ["UT", "CO"].'
+        labels = list(self._labels.values())
+        names = {label.split(",")[0] for label in labels}
+        if "," in text:
+            return suggestion(text, labels) or suggestion(
+                text, [re.sub(" County,", ",", label) for label in labels]
+            )
+        return suggestion(text, names) or suggestion(f"{text} County", names)

@@ -1,0 +1,46 @@
+"""The model's parameters, each declared once in `data/` with its meaning, range and basis."""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from tiebout.pipeline.engine.errors import TieboutError, suggestion
+
+
+class Parameter(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    topic: str
+    value: float
+    meaning: str
+    range: tuple[float, float]
+    basis: Literal["published", "estimated", "assumed"]
+    source: str
+    standard_error: float | None = None
+    # False when it shapes the calibration or the baseline's trends, which a scenario takes as given.
+    in_scenarios: bool = True
+
+
+@cache
+def registry() -> dict[str, Parameter]:
+    return {
+        name: Parameter(topic=path.stem, **fields)
+        for path in sorted((Path(__file__).parent / "data").glob("*.toml"))
+        for name, fields in tomllib.loads(path.read_text(encoding="utf-8")).items()
+    }
+
+
+def values(overrides: Mapping[str, float] | None = None) -> dict[str, float]:
+    """Every parameter's value, with overrides checked against its range."""
+    known = registry()
+    for name, value in (overrides or {}).items():
+        if name not in known:
+            raise TieboutError(f"There is no parameter {name!r}.{suggestion(name, known)}")
+        low, high = known[name].range
+        if not low <= value <= high:
+            raise TieboutError(f"Parameter {name} must lie between {low:g} and {high:g}, not at {value:g}.")
+    return {name: parameter.value for name, parameter in known.items()} | dict(overrides or {})

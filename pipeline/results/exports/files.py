@@ -1,0 +1,89 @@
+"""CSV, Parquet and DuckDB files."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from tiebout.pipeline.results.exports.selection import QUERY, Part
+from tiebout.pipeline.warehouse.reading import identifier, literal
+
+# What a spreadsheet would run, if a cell began with it.
+FORMULA_START = r"^(\s*[=+@-]|[\t\r])"
+# These take the rows that they find for a whole state or nation.
+NEED_EVERY_REGION = (
+    *(
+        f"VIEW analysis.{name}"
+        for name in ("nation", "state_effect", "state_industry", "state", "state_member")
+    ),
+    *(f"MACRO TABLE {name}" for name in ("location_quotients", "shift_share", "industry_jobs")),
+)
+
+
+def write_csv(connection: duckdb.DuckDBPyConnection, path: Path, sql: str) -> None:
+    """UTF-8, with an apostrophe before text that a spreadsheet would take for a formula."""
+    result = connection.sql(sql)
+    columns = [
+        f"regexp_replace(#{at}, {literal(FORMULA_START)}, '''\\1') AS {_quoted(name)}"
+        if kind == "VARCHAR"
+        else f"#{at}"
+        for at, (name, kind) in enumerate(zip(result.columns, result.types, strict=True), 1)
+    ]
+    connection.execute(
+        f"COPY (SELECT {', '.join(columns)} FROM ({sql})) TO {literal(path)} (FORMAT csv, HEADER)"
+    )
+
+
+def write_companion(connection: duckdb.DuckDBPyConnection, path: Path, frame: pl.DataFrame) -> None:
+    connection.register("companion", frame.to_arrow())
+    write_csv(connection, path, "FROM companion")
+
+
+def write_parquet(connection: duckdb.DuckDBPyConnection, path: Path, part: Part, about: pl.DataFrame) -> None:
+    metadata = {"tiebout_about": about.rows(), "tiebout_columns": part.comments}
+    pairs = ", ".join(f"{key}: {literal(json.dumps(value))}" for key, value in metadata.items())
+    connection.execute(
+        f"COPY ({part.sql}) TO {literal(path)} (FORMAT parquet, COMPRESSION zstd, KV_METADATA {{{pairs}}})"
+    )
+
+
+def write_warehouse(
+    connection: duckdb.DuckDBPyConnection, path: Path, parts: Sequence[Part], every_region: bool
+) -> None:
+    """A warehouse with the same tables, views, macros and comments, and fewer rows."""
+    connection.execute(f"ATTACH {literal(path)} AS smaller; COPY FROM DATABASE warehouse TO smaller (SCHEMA)")
+    for part in parts:
+        connection.execute(f"INSERT INTO smaller.{identifier(part.name)} {part.sql}")
+    connection.execute("USE smaller")
+    # So that no run takes it for a whole warehouse, and publishes on top of it.
+    connection.execute("UPDATE meta.warehouse SET layout = 'export'")
+    for unsafe in () if every_region else NEED_EVERY_REGION:
+        connection.execute(f"DROP {unsafe}")
+    connection.execute("USE warehouse; DETACH smaller")
+
+
+def write_tables(
+    connection: duckdb.DuckDBPyConnection,
+    path: Path,
+    parts: Sequence[Part],
+    companions: Mapping[str, pl.DataFrame],
+) -> None:
+    """A DuckDB file of just these tables. A view becomes a table."""
+    connection.execute(f"ATTACH {literal(path)} AS smaller")
+    for part in parts:
+        schema, name = ("main", QUERY) if part.name == QUERY else part.name.split(".")
+        table = f"smaller.{identifier(f'{schema}.{name}')}"
+        connection.execute(f"CREATE SCHEMA IF NOT EXISTS smaller.{identifier(schema)}")
+        connection.execute(f"CREATE TABLE {table} AS {part.sql}")
+        for column, comment in part.comments.items():
+            connection.execute(f"COMMENT ON COLUMN {table}.{_quoted(column)} IS {literal(comment)}")
+    for name, frame in companions.items():
+        connection.register("companion", frame.to_arrow())
+        connection.execute(f"CREATE TABLE smaller.main.{identifier(name)} AS FROM companion")
+    connection.execute("DETACH smaller")
+
+
+def _quoted(column: str) -> str:
+    return '"' + column.replace('"', '""') + '"'

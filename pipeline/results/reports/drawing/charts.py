@@ -1,0 +1,130 @@
+"""Charts as inline SVG, sized so that their text is legible both two abreast and on a phone."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import altair as alt
+import polars as pl
+import vl_convert
+
+from tiebout.pipeline.results.reports.drawing.page import Figure, Key
+
+WIDTH, HEIGHT = 390, 210
+BLUE, ORANGE, GREY, GREEN, PURPLE, PALE = "#1f5f9e", "#c4581b", "#566270", "#2e8161", "#7d5ba6", "#cfe0f0"
+PAST = "#98a2ad"
+STYLE: dict[str, Any] = {
+    "font": "Helvetica, Arial, sans-serif",
+    "aria": False,
+    "background": "transparent",
+    "view": {"stroke": None},
+    "axis": {"labelFontSize": 12, "labelColor": GREY, "title": None, "domain": False, "gridColor": "#e6eaee"},
+    "axisX": {"grid": False, "tickColor": "#aab2bb"},
+    "axisY": {"ticks": False, "labelPadding": 6},
+}
+SCALES = ((1e12, "trillions of "), (1e9, "billions of "), (1e6, "millions of "))
+
+
+@dataclass(frozen=True)
+class Line:
+    """`points` has a year and then a value."""
+
+    label: str
+    points: pl.DataFrame
+    colour: str = BLUE
+    dashed: bool = False
+
+
+def to_svg(chart: Any, width: float = WIDTH, height: float = HEIGHT, fit: bool = True) -> str:
+    sized = chart.properties(width=width, height=height, padding=2, autosize="fit" if fit else "none")
+    svg = vl_convert.vegalite_to_svg(sized.to_dict(validate=False) | {"config": STYLE}, allowed_base_urls=[])
+    # Only tags are trimmed: a "<" in anyone's text is escaped by now.
+    return re.sub(r"<[^>]*>", lambda tag: _trimmed(tag[0]), svg)
+
+
+def chart_of(frame: pl.DataFrame) -> alt.Chart:
+    return alt.Chart({"values": frame.to_dicts()})
+
+
+def paths(
+    title: str, unit: str, lines: Sequence[Line], band: pl.DataFrame | None = None, zero: bool = True
+) -> Figure:
+    """Lines over the years, on a band with columns year, low and high if there is one."""
+    largest = max(abs(value) for line in lines for value in line.points.to_series(1))
+    scale, scale_name = next(((s, name) for s, name in SCALES if largest >= s), (1, ""))
+    years = [year for line in lines for year in line.points["year"]]
+    step = next(n for n in (1, 2, 5, 10, 20, 50) if max(years) - min(years) <= 7 * n)
+    x = alt.X(
+        "year:Q",
+        scale=alt.Scale(domain=[min(years), max(years)], nice=False),
+        axis=alt.Axis(format="d", values=sorted({year for year in years if year % step == 0})),
+    )
+
+    def y(field: str) -> alt.Y:
+        return alt.Y(f"{field}:Q", scale=alt.Scale(zero=zero), axis=alt.Axis(tickCount=5))
+
+    layers = []
+    legend = [
+        Key(line.colour, line.label, "dashed" if line.dashed else "line") for line in lines if line.label
+    ]
+    if band is not None and not band.is_empty():
+        ends = chart_of(band.select("year", pl.col("low", "high") / scale))
+        layers.append(ends.mark_area(color=PALE).encode(x, y("low"), y2="high:Q"))
+        legend.append(Key(PALE, "80% range", "area"))
+    if zero:
+        layers.append(chart_of(pl.DataFrame({"value": [0]})).mark_rule(color=GREY).encode(y("value")))
+    for line in lines:
+        points = chart_of(line.points.select("year", value=pl.nth(1) / scale))
+        dashes, width = ([5, 3], 1.8) if line.dashed else ([], 2.4)
+        layers.append(
+            points.mark_line(color=line.colour, strokeDash=dashes, strokeWidth=width).encode(x, y("value"))
+        )
+    note = scale_name + unit
+    return Figure(
+        title, note[:1].upper() + note[1:], to_svg(alt.layer(*layers)), legend if len(legend) > 1 else []
+    )
+
+
+def pyramid(people: pl.DataFrame, first: int, last: int) -> Figure:
+    """From year, age (the first of five), sex and population: bars for `last`, and an outline for `first`."""
+    side = pl.when(pl.col("sex") == "male").then(-100).otherwise(100)
+    shares = people.sort("age").with_columns(
+        share=side * pl.col("population") / pl.col("population").sum().over("year"), top=pl.col("age") + 5
+    )
+    reach, oldest = 1.05 * max(map(abs, shares["share"])), max(shares["age"])
+    x = alt.X(
+        "share:Q",
+        scale=alt.Scale(domain=[-reach, reach], nice=False),
+        axis=alt.Axis(tickCount=6, labelExpr="abs(datum.value) + '%'"),
+    )
+    y = alt.Y(
+        "age:Q",
+        scale=alt.Scale(domain=[0, oldest + 11], nice=False),
+        axis=alt.Axis(values=[*range(0, oldest, 20)], grid=False),
+    )
+    later = chart_of(shares.filter(year=last).with_columns(zero=0)).mark_rect(color="#8db4d9", stroke="white")
+    corners = pl.concat(
+        shares.filter(year=first).select("sex", "share", age=end, step="age") for end in ("age", "top")
+    )
+    outline = chart_of(corners.sort("step", "age").with_row_index()).mark_line(
+        color="#1c2530", strokeWidth=1.3
+    )
+    sexes = pl.DataFrame({"share": [-reach / 2, reach / 2], "age": oldest + 9, "text": ["Male", "Female"]})
+    chart = alt.layer(
+        later.encode(x, y, x2="zero:Q", y2="top:Q"),
+        outline.encode(x, y, detail="sex:N", order="index:Q"),
+        chart_of(sexes).mark_text(fontSize=12, color=GREY).encode(x, y, text="text:N"),
+    )
+    return Figure(
+        "Population by age",
+        f"Percent of all residents, in five-year groups; the top bar is {oldest} and over",
+        to_svg(chart, height=280),
+        [Key("#1c2530", str(first)), Key("#8db4d9", str(last), "area")],
+    )
+
+
+def _trimmed(tag: str) -> str:
+    """Without the attributes and digits that a static picture does not need."""
+    tag = re.sub(r' (class|pointer-events|xmlns(:xlink)?|version)="[^"]*"', "", tag)
+    return re.sub(r"(\d\.\d\d)\d+(?![\de])", r"\1", tag)

@@ -1,0 +1,71 @@
+"""From text cells to numbers and codes, with errors that name the line."""
+
+from collections.abc import Collection
+
+import polars as pl
+
+from tiebout.pipeline.engine.errors import InputError
+from tiebout.pipeline.sources.reading.text import ROW
+
+GROUPED = r"^[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?$"
+
+KNOWN_FAULTS = {
+    r"^[+-]?[\d.]+,\d+$": "has a decimal comma; save the file with decimal points",
+    r"^[+-]?\d{1,3}(\.\d{3}){2,}$": "has points between its thousands; save the file without them",
+    r"^\$? *\([\d$,.]{2,}\)$|^[\d,.]+-$": "is not a number; if it is negative, put a minus sign before it",
+    r"^[+-]?[\d.]+ ?%$": "is not a number; write it without the percent sign, in the column's own unit",
+    r"^#[A-Z/0]+[!?]?$|^#{3,}$": "is not a number but a spreadsheet's error; mend the cell",
+}
+
+
+def refuse(file: object, rows: pl.DataFrame, bad: pl.Series | pl.Expr, column: str, cause: str) -> None:
+    """Raise for the first of the rows that is bad, quoting its cell in `column`."""
+    for row in rows.filter(bad).head(1).iter_rows(named=True):
+        place = f"line {row[ROW]}, column {column}" if ROW in row else f"column {column}"
+        raise InputError(
+            file, place, f"{'an empty cell' if row[column] is None else repr(row[column])} {cause}"
+        )
+
+
+def numbers(
+    file: object, rows: pl.DataFrame, column: str, *, markers: Collection[str] = (), blank: bool = False
+) -> pl.Series:
+    """A column as numbers. `markers`, and empty cells if `blank`, become null; other text is an error.
+
+    Thousands separators are dropped. A decimal comma is refused, since 1,234 could mean either.
+    """
+    cells = rows[column]
+    values = cells.cast(pl.Float64, strict=False)
+    excused = cells.is_in(list(markers)).fill_null(blank) if markers else cells.is_null() & blank
+    if (values.is_null() & ~excused).any():
+        tidy = cells.str.replace_all("[\u00a0\u202f]", " ").str.replace("^[\u2212\u2013]", "-")
+        tidy = tidy.str.replace(r"^([+-]?)\$ *", "${1}")
+        plain = tidy.str.replace_all("[, ']", "").zip_with(tidy.str.contains(GROUPED).fill_null(False), tidy)
+        values = plain.cast(pl.Float64, strict=False)
+    bad = ~values.is_finite().fill_null(False) & ~excused
+    if bad.any():
+        for pattern, cause in KNOWN_FAULTS.items():
+            refuse(file, rows, bad & cells.str.contains(pattern).fill_null(False), column, cause)
+        refuse(
+            file,
+            rows,
+            bad,
+            column,
+            "is neither a number nor a known marker" if markers else "is not a number",
+        )
+    return values.set(excused, None) if markers else values
+
+
+def whole_numbers(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
+    values = numbers(file, rows, column)
+    refuse(file, rows, (values != values.round()) | (values.abs() >= 2**31), column, "is not a whole number")
+    return values.cast(pl.Int32)
+
+
+def codes(file: object, rows: pl.DataFrame, column: str, width: int = 5) -> pl.Series:
+    """Digit codes such as FIPS, with the leading zeros that a spreadsheet may have dropped."""
+    cells = rows[column].str.strip_chars("\"'= ").str.replace(r"\.0{1,2}$", "")
+    cells = cells.str.replace(r"^(\d{1,2}),(\d{3})$", "${1}${2}")
+    bad = ~cells.str.contains(rf"^\d{{1,{width}}}$").fill_null(False)
+    refuse(file, rows, bad, column, f"is not a code of up to {width} digits")
+    return cells.str.zfill(width)

@@ -1,1 +1,0 @@
-"""The steps of the pipeline, a module for each topic."""

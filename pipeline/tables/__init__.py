@@ -1,1 +1,0 @@
-"""The table registry, a module for each topic."""

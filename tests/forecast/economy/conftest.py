@@ -1,0 +1,73 @@
+"""Solved models to experiment on."""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tiebout.model.economy.simulation import Solution
+from tiebout.pipeline.forecast.scenarios.shocks import resolve
+from tiebout.pipeline.forecast.scenarios.specification import parse_scenario, read_scenario
+from tiebout.pipeline.forecast.solving import MODEL_INPUTS, area_cells, load_model
+from tiebout.pipeline.reference import parameters
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+
+
+class Laboratory:
+    """A model with its baseline. Results are dictionaries by year."""
+
+    def __init__(self, built, through, **where):
+        self.reader = built.reader(*MODEL_INPUTS, **where)
+        self.model, self.through, self.solution = load_model(self.reader), through, Solution()
+        self.cells = area_cells(self.reader, self.model)
+        self.baseline = {r.year: r for r in self.model.baseline(parameters.values(), through, self.solution)}
+
+    def at(self, region):
+        return self.model.inputs.regions.index(region)
+
+    def run(self, *changes, until=None, **settings):
+        return self._solve(parse_scenario({"name": "test", "change": list(changes), **settings}), until)
+
+    def example(self, name, until=None):
+        return self._solve(read_scenario(EXAMPLES / f"{name}.toml"), until)
+
+    def _solve(self, scenario, until):
+        policy = resolve(scenario, self.cells, self.model.nation, self.through).policy
+        results = self.model.scenario(parameters.values(), self.solution, policy)
+        return {
+            r.year: r for r in itertools.islice(results, (until or self.through) - min(self.baseline) + 1)
+        }
+
+    def effect(self, results, column, region):
+        """The change from the baseline in one region, by year."""
+        at = self.at(region)
+        return {
+            y: float(r.region[column][at] - self.baseline[y].region[column][at]) for y, r in results.items()
+        }
+
+    @staticmethod
+    def assert_sound(results):
+        for result in results.values():
+            groups = (result.region, result.industry, result.trade, result.occupation, result.components)
+            assert all(np.isfinite(values).all() for group in groups for values in group.values())
+            assert result.cohorts.min() >= 0
+            assert all(result.industry[name].min() >= 0 for name in ("jobs", "output", "compensation"))
+            positive = ("jobs", "population", "labor_force", "personal_income", "price_index", "gdp")
+            assert [name for name in positive if result.region[name].min() <= 0] == []
+
+
+@pytest.fixture(scope="session")
+def laboratory():
+    return Laboratory
+
+
+@pytest.fixture(scope="session")
+def sample_states(sample):
+    return Laboratory(sample, 2024)
+
+
+@pytest.fixture(scope="session")
+def states(real):
+    return Laboratory(real, 2040)

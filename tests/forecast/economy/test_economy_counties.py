@@ -1,0 +1,122 @@
+"""County models, on the sample economy and on real agency files."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+from tiebout.model.economy import trade
+from tiebout.pipeline.forecast.calibration.areas import store_area
+from tiebout.pipeline.forecast.tables import FORECAST_POPULATION, FORECAST_REGION
+from tiebout.pipeline.history.tables import COUNTY_REGION
+from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
+
+SALT_LAKE, DAVIS = "49035", "49011"
+# Loving, Maui with Kalawao, Daggett, Manhattan, a college county and a prison county.
+UNUSUAL = ("48301", "15901", "49009", "36061", "53075", "08025")
+
+
+@pytest.fixture(scope="module")
+def sample_counties(sample, laboratory):
+    return laboratory(sample, 2024, area="counties")
+
+
+def test_counties_reproduce_their_history(sample, sample_counties):
+    history = sample.get(COUNTY_REGION).filter(year=2018).sort("fips")
+    for column in ("jobs", "population", "personal_income", "residence_adjustment"):
+        expected = history[column].to_numpy()
+        assert sample_counties.baseline[2018].region[column] == pytest.approx(expected, rel=1e-5), column
+
+
+def test_an_absent_industry_stays_absent_until_a_scenario_opens_it(sample_counties):
+    absent = sample_counties.baseline[2018].industry["output"] == 0
+    assert absent.any()
+    assert not sample_counties.baseline[2024].industry["jobs"][absent].any()
+
+    region, industry = np.argwhere(absent)[0]
+    names = {"regions": sample_counties.model.inputs.regions[region], "industries": INDUSTRY_CODES[industry]}
+    results = sample_counties.run({"variable": "export_jobs", "add": 200, **names})
+    sample_counties.assert_sound(results)
+    opened = {name: values[region, industry] for name, values in results[2024].industry.items()}
+    assert opened["jobs"] == pytest.approx(200)
+    national = sample_counties.baseline[2024].industry
+    usual_pay = national["compensation"][:, industry].sum() / national["jobs"][:, industry].sum()
+    assert opened["compensation"] / 200 == pytest.approx(usual_pay, rel=0.35)
+    assert (results[2024].industry["jobs"][absent] > 0).sum() == 1
+
+
+def test_single_precision_steps_give_the_same_forecast(sample, sample_counties, laboratory, monkeypatch):
+    monkeypatch.setattr(trade, "MANY_REGIONS", 1)
+    fast = laboratory(sample, 2021, area="counties")
+    jobs = fast.baseline[2021].industry["jobs"]
+    assert jobs == pytest.approx(sample_counties.baseline[2021].industry["jobs"], rel=1e-5)
+    np.testing.assert_allclose(fast.run()[2021].industry["jobs"], jobs, rtol=1e-12)
+
+
+def test_county_cohorts_are_stored_in_groups_that_add_up(sample):
+    cohorts = sample.get(FORECAST_POPULATION, area="XA").filter(year=2040)
+    ages = dict(cohorts.group_by("region").agg(pl.col("age").n_unique()).rows())
+    assert (ages["03001"], ages["07000"]) == (18, 101)
+    totals = sample.get(FORECAST_REGION, area="XA").filter(year=2040).sort("region")["population"]
+    assert cohorts.group_by("region").agg(pl.sum("population")).sort("region")[
+        "population"
+    ].to_numpy() == pytest.approx(totals.to_numpy())
+
+
+def test_an_area_file_groups_counties_across_state_lines(sample, sample_counties, laboratory, tmp_path):
+    (tmp_path / "border.csv").write_text("fips,region\n03005,Border\n07007,Border\n")
+    grouped = laboratory(sample, 2020, area=store_area(sample.home, 2018, tmp_path / "border.csv"))
+    assert set(grouped.model.inputs.regions) == {
+        "Border",
+        "Rest of Alder",
+        "Rest of Birch",
+        "14000",
+        "43000",
+        "52000",
+    }
+    members = [sample_counties.at(fips) for fips in ("03005", "07007")]
+    for year, tolerance in ((2018, 1e-9), (2020, 0.005)):
+        expected = sample_counties.baseline[year].region["jobs"][members].sum()
+        assert grouped.baseline[year].region["jobs"][grouped.at("Border")] == pytest.approx(
+            expected, rel=tolerance
+        )
+
+
+@pytest.fixture(scope="module")
+def utah(real, laboratory):
+    return laboratory(real, 2029, area="UT")
+
+
+def test_a_shock_in_salt_lake_raises_incomes_in_davis_through_commuting(utah):
+    results = utah.example("salt-lake-plant", until=2020)
+    carried_home = utah.effect(results, "residence_adjustment", DAVIS)[2020]
+    assert utah.effect(results, "personal_income", DAVIS)[2020] > carried_home > 1e6
+    assert utah.effect(results, "residence_adjustment", SALT_LAKE)[2020] < -carried_home
+
+
+def test_the_state_and_county_models_agree_on_the_state(utah, states):
+    by_state, by_county = states.example("metal-plant", until=2029), utah.example("metal-plant")
+    counties = [region for region in utah.model.inputs.regions if region.startswith("49")]
+    for column in ("jobs", "gdp", "personal_income"):
+        for year in (2020, 2029):
+            total = sum(utah.effect(by_county, column, county)[year] for county in counties)
+            assert total == pytest.approx(states.effect(by_state, column, "49000")[year], rel=0.15), column
+
+
+def test_unusual_counties_stay_believable(real, laboratory, tmp_path):
+    (tmp_path / "unusual.csv").write_text("fips,region\n" + "".join(f"{fips},c{fips}\n" for fips in UNUSUAL))
+    area = laboratory(real, 2060, area=store_area(real.home, 2018, tmp_path / "unusual.csv"))
+    area.assert_sound(area.baseline)
+    first, last = area.baseline[2018], area.baseline[2060]
+    for fips in UNUSUAL:
+        at = area.at(f"c{fips}")
+        growth = {name: last.region[name][at] / first.region[name][at] for name in ("jobs", "population")}
+        assert all(0.4 < value < 3 for value in growth.values()), (fips, growth)
+        assert (
+            1
+            < last.region["real_disposable_income_per_head"][at]
+            / first.region["real_disposable_income_per_head"][at]
+            < 4
+        )
+    assert (last.region["labor_force"] < last.region["population"]).all()
+    college = last.cohorts[area.at("c53075")].sum(axis=(1, 2))
+    assert college[18:23].sum() > 3 * college[38:43].sum()
