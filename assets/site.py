@@ -1,9 +1,7 @@
 """The resource that tells assets where to work."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import dagster as dg
 
@@ -14,6 +12,7 @@ from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror, folders, from_environment
 
 
 @dataclass
@@ -22,7 +21,7 @@ class Site:
 
     home: Home
     standalone: bool = False
-    mirror: Path | None = None
+    mirror: Mirror | None = None
     progress: Progress = field(default_factory=lambda: Progress(quiet=True))
     # What the warehouse asset publishes. Standalone, it finds what is whole in the store.
     tasks: Sequence[Task] = ()
@@ -39,5 +38,5 @@ class Site:
 @dg.resource(description="The home folder (TIEBOUT_HOME), and the mirror (TIEBOUT_MIRROR or tiebout.toml)")
 def site_from_environment() -> Site:
     home = as_home(default_home())
-    mirror = os.environ.get("TIEBOUT_MIRROR") or load_configuration(home.root).refresh.mirror
-    return Site(home, standalone=True, mirror=home.root / mirror if mirror else None)
+    mirror = from_environment() or folders(load_configuration(home.root).refresh.mirror)
+    return Site(home, standalone=True, mirror=[home.root / folder for folder in mirror] or None)

@@ -12,10 +12,11 @@ from tiebout.assets.instance import dagster_home, open_instance
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.partition import Partition, Scope
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror, as_text
 from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
 
 
-def serve(home: Home, mirror: Path | None, host: str, port: int) -> NoReturn:
+def serve(home: Home, mirror: Mirror | None, host: str, port: int) -> NoReturn:
     """Become `dagster dev`, so that signals reach it and it stops its own children."""
     steps = catalog.steps()
     stored = [(steps[m.step].scope, Partition(**m.partition)) for _, m in home.manifests() if m.step in steps]
@@ -27,7 +28,7 @@ def serve(home: Home, mirror: Path | None, host: str, port: int) -> NoReturn:
         "TIEBOUT_HOME": str(home.root),
         "DAGSTER_HOME": str(dagster_home(home)),
         "PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")]),
-        **({"TIEBOUT_MIRROR": str(mirror.absolute())} if mirror else {}),
+        **({"TIEBOUT_MIRROR": as_text(mirror)} if mirror else {}),
     }
     # The same location as the checkout's workspace.yaml, which an installed Tiebout does not have.
     location = {

@@ -19,11 +19,13 @@ from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import BASELINE, STATES
 from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.forecast.scenarios.specification import Scenario, parse_scenario, read_scenario
+from tiebout.pipeline.operations.vintages import stored_vintage
 from tiebout.pipeline.results import effects, ranges
 from tiebout.pipeline.results.exports.export import export
 from tiebout.pipeline.results.focus import Focus, Regions
 from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run, find_run
 from tiebout.pipeline.results.summary import require_effects
+from tiebout.pipeline.sources.acquisition.mirrors import folders, from_environment
 from tiebout.pipeline.warehouse import reading
 
 __all__ = ["Forecast", "Study", "TieboutError"]
@@ -33,21 +35,22 @@ Places = str | Sequence[str]
 
 
 class Study:
-    """A vintage and an area in a home folder. `home` and `mirror` default as on the command line."""
+    """A vintage and an area in a home folder. All four default as on the command line."""
 
     def __init__(
         self,
-        vintage: int,
+        vintage: int | None = None,
         area: FileName = STATES,
         *,
         home: FileName | None = None,
-        mirror: FileName | None = None,
+        mirror: FileName | Sequence[FileName] | None = None,
         quiet: bool = False,
     ) -> None:
-        self.vintage, self.area, self._progress = vintage, str(area), Progress(quiet=quiet)
+        self.area, self._progress = str(area), Progress(quiet=quiet)
         self.home = Path(home or os.environ.get("TIEBOUT_HOME") or "tiebout-data").expanduser().absolute()
-        mirror = mirror or os.environ.get("TIEBOUT_MIRROR")
-        self.mirror = Path(mirror).expanduser() if mirror else None
+        self.vintage = stored_vintage(self.home, vintage)
+        given = folders(mirror) or from_environment()
+        self.mirror = given[0] if len(given) == 1 else given or None
 
     def __repr__(self) -> str:
         return f"Study({self.vintage}, {self.area!r}, home={str(self.home)!r})"

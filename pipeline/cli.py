@@ -5,6 +5,7 @@ import os
 import pkgutil
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -33,14 +34,14 @@ def _show_version(wanted: bool) -> None:
 
 def _global_options(
     home: str | None = typer.Option(None, hidden=True),
-    mirror: str | None = typer.Option(None, hidden=True),
+    mirror: Annotated[list[str] | None, typer.Option(hidden=True)] = None,
     version: bool = typer.Option(
         False, "--version", callback=_show_version, is_eager=True, help="Show the version."
     ),
 ) -> None:
     # Also accepted before the subcommand, whose own options read these variables.
-    for variable, value in (("TIEBOUT_HOME", home), ("TIEBOUT_MIRROR", mirror)):
-        if value is not None:
+    for variable, value in (("TIEBOUT_HOME", home), ("TIEBOUT_MIRROR", mirror and os.pathsep.join(mirror))):
+        if value:
             os.environ[variable] = value
 
 

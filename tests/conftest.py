@@ -30,14 +30,29 @@ def common_folder(tmp_path_factory):
     return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
 
 
+def kept_home(variable, tmp_path_factory, name):
+    """A home that is kept between runs spares people who work on one step the rebuilding of the rest."""
+    return Home(Path(os.environ.get(variable) or common_folder(tmp_path_factory) / name))
+
+
+def made_once(tmp_path_factory, name, make):
+    """A folder that one worker makes, and that none touches again while the others read it."""
+    folder = common_folder(tmp_path_factory) / name
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.with_suffix(".made").exists():
+            make(folder)
+            folder.with_suffix(".made").touch()
+    return folder
+
+
 class Built:
     """A home folder whose products are built when first asked for."""
 
-    def __init__(self, home, mirror):
-        self.home, self.mirror = home, mirror
+    def __init__(self, home, mirror, vintage=2018):
+        self.home, self.mirror, self.vintage = home, mirror, vintage
 
-    def reader(self, *products, vintage=2018, **where):
-        partition = Partition(vintage, **where)
+    def reader(self, *products, vintage=None, **where):
+        partition = Partition(vintage or self.vintage, **where)
         build(self.home, [(catalog.producer(product), partition) for product in products], self.mirror)
         return Reader(self.home, partition)
 
@@ -57,16 +72,22 @@ def real_mirror():
 
 @pytest.fixture(scope="session")
 def real(real_mirror, tmp_path_factory):
-    # A home that is kept between runs spares people who work on one step the rebuilding of the rest.
-    return Built(
-        Home(Path(os.environ.get("TIEBOUT_TEST_HOME") or common_folder(tmp_path_factory) / "real")),
-        real_mirror,
-    )
+    """The files of vintage 2018."""
+    return Built(kept_home("TIEBOUT_TEST_HOME", tmp_path_factory, "real"), real_mirror)
+
+
+@pytest.fixture(scope="session")
+def recent(real_mirror, tmp_path_factory):
+    """Those files with the newer releases beside them: vintage 2024 for states and 2023 for counties."""
+    newer = real_mirror.parent / "recent"
+    if not newer.is_dir():
+        pytest.skip(f"needs the newer agency files in {newer}")
+    return Built(kept_home("TIEBOUT_TEST_RECENT", tmp_path_factory, "recent"), [real_mirror, newer], 2024)
 
 
 @pytest.fixture(scope="session")
 def sample_mirror(tmp_path_factory):
-    return write_sample_mirror(tmp_path_factory.mktemp("sample-mirror"))
+    return made_once(tmp_path_factory, "sample-mirror", write_sample_mirror)
 
 
 @pytest.fixture(scope="session")
@@ -80,7 +101,13 @@ def demo(tmp_path_factory):
     from tiebout.pipeline.engine.progress import Progress
     from tiebout.pipeline.operations.demo import run_demo
 
-    # A home that is kept between runs is only brought up to date.
-    home = Path(os.environ.get("TIEBOUT_TEST_DEMO") or common_folder(tmp_path_factory) / "demo")
-    with FileLock(home.with_suffix(".lock")):
-        return run_demo(home, Progress(quiet=True)).warehouse.parent
+    kept = kept_home("TIEBOUT_TEST_DEMO", tmp_path_factory, "demo").root
+    made_once(tmp_path_factory, "demo", lambda _: run_demo(kept, Progress(quiet=True)))
+    return kept
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "real_mirror" in item.fixturenames:
+            item.add_marker(pytest.mark.real)

@@ -50,7 +50,7 @@ class ExecutorSettings(Section):
 class RefreshSettings(Section):
     cron: str = "0 6 15 12 *"
     timezone: str = "UTC"
-    mirror: Path | None = None
+    mirror: Path | list[Path] | None = None
     areas: list[str] = ["states"]
     poll_seconds: int = Field(default=3600, ge=1)
     download_poll_seconds: int = Field(default=7 * 86_400, ge=0)

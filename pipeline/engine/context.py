@@ -60,6 +60,7 @@ class Context(Reader):
         self._readable = readable
         self._files = files
         self._used: dict[RawFile, dict[str, Any]] = {}
+        self.checks: list[dict[str, Any]] = []
         self.notes = [
             f"No file for {source.title}: {source.default}" for source, found in files.items() if not found
         ]
@@ -80,6 +81,10 @@ class Context(Reader):
     def note(self, message: str) -> None:
         """Tell the user of a default, an adjustment or a substitution."""
         self.notes.append(message)
+
+    def check(self, name: str, subject: str, passed: bool, detail: str) -> None:
+        """Add a row to `meta.checks`. One that fails does not stop the run, which ends with its warning."""
+        self.checks.append({"subject": subject, "check_name": name, "passed": bool(passed), "detail": detail})
 
     def inputs(self) -> list[dict[str, Any]]:
         """The rows of `meta.inputs`: the files marked as used, or all of a source's if none was."""

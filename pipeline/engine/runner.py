@@ -85,6 +85,7 @@ def run_step(home: Home, step: Step, partition: Partition, supplier: Supplier) -
             built_at=datetime.now(UTC).isoformat(timespec="seconds"),
             seconds=round(time.perf_counter() - started, 2),
             upstream=sorted(set(read)),
+            checks=context.checks,
         )
         commit(folder, manifest)
     return manifest, True

@@ -37,6 +37,8 @@ class Manifest:
     format_version: int = FORMAT_VERSION
     # The stored files that it was built from, relative to the partitions folder.
     upstream: list[str] = field(default_factory=list)
+    # The checks that warn without blocking: subject, check_name, passed, detail.
+    checks: list[dict[str, Any]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from tiebout.pipeline.operations.definitions import definitions_restored_on_fail
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import run_targets, steps_of
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror
 from tiebout.pipeline.warehouse.reading import query
 
 # County industries and the population's components start in 2001, and calibration needs a few years of them.
@@ -42,7 +43,7 @@ def backtest(
     launch: int | Sequence[int],
     area: str | Path = STATES,
     *,
-    mirror: Path | None = None,
+    mirror: Mirror | None = None,
     progress: Progress | None = None,
 ) -> list[Partition]:
     """Calibrate on each launch year, forecast to the vintage and score it. Returns their partitions."""

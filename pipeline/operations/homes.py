@@ -11,6 +11,7 @@ from filelock import FileLock
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.store import Home, write_whole
 from tiebout.pipeline.sources.acquisition.listing import SYNTHETIC_MARKER, is_synthetic, is_synthetic_home
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror, as_text
 from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
 
 
@@ -22,13 +23,13 @@ def holds_real_data(home: Home) -> bool:
     return not is_synthetic_home(home) and bool(pinned_vintages(home) or home.warehouse.exists())
 
 
-def admit(home: Home, mirror: Path | None) -> None:
+def admit(home: Home, mirror: Mirror | None) -> None:
     """Refuse files of the other kind than the home's. No mirror means downloads, which are real."""
     if mirror is not None and is_synthetic(mirror, home.root):
         if not is_synthetic_home(home):
             if holds_real_data(home):
                 raise TieboutError(
-                    f"{home.root} holds real data, and {mirror} is synthetic: use another --home."
+                    f"{home.root} holds real data, and {as_text(mirror)} is synthetic: use another --home."
                 )
             write_whole(
                 home.root / SYNTHETIC_MARKER, b"The data in this folder describes an invented economy.\n"

@@ -13,6 +13,7 @@ from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.operations.homes import admit, as_home, vintages_locked
 from tiebout.pipeline.sources.acquisition.archive import MissingSourceError, Supplier
 from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror
 from tiebout.pipeline.sources.acquisition.pins import inherit_pins, pins_restored_on_failure
 from tiebout.pipeline.warehouse.ledger import read_ledger
 from tiebout.pipeline.warehouse.publish import check_rows, is_published
@@ -32,7 +33,7 @@ class Outcome:
 def materialize(
     home: Home | Path,
     targets: Iterable[Task],
-    mirror: Path | None = None,
+    mirror: Mirror | None = None,
     *,
     progress: Progress | None = None,
 ) -> Outcome:

@@ -24,6 +24,7 @@ from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import run_targets
 from tiebout.pipeline.reference import parameters as registry
 from tiebout.pipeline.reference.classifications.industries import INDUSTRIES
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror
 
 # Above this, each dynamic multiplier takes so long that industries must be named.
 MOST_REGIONS_FOR_ALL = 400
@@ -37,7 +38,7 @@ def multipliers(
     *,
     industries: Sequence[str] = (),
     dynamic: bool = True,
-    mirror: Path | None = None,
+    mirror: Mirror | None = None,
     progress: Progress | None = None,
 ) -> pl.DataFrame:
     """A row for each measure and each industry that the region has. Parts are per $1 million of exports."""

@@ -18,6 +18,7 @@ from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import run_targets, steps_of
 from tiebout.pipeline.reference import parameters
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror
 
 
 def project(
@@ -26,7 +27,7 @@ def project(
     area: str,
     variants: Sequence[Variant | Path | str] = (BASELINE,),
     *,
-    mirror: Path | None = None,
+    mirror: Mirror | None = None,
     progress: Progress | None = None,
 ) -> list[Partition]:
     """Project the state whose postal code is `area`, building its forecast first if that is stale.

@@ -14,6 +14,7 @@ from tiebout.pipeline.operations.definitions import definitions_restored_on_fail
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import run_targets, steps_of
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror
 
 DEFAULT_DRAWS, FEWEST_DRAWS = 30, 10
 
@@ -27,7 +28,7 @@ def draw_ranges(
     draws: int = DEFAULT_DRAWS,
     seed: int = 0,
     through: int | None = None,
-    mirror: Path | None = None,
+    mirror: Mirror | None = None,
     progress: Progress | None = None,
 ) -> Partition:
     """`scenario` is the name of a simulated one, or a file. With no draws, its ranges are dropped."""

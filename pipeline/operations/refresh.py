@@ -19,6 +19,7 @@ from tiebout.pipeline.operations.launch import Outcome
 from tiebout.pipeline.operations.targets import run_targets
 from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.acquisition.listing import is_synthetic, is_synthetic_home
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror
 from tiebout.pipeline.sources.acquisition.pins import now, pins_restored_on_failure
 from tiebout.pipeline.warehouse.ledger import partition_of, read_ledger
 
@@ -34,7 +35,7 @@ def refresh(
     vintage: int | Sequence[int],
     area: str = STATES,
     *,
-    mirror: Path | None = None,
+    mirror: Mirror | None = None,
     offline: bool = False,
     through: int | None = None,
     national: Path | None = None,

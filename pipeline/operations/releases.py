@@ -12,6 +12,7 @@ from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.targets import run_targets
 from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.acquisition.downloads import downloads_of
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror
 from tiebout.pipeline.sources.acquisition.pins import Pin, read_pin
 from tiebout.pipeline.sources.acquisition.transfer import redact
 from tiebout.pipeline.sources.freshness import staleness, years_used
@@ -33,7 +34,7 @@ class SourceStatus:
     addresses: list[str]
 
 
-def source_status(home: Home | Path, vintage: int, mirror: Path | None = None) -> list[SourceStatus]:
+def source_status(home: Home | Path, vintage: int, mirror: Mirror | None = None) -> list[SourceStatus]:
     """Every source's standing in the archive and in a mirror. It uses no network and changes no pin."""
     home = as_home(home)
     supplier = Supplier(home, mirror)
@@ -72,7 +73,7 @@ def _standing(source: Source, pin: Pin | None, offer: Pin | None, doubts: list[s
     return "missing", "; ".join([*doubts, consequence])
 
 
-def new_releases(home: Home, vintage: int, mirror: Path) -> tuple[list[str], str]:
+def new_releases(home: Home, vintage: int, mirror: Mirror) -> tuple[list[str], str]:
     """The sources for which the mirror has other files than the vintage, and a hash of that difference."""
     supplier = Supplier(home, mirror)
     changed = {}

@@ -14,6 +14,7 @@ from tiebout.pipeline.operations.definitions import definitions_restored_on_fail
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import run_targets, steps_of
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror
 
 
 def simulate(
@@ -22,7 +23,7 @@ def simulate(
     vintage: int,
     area: str | Path = STATES,
     *,
-    mirror: Path | None = None,
+    mirror: Mirror | None = None,
     progress: Progress | None = None,
 ) -> list[Partition]:
     """Solve each scenario, building the baseline first if it is stale. Returns their partitions."""

@@ -44,7 +44,7 @@ META_TABLES: dict[str, tuple[str, tuple[Column, ...]]] = {
         (
             *WHERE,
             text("subject", "The table or source checked"),
-            text("check_name", "schema, freshness or revision"),
+            text("check_name", "The kind of check, such as schema, freshness or revision"),
             flag("passed", "Whether it passed"),
             text("detail", "What was found"),
         ),
@@ -140,3 +140,8 @@ def schema_check_rows(ledger: Ledger) -> Iterator[Row]:
                     "passed": True,
                     "detail": detail,
                 }
+
+
+def step_check_rows(ledger: Ledger) -> Iterator[Row]:
+    for _, manifest in sorted(ledger.manifests.items()):
+        yield from ({**manifest.partition, **check} for check in manifest.checks)

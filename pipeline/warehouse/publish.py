@@ -88,6 +88,7 @@ def check_rows(home: Home, ledger: Ledger) -> list[meta.Row]:
     return [
         *freshness_check_rows(home, meta.input_rows(ledger), settings),
         *revision_check_rows(ledger, settings.revision_percent),
+        *meta.step_check_rows(ledger),
     ]
 
 

@@ -13,18 +13,21 @@ Home = Annotated[
     typer.Option("--home", envvar="TIEBOUT_HOME", file_okay=False, help="Folder for everything written."),
 ]
 Mirror = Annotated[
-    Path | None,
+    list[Path] | None,
     typer.Option(
         "--mirror",
         envvar="TIEBOUT_MIRROR",
         exists=True,
         file_okay=False,
-        help="Folder of agency files, zipped or not, used in place of downloads.",
+        help="Folder of agency files, zipped or not, used in place of downloads. May be repeated.",
     ),
 ]
 _VINTAGE = typer.Option("--vintage", min=1969, max=2100, metavar="YEAR", help="Last history year.")
 Vintage = Annotated[int, _VINTAGE]
-OptionalVintage = Annotated[int | None, _VINTAGE]
+OptionalVintage = Annotated[
+    int | None,
+    typer.Option("--vintage", min=1969, max=2100, metavar="YEAR", help="Last history year; else the newest."),
+]
 Area = Annotated[
     str,
     typer.Option(

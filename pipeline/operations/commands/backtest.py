@@ -11,7 +11,7 @@ from tiebout.pipeline.operations.commands._options import (
     Area,
     Home,
     Mirror,
-    Vintage,
+    OptionalVintage,
 )
 
 LATER = """
@@ -21,19 +21,21 @@ LATER = """
 
 
 def backtest(
-    vintage: Vintage,
     launch: Annotated[
         list[int], typer.Option(metavar="YEAR", help="The last year that the forecast sees. May be repeated.")
     ],
     area: Area = DEFAULT_AREA,
+    vintage: OptionalVintage = None,
     mirror: Mirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Forecast the past from a launch year, and score it beside simple rules."""
     from tiebout.pipeline.operations import backtests
     from tiebout.pipeline.operations.commands._output import announce_synthetic, print_rows
+    from tiebout.pipeline.operations.vintages import stored_vintage
     from tiebout.pipeline.warehouse.reading import query
 
+    vintage = stored_vintage(home, vintage)
     done = backtests.backtest(home, vintage, launch, area, mirror=mirror)
     summary = backtests.summary(home, done)
     announce_synthetic(home)

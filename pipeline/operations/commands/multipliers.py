@@ -10,14 +10,13 @@ from tiebout.pipeline.operations.commands._options import (
     Area,
     Home,
     Mirror,
-    Vintage,
+    OptionalVintage,
 )
 
 WIDE = ("spill_over_type_1", "dynamic_spill_over_year_1", "dynamic_spill_over_year_10", "name")
 
 
 def multipliers(
-    vintage: Vintage,
     place: Annotated[
         str | None, typer.Argument(metavar="REGION", help="A FIPS code, postal code or name.")
     ] = None,
@@ -27,6 +26,7 @@ def multipliers(
     ] = None,
     dynamic: Annotated[bool, typer.Option("--dynamic/--static", help="Also solve the full model.")] = True,
     area: Area = DEFAULT_AREA,
+    vintage: OptionalVintage = None,
     mirror: Mirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
@@ -35,9 +35,11 @@ def multipliers(
     if chosen is None:
         raise typer.BadParameter("name a region, such as UT", param_hint="REGION")
 
-    from tiebout.pipeline.forecast import multipliers as library
+    from tiebout.pipeline.operations import multipliers as library
     from tiebout.pipeline.operations.commands._output import announce_synthetic, print_rows
+    from tiebout.pipeline.operations.vintages import stored_vintage
 
+    vintage = stored_vintage(home, vintage)
     table = library.multipliers(
         home, chosen, vintage, area, industries=industry or (), dynamic=dynamic, mirror=mirror
     )

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tiebout.pipeline.operations.commands._options import DEFAULT_HOME, Home, Mirror, Vintage
+from tiebout.pipeline.operations.commands._options import DEFAULT_HOME, Home, Mirror, OptionalVintage
 
 VARIANT_HELP = "baseline (the default), high, low, zero-migration or your own TOML file. May be repeated."
 SUMMARY = """
@@ -18,7 +18,6 @@ SUMMARY = """
 
 
 def project(
-    vintage: Vintage,
     area: Annotated[str, typer.Option(help="The state's postal code.")],
     variant: Annotated[list[str] | None, typer.Option(metavar="NAME|FILE", help=VARIANT_HELP)] = None,
     scenario: Annotated[
@@ -32,14 +31,17 @@ def project(
         int | None, typer.Option(min=1, max=80, help="Years past the vintage, if not 50.")
     ] = None,
     name: Annotated[str | None, typer.Option(help="A name for the variant that these options make.")] = None,
+    vintage: OptionalVintage = None,
     mirror: Mirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Project a state's population and households from its jobs, by county, age and sex."""
     from tiebout.pipeline.operations import projections
     from tiebout.pipeline.operations.commands._output import announce_synthetic, print_rows
+    from tiebout.pipeline.operations.vintages import stored_vintage
     from tiebout.pipeline.warehouse.reading import query
 
+    vintage = stored_vintage(home, vintage)
     files = {"jobs": jobs, "fertility": fertility, "mortality": mortality, "migration": net_migration}
     own = projections.own_variant(name, years, scenario, **files)
     if own and variant:

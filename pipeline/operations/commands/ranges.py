@@ -10,7 +10,7 @@ from tiebout.pipeline.operations.commands._options import (
     Area,
     Home,
     Mirror,
-    Vintage,
+    OptionalVintage,
 )
 
 SUMMARY = """
@@ -24,13 +24,13 @@ SUMMARY = """
 
 def ranges(
     scenario: Annotated[str, typer.Argument(metavar="NAME|FILE", help="A simulated scenario, or its file.")],
-    vintage: Vintage,
     area: Area = DEFAULT_AREA,
     draws: Annotated[int, typer.Option(min=0, max=10_000, help="Each costs two solves; 0 drops them.")] = 30,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same draws.")] = 0,
     through: Annotated[
         int | None, typer.Option(metavar="YEAR", help="Stop before the forecast's last year, to save time.")
     ] = None,
+    vintage: OptionalVintage = None,
     mirror: Mirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
@@ -38,8 +38,10 @@ def ranges(
     from tiebout.pipeline.evaluation.ranges.tables import CHANGED_REGIONS
     from tiebout.pipeline.operations.commands._output import announce_synthetic, print_rows
     from tiebout.pipeline.operations.ranges import draw_ranges
+    from tiebout.pipeline.operations.vintages import stored_vintage
     from tiebout.pipeline.warehouse.reading import query
 
+    vintage = stored_vintage(home, vintage)
     done = draw_ranges(home, scenario, vintage, area, draws=draws, seed=seed, through=through, mirror=mirror)
     if draws:
         summary = query(home, SUMMARY, [vintage, done.area, done.scenario, CHANGED_REGIONS])

@@ -11,7 +11,7 @@ from tiebout.pipeline.operations.commands._options import (
     Area,
     Home,
     Mirror,
-    Vintage,
+    OptionalVintage,
 )
 
 
@@ -19,15 +19,17 @@ def simulate(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE.toml...", help="One scenario file, or several.")
     ],
-    vintage: Vintage,
     area: Area = DEFAULT_AREA,
+    vintage: OptionalVintage = None,
     mirror: Mirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Simulate a scenario against the baseline."""
     from tiebout.pipeline.operations import simulation
     from tiebout.pipeline.operations.commands._effects import print_effects
+    from tiebout.pipeline.operations.vintages import stored_vintage
 
+    vintage = stored_vintage(home, vintage)
     print_effects(home, simulation.simulate(home, files, vintage, area, mirror=mirror))
 
 

@@ -13,6 +13,7 @@ from tiebout.pipeline.engine.source import RawFile, Source
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.sources.acquisition.blobs import Blobs
 from tiebout.pipeline.sources.acquisition.listing import mirror_paths, unpack, without_copies
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror, as_text, folders
 from tiebout.pipeline.sources.acquisition.pins import Pin, now, read_pin, write_pin
 
 if TYPE_CHECKING:
@@ -29,13 +30,13 @@ class Supplier:
     def __init__(
         self,
         home: Home,
-        mirror: Path | None = None,
+        mirror: Mirror | None = None,
         *,
         download: bool = False,
         say: Callable[[str], None] = lambda message: None,
     ) -> None:
-        self.home, self.mirror, self.say = home, mirror, say
-        self.download = download and mirror is None
+        self.home, self.mirror, self.say = home, mirror or None, say
+        self.download = download and self.mirror is None
         self.configuration = load_configuration(home.root)
         self.blobs = Blobs(home)
         self._supplied: dict[tuple[str, int], list[RawFile]] = {}
@@ -75,7 +76,7 @@ class Supplier:
             # Part of a source would pass for all of it.
             return Pin(without_copies(files) if whole else [], None, now(), problems)
         found = without_copies(file for file in self._listing if source.matches(file.name))
-        return Pin([self._hashed(file, archive) for file in found], str(self.mirror.resolve()), now(), [])
+        return Pin([self._hashed(file, archive) for file in found], as_text(self.mirror), now(), [])
 
     def _renew(self, source: Source, vintage: int, before: Pin | None) -> Pin:
         pin = self.offer(source, vintage)
@@ -97,7 +98,7 @@ class Supplier:
         if self.download:
             cause = "; ".join(problems) or "it has no address to download from, so pass it with --mirror"
         elif self.mirror is not None:
-            cause = f"{self.mirror} has no file named like {source.pattern}"
+            cause = f"{as_text(self.mirror)} has no file named like {source.pattern}"
         else:
             cause = (
                 f"none is archived for vintage {vintage}; run `tiebout run --vintage {vintage}` for this area"
@@ -123,9 +124,13 @@ class Supplier:
 
     @cached_property
     def _listing(self) -> list[RawFile]:
-        assert self.mirror is not None
-        paths = mirror_paths(self.mirror, self.home.root)
-        files = [RawFile(path.relative_to(self.mirror).as_posix(), path) for path in paths]
+        roots = folders(self.mirror)
+        # Among several folders, a file's origin starts with its folder's name.
+        files = [
+            RawFile(Path(root.resolve().name * (len(roots) > 1), path.relative_to(root)).as_posix(), path)
+            for root in roots
+            for path in mirror_paths(root, self.home.root)
+        ]
         return [member for file in files for member in unpack(file, self.blobs, self.configuration)]
 
     @cached_property

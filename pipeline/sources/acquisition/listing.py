@@ -14,6 +14,7 @@ from tiebout.pipeline.engine.limits import UNREADABLE, check_limits, require_wit
 from tiebout.pipeline.engine.source import RawFile, opened_zip, zip_members
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.sources.acquisition.blobs import CHUNK_BYTES, Blobs
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror, as_text, folders
 
 SYNTHETIC_MARKER = "SYNTHETIC.txt"
 # What browsers, Excel and macOS leave beside a file.
@@ -25,23 +26,23 @@ def mirror_paths(mirror: Path, home: Path) -> list[Path]:
     if not mirror.is_dir():
         raise InputError(mirror, None, "the mirror is not a folder")
     found, seen = [], {home.resolve(), mirror.resolve()}
-    for folder, folders, names in os.walk(mirror, followlinks=True):
-        for name in sorted(folders):
+    for folder, below, names in os.walk(mirror, followlinks=True):
+        for name in sorted(below):
             real = Path(folder, name).resolve()
             if name.startswith(LITTER) or real in seen:
-                folders.remove(name)
+                below.remove(name)
             seen.add(real)
         found += [Path(folder, name) for name in names if not name.startswith(LITTER)]
     return sorted(path for path in found if path.is_file())
 
 
-def is_synthetic(mirror: Path, home: Path) -> bool:
+def is_synthetic(mirror: Mirror, home: Path) -> bool:
     """Whether a mirror is the sample economy's. One that holds the sample and more is refused."""
-    paths = mirror_paths(mirror, home)
+    paths = [path for folder in folders(mirror) for path in mirror_paths(folder, home)]
     samples = [path.parent for path in paths if path.name == SYNTHETIC_MARKER]
     if samples and not all(path.is_relative_to(samples[0]) for path in paths):
         raise TieboutError(
-            f"The mirror {mirror} holds the synthetic sample ({samples[0]}) among other files. "
+            f"The mirror {as_text(mirror)} holds the synthetic sample ({samples[0]}) among other files. "
             "Name a folder that holds only one kind."
         )
     return bool(samples)
