@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -32,7 +32,8 @@ class Source:
 
     `pattern` is a regular expression for the whole name of a file or zip member, in any letter case.
     `downloads` gives what a vintage needs. `default` says what is used when no file is there; a
-    source without one is required.
+    source without one is required. `parse` reads any one of its files without a step, and raises
+    InputError if it cannot: `tiebout sources --parse` calls it, and so does a run whose step has failed.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Source:
     pattern: str
     downloads: Callable[[int], Sequence[Download]]
     default: str | None = None
+    parse: Callable[["RawFile"], object] | None = field(default=None, compare=False)
 
     def matches(self, file_name: str) -> bool:
         return re.fullmatch(self.pattern, file_name, re.IGNORECASE) is not None
