@@ -1,5 +1,6 @@
 """State history: jobs, pay and value added by industry, and personal income."""
 
+import numpy as np
 import polars as pl
 
 from tiebout.pipeline.engine.context import Context
@@ -16,6 +17,7 @@ from tiebout.pipeline.history.state.industries import (
     state_industry,
 )
 from tiebout.pipeline.history.state.job_extension import extend_states
+from tiebout.pipeline.history.state.job_totals import to_state_totals
 from tiebout.pipeline.history.tables import STATE_INDUSTRY, STATE_INDUSTRY_DETAIL, STATE_REGION
 from tiebout.pipeline.history.withheld.filling import fill_regional
 from tiebout.pipeline.history.withheld.series import fill_series
@@ -30,7 +32,7 @@ SERIES = {
     "earnings": bea.STATE_EARNINGS,
 }
 INCOME_PARTS = (bea.STATE_PROPERTY_INCOME, bea.STATE_TRANSFERS, bea.STATE_TAXES)
-EXTENDERS = (bea.STATE_GDP_COMPENSATION, bea.LATER_STATE_JOBS, bea.LATER_STATE_INCOME)
+EXTENDERS = (bea.STATE_JOB_TOTALS, bea.STATE_GDP_COMPENSATION, bea.LATER_STATE_JOBS, bea.LATER_STATE_INCOME)
 
 
 @step(
@@ -65,6 +67,8 @@ def state_history(context: Context) -> Outputs:
     if last_job_year < context.vintage:
         industry = _extended(context, industry, region, last_job_year)
     require_complete(industry, tables)
+    if job_totals := bea.read_optional(context, bea.STATE_JOB_TOTALS, FIRST_YEAR):
+        industry = to_state_totals(industry, job_totals)
     totals = industry.group_by("fips", "year").agg(pl.col("jobs").sum().round(3), gdp=pl.sum("value_added"))
     is_extended = pl.col("year") > min(last_job_year, tables["earnings"].years[-1])
     status = pl.when(is_extended).then(pl.lit("extended")).otherwise(pl.lit("published"))
@@ -81,7 +85,10 @@ def _extended(context: Context, known: pl.DataFrame, region: pl.DataFrame, last_
     axes = industry_axes(states, years)
     paid = to_array(known, "compensation", axes)
     if table := bea.read_optional(context, bea.STATE_GDP_COMPENSATION):
-        paid = split_gdp(fill_regional(table.select(years=years), passes=1), states, paid).values
+        filled = fill_regional(table.between(years[0], years[-1]), passes=1)
+        count = len(filled.table.years)
+        paid[..., :count] = split_gdp(filled, states, paid[..., :count]).values
+        paid[..., count:] = np.nan
     gdp = keyed_frame(axes, {"value_added": to_array(known, "value_added", axes), "gdp_compensation": paid})
     sector_jobs = None
     if table := bea.read_optional(context, bea.LATER_STATE_JOBS):

@@ -27,7 +27,8 @@ def regional_source(
 ) -> Source:
     """`names` is the table's name, then any others that it has had, with | between."""
     table = names.split("|")[0]
-    return Source(f"bea_{table.lower()}", f"BEA {title} ({table})", file_pattern(names), downloads, default)
+    name, title = f"bea_{table.lower()}", f"BEA {title} ({table})"
+    return Source(name, title, file_pattern(names), downloads, default, parse=parse_regional)
 
 
 def live_zip(name: str) -> Callable[[int], Sequence[Download]]:
@@ -39,6 +40,12 @@ _COUNTY_JOBS_ZIP = fixed(f"{LIVE}/CAEMP25N.zip", f"{ARCHIVE}/1123lapi/CAEMP25N.z
 
 STATE_JOBS = regional_source("SAEMP25N|SA25N", "state jobs", _STATE_JOBS_ZIP)
 STATE_WAGE_SALARY_JOBS = regional_source("SAEMP27N|SA27N", "state wage and salary jobs", _STATE_JOBS_ZIP)
+STATE_JOB_TOTALS = regional_source(
+    "SAINC4|SA4",
+    "state totals of jobs",
+    live_zip("SAINC"),
+    "after the job tables end, each state's total of jobs is an estimate too",
+)
 STATE_EARNINGS = regional_source("SAINC5N|SA5N", "state income and earnings", live_zip("SAINC"))
 STATE_COMPENSATION = regional_source("SAINC6N|SA6N", "state compensation", live_zip("SAINC"))
 STATE_WAGES = regional_source("SAINC7N|SA7N", "state wages", live_zip("SAINC"))
@@ -53,7 +60,7 @@ STATE_GDP_COMPENSATION = regional_source(
     "SAGDP4|SAGDP4N",
     "compensation in state GDP",
     live_zip("SAGDP"),
-    "history cannot go past the last year of the state job and income tables",
+    "history cannot go past the last year of state compensation (SAINC6N)",
 )
 
 COUNTY_JOBS = regional_source("CAEMP25N|CA25N", "county jobs", _COUNTY_JOBS_ZIP)
