@@ -251,7 +251,11 @@ class Block:
             self._parameters,
         )
         calculated = np.average(rate, weights=labor_force)
-        return rate * now.control.fixed("unemployment_scale", now.national_unemployment / calculated)
+        rate = rate * now.control.fixed("unemployment_scale", now.national_unemployment / calculated)
+        known = self._inputs.known_unemployment
+        if now.control.is_baseline and known is not None and now.at <= len(known):
+            now.control.fixed("unemployment_shift", np.nan_to_num(known[now.at - 1] - rate))
+        return np.maximum(rate + now.control.values.get("unemployment_shift", 0.0), 0.0)
 
 
 def _people(measures: Floats, potential: Floats, labor_force: Floats, unemployment: Floats) -> People:

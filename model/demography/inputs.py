@@ -62,3 +62,4 @@ class DemographicInputs:
     labor_force: Floats  # (R,)
     unemployment_rate: Floats  # (R,) percent
     components: dict[str, Floats]  # (R,) each, of the vintage year
+    known_unemployment: Floats | None = None  # (years after the vintage, R) published rates, in percent

@@ -1,8 +1,8 @@
-"""Three shifts a region that lead a baseline toward its expected shares of jobs, people and income.
+"""Three shifts a region that lead a baseline along its course of jobs, people and income.
 
 The first multiplies its market shares, the second adds to its amenity, and the third raises productivity,
-pay and property income together. All are logs but the amenity, which is a migration rate. They are solved
-for in the first years and fade after; a scenario takes the baseline's as given.
+pay and property income together. All are logs but the amenity, which is a migration rate. The baseline
+solves for them each year; a scenario takes the baseline's as given.
 """
 
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ import numpy as np
 
 from tiebout.model.arrays import Floats, shares
 from tiebout.model.solving.control import Control
+from tiebout.model.trends.course import Course, carried_on, fading_years
 
 # Positions of the shifts, and of the jobs, population and income that they lead.
 MARKET, AMENITY, PAY = range(3)
@@ -20,33 +21,56 @@ STEP = np.array([[0.4, 0.0, 0.3], [-0.6, 1.8, 0.0], [-0.5, 0.0, 0.7]])
 STIFFNESS = np.array([[10.0], [20.0], [5.0]])
 # And the most that each may move in a year.
 LARGEST_MOVE = np.array([[0.1], [0.05], [0.05]])
-RECENT_YEARS = 5
+# Published figures jump about more than trends do, and must be met closely.
+FIRM_STIFFNESS, FIRM_MOVE = 1e4, np.array([[0.4], [0.3], [0.3]])
+# The tolerance and the most steps of the search for the shifts, which are then held.
+ROUGH_SEARCH, FIRM_SEARCH = (3e-4, 20), (1e-5, 45)
 
 
 class Steering:
-    def __init__(self, expected: Floats, parameters: Mapping[str, float]) -> None:
+    def __init__(
+        self, expected: Floats, parameters: Mapping[str, float], course: Course | None = None
+    ) -> None:
         """`expected` is (years after the vintage, 3, R): log changes in the three shares."""
-        self.expected = expected[: round(parameters["trend_years"])]
-        self.persistence = parameters["trend_persistence"]
+        self.course = course or Course(np.arange(expected.shape[2]), np.zeros((0, 3), bool))
+        self.expected = expected[: len(self.course.firm) + round(parameters["trend_years"])]
+        self.has_trends = len(self.expected) > len(self.course.firm)
+        self.parameters = parameters
         self.last = np.zeros(expected.shape[1:])
-        # Job trends hold booms and slumps that pass, so the lasting pace is that of population.
-        recent = np.concatenate([self.last[None], self.expected])[-RECENT_YEARS - 1 :, AMENITY]
-        self.lasting_pace = (recent[-1] - recent[0]) / max(len(recent) - 1, 1)
+        self.transfers_gap = np.zeros(expected.shape[2])
+        self.tolerance, self.steps = ROUGH_SEARCH
+        # Jobs per worker and the pay shift, in the last two years that had expected shares.
+        self.closing = np.zeros((2, 2, expected.shape[2]))
 
     def open_year(self, t: int, control: Control) -> None:
-        self.t, self.control = t, control
+        self.t, self.control, firm = t, control, self.course.firm
+        self.firm = firm[t - 1] if 0 < t <= len(firm) else np.zeros(3, bool)
+        self.tolerance, self.steps = FIRM_SEARCH if self.firm.any() else ROUGH_SEARCH
+        # The year after the firm ones must be able to undo their moves.
+        self.largest_move = FIRM_MOVE if len(firm) and t <= len(firm) + 1 else LARGEST_MOVE
+        self.years_past = t - len(self.expected)
         self.given: Floats | None = None
         if not control.is_baseline:
             self.given = control.values["shifts"]
-        elif not 0 < t <= len(self.expected):
-            self.given = self.last if t == 0 else self._released(t - len(self.expected))
+        elif t == 0 or (self.years_past > 0 and not self.has_trends):
+            self.given = self.last * [[1], [0], [1]]
+        elif self.years_past > 0:
+            self.lasting = self._lasting()
 
-    def _released(self, years_since: int) -> Floats:
-        """Past the steered years, market shares keep a fading pace, the amenity fades, and pay stays."""
-        shifts = self.last.copy()
-        shifts[MARKET] += self.lasting_pace * self.persistence**years_since
-        shifts[AMENITY] *= self.persistence
-        return shifts
+    def _lasting(self) -> Floats:
+        """Past the expected shares: log jobs per worker, the change in population share, and the pay shift.
+
+        Population keeps its pace for decades. Booms in jobs and pay soon end, and jobs then follow workers.
+        """
+        state, local, boom = (
+            fading_years(self.parameters[f"trend_{name}persistence"], self.years_past)
+            for name in ("", "county_", "boom_")
+        )
+        changes = np.concatenate([np.zeros_like(self.expected[:1]), self.expected])[-2:, AMENITY]
+        before, last = shares(self.vintage[AMENITY] * np.exp(changes))
+        people = carried_on(before, last, self.course.states, state, local)
+        per_worker, pay = self.closing[1] + boom * (self.closing[1] - self.closing[0])
+        return np.stack([per_worker, np.log(people / self.vintage[AMENITY]), pay])
 
     def settle(self) -> None:
         """Keep the shifts last tried for the rest of the year's solve."""
@@ -56,19 +80,41 @@ class Steering:
         return self.control.fixed("shifts", self._bounded(guess) if self.given is None else self.given)
 
     def _bounded(self, shifts: Floats) -> Floats:
-        return self.last + np.clip(shifts - self.last, -LARGEST_MOVE, LARGEST_MOVE)
+        bounded = self.last + np.clip(shifts - self.last, -self.largest_move, self.largest_move)
+        if self.years_past > 0:
+            bounded[PAY] = self.lasting[PAY]
+        return bounded
 
-    def improve(self, shifts: Floats, totals: Floats) -> Floats:
-        """The next guess, from the (3, R) jobs, population and income that these shifts gave."""
+    def improve(
+        self, shifts: Floats, totals: Floats, income: Floats | None = None, workers: Floats | None = None
+    ) -> Floats:
+        """The next guess, from the (3, R) jobs, population and steady income that these shifts gave.
+
+        `income` has the year's own transfers. `workers` is the potential labor force of the places where
+        a region's workers live, as a multiple of the vintage's.
+        """
         reached = shares(np.maximum(totals, 1.0))
         if self.t == 0:
             self.vintage = reached
+        change = np.log(reached / self.vintage)
+        if self.firm[PAY] and income is not None:
+            self.transfers_gap = np.log(shares(np.maximum(income, 1.0)) / reached[PAY])
+        change[PAY] += self.transfers_gap
+        weights = self.vintage[MARKET]
+        workforce = change[AMENITY] if workers is None else np.log(workers / (workers @ weights))
+        self.per_worker = change[MARKET] - workforce
         if self.given is not None:
             return self.given
-        gap = self.expected[self.t - 1] - np.log(reached / self.vintage)
-        new = shifts + STEP @ (gap - (shifts - self.last) / STIFFNESS)
+        if self.years_past > 0:
+            gap = self.lasting - [self.per_worker, change[AMENITY], self.lasting[PAY]]
+        else:
+            gap = self.expected[self.t - 1] - change
+        slack = (shifts - self.last) / np.where(self.firm[:, None], FIRM_STIFFNESS, STIFFNESS)
+        new = shifts + STEP @ (gap - slack)
         # Only differences among regions matter, so the level is pinned.
         return self._bounded(new - (new * reached).sum(axis=1, keepdims=True))
 
     def close_year(self) -> None:
         self.last = self.control.values["shifts"]
+        if self.years_past <= 0:
+            self.closing = np.stack([self.closing[1], [self.per_worker, self.last[PAY]]])

@@ -7,6 +7,7 @@ import polars as pl
 
 from tiebout.model.arrays import Floats, shares
 from tiebout.model.national.path import NationalPath
+from tiebout.model.trends.course import Course
 from tiebout.model.trends.persistence import LONGEST_HORIZON, PREDICTORS, SETTINGS, VARIABLES, Panel, expect
 from tiebout.pipeline.forecast.calibration.regions import Regions
 from tiebout.pipeline.history.cubes import keyed_frame, to_array
@@ -116,6 +117,13 @@ def on_areas(table: RegionalTable, name: str) -> pl.DataFrame:
     rows = table.select(lines=[INCOME_LINES[name]]).frame().drop_nulls("value")
     counties = to_areas(rows.filter(~is_state()), ["value"], ["year"])
     return pl.concat(part.select("fips", "year", "value") for part in (rows.filter(is_state()), counties))
+
+
+def trend_course(regions: Regions, vintage_totals: pl.DataFrame) -> Course:
+    """With no year firm. A region that crosses a state line counts in the state of most of its people."""
+    people = regions.by_member(vintage_totals, "population")
+    largest = regions.total(np.eye(len(regions.states))[regions.state_of] * people[:, None]).argmax(axis=1)
+    return Course(np.unique(largest, return_inverse=True)[1], np.zeros((0, len(VARIABLES)), bool))
 
 
 def expected_shares(regions: Regions, vintage_totals: pl.DataFrame, trends: pl.DataFrame) -> Floats:
