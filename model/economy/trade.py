@@ -1,6 +1,6 @@
 """Gravity trade: a flow is seller factor x distance kernel x buyer factor, and is never stored."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +8,10 @@ import numpy as np
 from tiebout.model.arrays import Floats, Ints, ratio, shares
 from tiebout.model.economy.inputs import Kernels
 from tiebout.model.errors import ModelError
-from tiebout.model.solving import anderson
+from tiebout.model.solving import anderson, scaling
 
 BALANCE_TOLERANCE = 1e-10
-BALANCE_STEPS = 3000
-PLAIN_STEPS = 30
+PLAIN_STEPS, ROUNDS, ROUND_STEPS = 30, 30, 60
 LARGEST_LOCAL_SHARE = 0.999
 MANY_REGIONS = 500
 
@@ -65,27 +64,58 @@ def own_kernel(kernels: Kernels) -> Floats:
     return np.ascontiguousarray(np.vstack([diagonals, np.ones(diagonals.shape[1])])[kernels.of_industry].T)
 
 
-def balance(kernels: Kernels, supply: Floats, demand: Floats) -> Floats:
-    """The seller factors under which the regions' demands buy exactly their supplies, column by column."""
+def balance(
+    kernels: Kernels,
+    supply: Floats,
+    demand: Floats,
+    regions: Sequence[str] = (),
+    industries: Sequence[str] = (),
+) -> Floats:
+    """The seller factors under which the regions' demands buy exactly their supplies, column by column.
+
+    The names are for the error, which otherwise counts from one.
+    """
     target, demand = shares(supply, axis=0), shares(demand, axis=0)
-    present = (target > 0) & demand.any(axis=0)
+    sellers = _accelerated(kernels, target, demand) if len(supply) >= MANY_REGIONS else target.copy()
+    off = np.abs(ratio(sellers * reach(kernels, ratio(demand, reach(kernels, sellers))), target, 1.0) - 1)
+    for industry in np.flatnonzero(~(off.max(axis=0) <= BALANCE_TOLERANCE) & demand.any(axis=0)):
+        kernel = kernels.matrices[kernels.of_industry[industry]]
+        margins = target[:, industry], demand[:, industry]
+        found = scaling.row_factors(kernel, *margins, BALANCE_TOLERANCE, sellers[:, industry])
+        if not found.error <= BALANCE_TOLERANCE:
+            raise ModelError(
+                f"Trade did not balance for industry {industries[industry] if industries else industry + 1} "
+                f"in region {regions[found.worst] if regions else found.worst + 1}: "
+                f"its sales are off by {found.error:.1e} of its supply."
+            )
+        sellers[:, industry] = found.point
+    return sellers
+
+
+def _accelerated(kernels: Kernels, target: Floats, demand: Floats) -> Floats:
+    """Alternate scaling with acceleration, which for many regions is far cheaper than Newton's method."""
+    logs, unsettled = np.zeros(target.T.shape), np.flatnonzero(demand.any(axis=0))
 
     def update(logs: Floats) -> Floats:
-        sellers = target * np.exp(logs.T)
-        buyers = ratio(demand, reach(kernels, sellers))
-        new = -np.log(np.where(present, reach(kernels, buyers), 1.0))
+        wanted = target[:, unsettled]
+        buyers = ratio(demand[:, unsettled], reach(kernels, wanted * np.exp(logs.T), unsettled))
+        new = -np.log(np.where(wanted > 0, reach(kernels, buyers, unsettled), 1.0))
         # Only ratios matter, so the level is pinned.
-        return np.where(present, new - (target * new).sum(axis=0), 0.0).T
+        return np.where(wanted > 0, new - (wanted * new).sum(axis=0), 0.0).T
 
-    logs = np.zeros(supply.T.shape)
     for _ in range(PLAIN_STEPS):
-        logs = update(logs)
+        logs[unsettled] = update(logs[unsettled])
     with np.errstate(all="ignore"):
-        found = anderson.solve(update, logs, tolerance=BALANCE_TOLERANCE, max_steps=BALANCE_STEPS, depth=30)
-    if not found.error <= BALANCE_TOLERANCE:
-        industry, region = divmod(found.worst, len(supply))
-        raise ModelError(f"Trade did not balance for industry {industry + 1} in region {region + 1}.")
-    return target * np.exp(found.point.T)
+        for _ in range(ROUNDS):
+            point = anderson.solve(
+                update, logs[unsettled], tolerance=0, max_steps=ROUND_STEPS, depth=30
+            ).point
+            off = np.abs(update(point) - point).max(axis=1)
+            logs[unsettled[np.isfinite(off)]] = point[np.isfinite(off)]
+            unsettled = unsettled[off > BALANCE_TOLERANCE / 2]
+            if not len(unsettled):
+                break
+    return target * np.exp(logs.T)
 
 
 @dataclass(frozen=True)

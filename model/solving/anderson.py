@@ -8,6 +8,10 @@ import numpy as np
 from tiebout.model.arrays import Floats
 
 RIDGE = 1e-12
+# The iteration has stalled if this many steps do not bring the residual down to this share of what it was.
+PATIENCE, PROGRESS = 20, 0.8
+# The depth and the damping of each fresh start, in turn.
+FALLBACKS = ((5, 1.0), (5, 0.5), (0, 0.5), (10, 0.2), (0, 0.1))
 
 
 @dataclass(frozen=True)
@@ -23,36 +27,61 @@ class FixedPoint:
 def solve(
     update: Callable[[Floats], Floats], start: Floats, *, tolerance: float, max_steps: int, depth: int = 12
 ) -> FixedPoint:
-    """Iterate toward `update(x) == x`. Each row of a two-dimensional `start` is a problem of its own."""
+    """Iterate toward `update(x) == x`. Each row of a two-dimensional `start` is a problem of its own.
+
+    Acceleration can stall or leave the region where the equations hold. It then starts over from the best
+    point so far, with a shorter memory and, if that fails too, with shorter steps.
+    """
     shape = (len(start) if start.ndim == 2 else 1, start.shape[-1])
-    residual_steps, value_steps = np.empty((2, shape[0], depth, shape[1]))
-    gram = np.zeros((shape[0], depth, depth))
     point = start.reshape(shape)
-    last_value = last_residual = point
-    kept = -1
+    memory, restarts = _Memory(shape, depth, 1.0), 0
+    best: tuple[Floats, Floats] | None = None
+    least = mark = np.inf
+    waited = 0
     for step in range(1, max_steps + 1):
         value = update(point.reshape(start.shape)).reshape(shape)
         residual = value - point
         errors = np.abs(residual) / np.maximum(np.abs(point), 1)
         worst = int(errors.argmax())
         error = float(errors.flat[worst])
-        if error <= tolerance or step == max_steps or (kept < 0 and not np.isfinite(error)):
+        if error <= tolerance or step == max_steps:
             break
-        if not np.isfinite(error):
-            # The extrapolation left the region where the equations hold: take a plain step and start over.
-            point, kept = last_value, -1
-            continue
-        point = value
-        if kept >= 0:
-            slot, used = kept % depth, min(kept + 1, depth)
-            np.subtract(residual, last_residual, out=residual_steps[:, slot])
-            np.subtract(value, last_value, out=value_steps[:, slot])
-            history = residual_steps[:, :used]
-            gram[:, slot, :used] = gram[:, :used, slot] = np.matvec(history, residual_steps[:, slot])
-            weights = _least_squares(gram[:, :used, :used], np.matvec(history, residual))
-            point = value - np.vecmat(weights, value_steps[:, :used])
-        last_value, last_residual, kept = value, residual, kept + 1
+        size = float(np.vdot(errors, errors)) ** 0.5
+        if size < least:
+            least, best = size, (point, residual)
+        if best is None:
+            break
+        mark, waited = (size, 0) if size < PROGRESS * mark else (mark, waited + 1)
+        if waited >= PATIENCE or not np.isfinite(size):
+            shorter, damping = FALLBACKS[restarts % len(FALLBACKS)]
+            memory, restarts = _Memory(shape, min(depth, shorter), damping), restarts + 1
+            (point, residual), mark, waited = best, np.inf, 0
+        point = memory.next_point(point, residual)
     return FixedPoint(point.reshape(start.shape), step, error, worst)
+
+
+class _Memory:
+    """The last few steps, from which the next is extrapolated. With a depth of zero it takes plain steps."""
+
+    def __init__(self, shape: tuple[int, int], depth: int, damping: float) -> None:
+        self.depth, self.damping, self.kept = depth, damping, 0
+        self.residual_steps, self.value_steps = np.empty((2, shape[0], depth, shape[1]))
+        self.gram = np.zeros((shape[0], depth, depth))
+        self.last: tuple[Floats, Floats] | None = None
+
+    def next_point(self, point: Floats, residual: Floats) -> Floats:
+        value = point + self.damping * residual
+        last, self.last = self.last, (value, residual)
+        if last is None or not self.depth:
+            return value
+        slot, used = self.kept % self.depth, min(self.kept + 1, self.depth)
+        self.kept += 1
+        np.subtract(value, last[0], out=self.value_steps[:, slot])
+        np.subtract(residual, last[1], out=self.residual_steps[:, slot])
+        history, gram = self.residual_steps[:, :used], self.gram
+        gram[:, slot, :used] = gram[:, :used, slot] = np.matvec(history, self.residual_steps[:, slot])
+        weights = _least_squares(gram[:, :used, :used], np.matvec(history, residual))
+        return value - np.vecmat(weights, self.value_steps[:, :used])
 
 
 def _least_squares(gram: Floats, target: Floats) -> Floats:

@@ -83,7 +83,9 @@ def calibrate_economy(reader: Reader) -> tuple[EconomyInputs, pl.DataFrame]:
         accounts=accounts,
         costs=vintage.regional_costs(regions, data, reader.read(structure.STATE_COSTS), rents, nation),
         kernels=kernels,
-        seller_factors=trade.balance(kernels, *vintage_markets(accounts, industries, nation)),
+        seller_factors=trade.balance(
+            kernels, *vintage_markets(accounts, industries, nation), regions.codes, INDUSTRY_CODES
+        ),
         commuters=regional_commuters(regions, data, reader.read(COMMUTERS), pairs, accounts),
         detail=detail,
         expected_shares=expected_shares(

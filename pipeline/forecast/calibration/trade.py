@@ -38,6 +38,7 @@ class CountyPairs:
         latitude, longitude, land_area = counties.select("latitude", "longitude", "land_area").to_numpy().T
         self.miles = distances.county_miles(latitude, longitude, land_area, parameters)
         self.log_distance = distances.log_distance(self.miles, parameters)
+        self.regions = regions.codes
         self.region_of = regions.of_counties(counties)
         self.weights = np.maximum(counties["population"].to_numpy(), 1.0)
         self.parameters = parameters
@@ -76,7 +77,7 @@ def industry_trade(
         with_miles = Kernels(
             pairs.by_region(np.multiply(decay, pairs.miles, out=decay))[None], kernels.of_industry
         )
-        sellers = trade.balance(kernels, supply, demand)
+        sellers = trade.balance(kernels, supply, demand, pairs.regions, INDUSTRY_CODES)
         miles[rung] = trade.mean_miles(kernels, with_miles, sellers, demand)
         kept[rung] = (demand * ratio(sellers * trade.own_kernel(kernels), trade.reach(kernels, sellers))).sum(
             axis=0
