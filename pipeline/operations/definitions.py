@@ -1,4 +1,4 @@
-"""Stores what the user chose for a run, and takes it back if the run fails."""
+"""Stores what the user chose for a run."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -38,7 +38,7 @@ def store_definitions(
 
 @contextmanager
 def definitions_restored_on_failure(home: Home) -> Iterator[Callable[[], AbstractContextManager[None]]]:
-    """Undo, on failure, the changes made inside `with watch():`. Other runs' changes are left alone."""
+    """Undo, on failure, the changes made inside `with watch():`. `drafts.drafted` also survives a kill."""
     undo: dict[Path, bytes | None] = {}
 
     @contextmanager

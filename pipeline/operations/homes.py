@@ -1,15 +1,18 @@
 """Keeps synthetic and real data in separate homes, and runs in one home out of each other's way."""
 
+import re
 import shutil
-import sys
+import sqlite3
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
-from filelock import FileLock
+from filelock import FileLock, ReadWriteLock, Timeout
 
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.store import Home, write_whole
+from tiebout.pipeline.operations.undo import recover
 from tiebout.pipeline.sources.acquisition.listing import SYNTHETIC_MARKER, is_synthetic, is_synthetic_home
 from tiebout.pipeline.sources.acquisition.mirrors import Mirror, as_text
 from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
@@ -54,26 +57,36 @@ def vintages_locked(
     home: Home, vintages: Iterable[int], *, alone: bool, say: Callable[[str], None] = lambda message: None
 ) -> Iterator[None]:
     """A run that changes a vintage's files holds it alone. Scenarios on the same files share it."""
-    home.locks.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         for vintage in sorted(set(vintages)):
-            stack.enter_context(_locked(home.locks / str(vintage), alone, say))
+            try:
+                lock = ReadWriteLock(home.locks / f"{vintage}.db", is_singleton=False)
+                stack.callback(lock.close)
+                _wait_for(lock.acquire_write if alone else lock.acquire_read, f"vintage {vintage}", say)
+            except sqlite3.Error as error:
+                raise OSError(f"Vintage {vintage} could not be locked in {home.locks}: {error}") from None
+        recover(home)
         yield
 
 
 @contextmanager
-def _locked(path: Path, alone: bool, say: Callable[[str], None]) -> Iterator[None]:
-    if sys.platform == "win32":
-        with FileLock(path):
-            yield
-    else:
-        import fcntl
+def cases_locked(home: Home, names: Iterable[str], say: Callable[[str], None]) -> Iterator[None]:
+    """Within a shared vintage, one run at a time works on each scenario or projection."""
+    with ExitStack() as stack:
+        # In one order, so that two sweeps cannot wait for each other.
+        for key, name in sorted({re.sub(r"\W+", "-", name.lower()): name for name in names}.items()):
+            lock = FileLock(home.locks / "cases" / key)
+            _wait_for(lock.acquire, name, say)
+            stack.callback(lock.release)
+        recover(home)
+        yield
 
-        mode = fcntl.LOCK_EX if alone else fcntl.LOCK_SH
-        with path.open("a+") as file:
-            try:
-                fcntl.flock(file, mode | fcntl.LOCK_NB)
-            except BlockingIOError:
-                say(f"Waiting for another run of vintage {path.name}")
-                fcntl.flock(file, mode)
-            yield
+
+def _wait_for(acquire: Callable[..., object], what: str, say: Callable[[str], None]) -> None:
+    """In short waits, because Ctrl-C cannot interrupt SQLite's."""
+    for attempt in count():
+        with suppress(Timeout):
+            acquire(timeout=0.25)
+            return
+        if attempt == 0:
+            say(f"Waiting for another run of {what}")

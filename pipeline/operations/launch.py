@@ -6,15 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Scope
 from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.operations.homes import admit, as_home, vintages_locked
+from tiebout.pipeline.operations.drafts import Draft, adopted, drafted
+from tiebout.pipeline.operations.homes import admit, as_home
 from tiebout.pipeline.sources.acquisition.archive import MissingSourceError, Supplier
 from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
-from tiebout.pipeline.sources.acquisition.mirrors import Mirror
-from tiebout.pipeline.sources.acquisition.pins import inherit_pins, pins_restored_on_failure
+from tiebout.pipeline.sources.acquisition.mirrors import Mirror, from_environment
+from tiebout.pipeline.sources.acquisition.pins import inherit_pins
 from tiebout.pipeline.warehouse.ledger import read_ledger
 from tiebout.pipeline.warehouse.publish import check_rows, is_published
 
@@ -39,21 +41,37 @@ def materialize(
 ) -> Outcome:
     """Build what is stale among the targets and their inputs, then publish them all.
 
-    Without a mirror it uses the vintage's archived files and no network.
+    `home` may be a draft, whose definitions are then stored too. Without a mirror it uses the vintage's
+    archived files and no network; only a vintage that was never published is read from TIEBOUT_MIRROR.
     """
-    home, progress = as_home(home), progress or Progress()
-    tasks = runner.in_order(home, targets)
+    if not isinstance(home, Draft):
+        with drafted(home) as draft:
+            return materialize(draft, targets, mirror, progress=progress)
+    draft, home, targets, progress = home, as_home(home), list(targets), progress or Progress()
+    tasks = runner.in_order(draft, targets)
     vintages = {partition.vintage for _, partition in tasks}
+    mirror = mirror or _mirror_for_first_build(home, max(vintages))
     if mirror is not None:
         admit(home, mirror)
-    with vintages_locked(home, vintages, alone=mirror is not None, say=progress.say):
+    with adopted(draft, tasks, renewing=mirror is not None, say=progress.say):
+        # A run that this one waited for may have changed what the targets rest on.
+        tasks = runner.in_order(home, targets)
         for vintage in vintages - {max(vintages)} if mirror is None else ():
             inherit_pins(home, vintage, max(vintages))
-        with pins_restored_on_failure(home, vintages if mirror is not None else ()):
-            supplier = Supplier(home, mirror, say=progress.say)
-            acquire(supplier, tasks, progress)
-            acquire_for_later_commands(supplier, tasks)
-            return publish_run(home, tasks, build(home, tasks, progress), progress)
+        supplier = Supplier(home, mirror, say=progress.say)
+        acquire(supplier, tasks, progress)
+        acquire_for_later_commands(supplier, tasks)
+        return publish_run(home, tasks, build(home, tasks, progress), progress)
+
+
+def _mirror_for_first_build(home: Home, vintage: int) -> Mirror | None:
+    named = from_environment()
+    if not named or vintage in read_ledger(home).vintages():
+        return None
+    for folder in named:
+        if not folder.is_dir():
+            raise TieboutError(f"TIEBOUT_MIRROR names {folder}, which is not a folder.")
+    return named
 
 
 def acquire(supplier: Supplier, tasks: Iterable[Task], progress: Progress) -> None:

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from tiebout.pipeline.engine.partition import Partition, Scope
 from tiebout.pipeline.engine.progress import Progress
-from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.engine.store import Home, write_whole
+from tiebout.pipeline.operations.drafts import drafted
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.refresh import refresh
 from tiebout.pipeline.operations.targets import steps_of
@@ -58,15 +59,15 @@ class World:
     def run(self, vintage=2018, **options):
         return refresh(self.home, vintage, **{"mirror": self.mirror, "progress": self.progress, **options})
 
-    def define(self, name, added, vintage=2018):
-        path = self.home.definitions / "scenarios" / str(vintage) / f"{name}.txt"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(str(added))
+    def define(self, name, added, vintage=2018, draft=None):
+        path = (draft or self.home).definitions / "scenarios" / str(vintage) / f"{name}.txt"
+        write_whole(path, str(added).encode())
         return steps_of(Scope.SCENARIO, Partition(vintage, scenario=name))
 
     def simulate(self, **scenarios):
-        targets = [task for name, added in scenarios.items() for task in self.define(name, added)]
-        return materialize(self.home, targets, progress=self.progress)
+        with drafted(self.home) as draft:
+            targets = [t for name, added in scenarios.items() for t in self.define(name, added, draft=draft)]
+            return materialize(draft, targets, progress=self.progress)
 
     def rows(self, sql):
         return query(self.home.root, sql).rows()
