@@ -21,6 +21,7 @@ CHECKS = {
     "revision": "No level in history was revised by more than `revision_percent`",
     "freshness": "Every source behind the warehouse is fresh",
     "consistency": "No published partition was built from something since replaced",
+    "evidence": "The checks that steps add to meta.checks all pass",
 }
 
 
@@ -43,7 +44,10 @@ def warehouse_asset(deps: Iterable[dg.AssetKey]) -> dg.AssetsDefinition:
         faults: dict[str, list[str]] = {name: [] for name in CHECKS} | {"consistency": sorted(ledger.stale())}
         for row in check_rows(site.home, ledger):
             if not row["passed"]:
-                faults[row["check_name"]].append(f"{row['subject']}, {row['vintage']}: {row['detail']}")
+                name = row["check_name"] if row["check_name"] in CHECKS else "evidence"
+                faults[name].append(
+                    f"{row['check_name']} of {row['subject']}, {row['vintage']}: {row['detail']}"
+                )
         return dg.MaterializeResult(
             metadata={
                 "path": dg.MetadataValue.path(site.home.warehouse),

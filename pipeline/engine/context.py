@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import polars as pl
 
-from tiebout.pipeline.engine import artifacts, catalog
+from tiebout.pipeline.engine import artifacts, catalog, yearly
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Artifact, Product, Table
@@ -41,7 +41,13 @@ class Reader:
         return stored_path(self.home, product, partition or self.partition)
 
     def scan(self, table: Table, partition: Partition | None = None) -> pl.LazyFrame:
-        return pl.scan_parquet(self.path(table, partition), glob=False).drop(table.scope.keys)
+        path = self.path(table, partition)
+        rows = (
+            yearly.scan(table, path)
+            if isinstance(table, yearly.YearlyTable)
+            else pl.scan_parquet(path, glob=False)
+        )
+        return rows.drop(table.scope.keys)
 
     def read(self, table: Table, partition: Partition | None = None) -> pl.DataFrame:
         return self.scan(table, partition).collect()

@@ -11,7 +11,7 @@ import polars as pl
 from filelock import FileLock
 
 from tiebout.pipeline.aliases import moved_names
-from tiebout.pipeline.engine import artifacts, catalog, schemas
+from tiebout.pipeline.engine import artifacts, catalog, schemas, yearly
 from tiebout.pipeline.engine.context import Context, stored_path
 from tiebout.pipeline.engine.fingerprint import fingerprint
 from tiebout.pipeline.engine.partition import Partition
@@ -122,8 +122,10 @@ def _stored_as(folder: Path, wanted: str) -> Manifest | None:
 def _write(product: Product, value: Any, partition: Partition, folder: Path) -> dict[str, Any]:
     scratch = scratch_beside(folder / product.name)
     try:
-        if isinstance(product, Table):
-            entry: dict[str, Any] = {"rows": _write_table(product, value, partition, scratch)}
+        if isinstance(product, yearly.YearlyTable) and isinstance(value, yearly.Yearly):
+            entry: dict[str, Any] = yearly.write(product, value, partition, scratch)
+        elif isinstance(product, Table):
+            entry = {"rows": _write_table(product, value, partition, scratch)}
         else:
             artifacts.save(value, scratch)
             entry = {}

@@ -17,7 +17,7 @@ from typing import Any
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Partition, Scope
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 SAFE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
 
@@ -27,7 +27,7 @@ class Manifest:
     step: str
     partition: dict[str, Any]
     fingerprint: str
-    # By product name: file, sha256, and rows for a table.
+    # By product name: file, sha256, rows for a table, and `baseline` for one stored as a difference.
     outputs: dict[str, dict[str, Any]]
     # The raw files read: source, file, sha256, release, year_used.
     inputs: list[dict[str, Any]] = field(default_factory=list)

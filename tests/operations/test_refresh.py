@@ -14,6 +14,7 @@ from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import steps_of
 from tiebout.pipeline.warehouse import spare
 from tiebout.pipeline.warehouse.publish import publish
+from tiebout.pipeline.warehouse.reading import FORMAT_VERSION
 
 LAST = "SELECT jobs FROM forecast.latest WHERE fips = '03000' AND scenario = '{}'"
 
@@ -31,7 +32,7 @@ def test_a_run_publishes_tables_comments_views_and_provenance(published):
     ]
     [(digest,)] = published.rows("SELECT sha256 FROM meta.inputs WHERE source = 'jobs'")
     assert (published.home.archive / digest).read_bytes() == (published.mirror / "bea/JOBS.zip").read_bytes()
-    assert published.rows("SELECT synthetic, format_version FROM meta.warehouse") == [(False, 1)]
+    assert published.rows("SELECT synthetic, format_version FROM meta.warehouse") == [(False, FORMAT_VERSION)]
 
 
 def test_an_unchanged_rerun_does_nothing(published):
