@@ -26,7 +26,7 @@ class Cells:
 
     def find(self, variable: Variable, axis: str, name: str) -> Positions:
         if axis in ("regions", "workplaces"):
-            return self._regions(name)
+            return self.regions_named(name)
         if axis == "ages":
             return _ages(name)
         known = _labels(variable, axis)
@@ -47,7 +47,7 @@ class Cells:
             return list(range(AGES))
         return sorted({at for positions in _labels(variable, axis).values() for at in positions})
 
-    def _regions(self, name: str) -> Positions:
+    def regions_named(self, name: str) -> Positions:
         if name in self.position:
             return [self.position[name]]
         groups = [region for region in self.regions if not region.isdigit() and fold(region) == fold(name)]

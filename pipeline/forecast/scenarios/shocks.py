@@ -16,6 +16,7 @@ from tiebout.model.policy.registry import VARIABLES
 from tiebout.pipeline.engine.errors import InputError, TieboutError
 from tiebout.pipeline.engine.schemas import empty
 from tiebout.pipeline.forecast.scenarios.cells import Cells
+from tiebout.pipeline.forecast.scenarios.sections import by_year
 from tiebout.pipeline.forecast.scenarios.specification import SELECTORS, Change, Scenario
 from tiebout.pipeline.forecast.tables import CHANGE
 
@@ -32,7 +33,8 @@ def resolve(scenario: Scenario, cells: Cells, nation: NationalPath, through: int
     rows = []
     for number, change in enumerate(scenario.change, 1):
         try:
-            blocks, sizes = list(_blocks(change, cells)), _by_year(change, vintage, through)
+            blocks = list(_blocks(change, cells))
+            sizes = by_year(change.size, change.first, change.last, vintage, through)
         except TieboutError as error:
             raise InputError(scenario.file, f"change {number}", str(error)) from None
         variable, key = VARIABLES[change.variable], "percent" if change.add is None else "add"
@@ -60,26 +62,6 @@ def _blocks(change: Change, cells: Cells) -> Iterator[tuple[Ints, ...]]:
             raise TieboutError(f"the {axis} {', '.join(names)} overlap, so the change would count twice")
         choices.append([np.array(positions) for positions in found])
     return itertools.product(*choices)
-
-
-def _by_year(change: Change, vintage: int, through: int) -> dict[int, float]:
-    size = change.size
-    if isinstance(size, dict):
-        outside = [year for year in size if not (change.first or year) <= year <= (change.last or year)]
-        if outside:
-            raise TieboutError(f"its table has the year {outside[0]}, which lies outside `from` and `to`")
-        end = max(size)
-        sizes = size | dict.fromkeys(range(end, min(change.last or end, through) + 1), size[end])
-    else:
-        first = vintage + 1 if change.first is None else change.first
-        if change.last is not None and change.last < first:
-            raise TieboutError(f"it ends in {change.last}, before the first forecast year, {first}")
-        sizes = dict.fromkeys(range(first, max(min(change.last or through, through), first) + 1), size)
-    if not vintage < min(sizes) <= through:
-        raise TieboutError(
-            f"it starts in {min(sizes)}, but the forecast runs from {vintage + 1} to {through}"
-        )
-    return {year: value for year, value in sorted(sizes.items()) if year <= through}
 
 
 def _description(change: Change) -> dict[str, str]:

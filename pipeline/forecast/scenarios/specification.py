@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     ValidationError,
     field_validator,
@@ -19,91 +17,28 @@ from tiebout.model.policy.registry import VARIABLES
 from tiebout.pipeline.engine.errors import InputError, TieboutError, suggestion
 from tiebout.pipeline.engine.partition import BASELINE
 from tiebout.pipeline.engine.store import safe_name
+from tiebout.pipeline.forecast.scenarios.sections import (
+    ByYear,
+    Dollars,
+    Names,
+    Number,
+    Section,
+    Word,
+    one_or_many,
+    without_percent_sign,
+    word,
+)
 from tiebout.pipeline.reference import parameters as registry
-from tiebout.pipeline.sources.reading.cells import GROUPED
 from tiebout.pipeline.sources.reading.settings import read_toml
 
 SELECTORS = ("industries", "categories", "occupations", "ages", "sexes", "groups", "workplaces")
-OTHER_SPELLINGS = {
-    "region": "regions",
-    "industry": "industries",
-    "category": "categories",
-    "occupation": "occupations",
-    "age": "ages",
-    "sex": "sexes",
-    "group": "groups",
-    "workplace": "workplaces",
-    "start": "from",
-    "end": "to",
-    "changes": "change",
-}
-
-
-def _word(value: Any) -> Any:
-    return re.sub(r"[\s-]+", "_", value.strip().lower()) if isinstance(value, str) else value
-
-
-def _names(value: Any) -> Any:
-    """One name or a list, where a code may have been written as a number."""
-    items = value if isinstance(value, list | tuple) else [value]
-    for item in items:
-        if not isinstance(item, str) and type(item) is not int:
-            raise ValueError(f"{item!r} is not a name or a code; put it in quotes")
-    return [str(item).strip() for item in items]
-
-
-def _number(value: Any) -> Any:
-    if isinstance(value, str):
-        text = re.sub(r"^([+-]?)\$\s*", r"\1", value.strip().replace("\u2212", "-"))
-        return re.sub("[, ']", "", text) if re.fullmatch(GROUPED, text) else text
-    if isinstance(value, bool):
-        raise ValueError("must be a number")
-    return value
-
-
-def _without_percent_sign(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {year: _without_percent_sign(size) for year, size in value.items()}
-    return value.strip().removesuffix("%") if isinstance(value, str) else value
-
-
-Names = Annotated[tuple[str, ...], BeforeValidator(_names), Field(min_length=1)]
-Number = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
-ByYear = Annotated[dict[int, Number], Field(min_length=1)]
-
-
-def _hint(key: str, keys: list[str]) -> str:
-    if key in Scenario.model_fields:
-        return " Put it above the first [[change]]."
-    if key in Change.model_fields or key in ("from", "to"):
-        return " Put it under a line [[change]]."
-    return suggestion(key, keys) or f" The settings are {', '.join(k for k in keys if k != 'file')}."
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, populate_by_name=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        if not isinstance(given, Mapping):
-            return given
-        keys = [field.alias or name for name, field in cls.model_fields.items()]
-        tidy = {}
-        for written, value in given.items():
-            key = OTHER_SPELLINGS.get(_word(written), _word(written))
-            if key not in keys and key not in cls.model_fields:
-                raise ValueError(f"{written!r} is not a setting here.{_hint(str(key), keys)}")
-            if key in tidy:
-                raise ValueError(f"{key!r} is given twice")
-            tidy[key] = value
-        return tidy
+BY_YEAR = ("add", "percent", "amount", "jobs", "sales", "wage", "spending")
 
 
 class Change(Section):
     """One policy variable's change. In Python, `from` and `to` are `first` and `last`."""
 
-    variable: Annotated[str, BeforeValidator(_word)]
+    variable: Word
     regions: Names
     industries: Names | None = None
     categories: Names | None = None
@@ -115,8 +50,8 @@ class Change(Section):
     first: int | None = Field(None, alias="from")
     last: int | None = Field(None, alias="to")
     add: Number | ByYear | None = None
-    percent: Annotated[Number | ByYear | None, BeforeValidator(_without_percent_sign)] = None
-    dollars: Annotated[Literal["nominal", "real"], BeforeValidator(_word)] = "nominal"
+    percent: Annotated[Number | ByYear | None, BeforeValidator(without_percent_sign)] = None
+    dollars: Dollars = "nominal"
 
     @model_validator(mode="after")
     def _fits_its_variable(self) -> Self:
@@ -160,8 +95,8 @@ class Change(Section):
 class Scenario(Section):
     name: str
     title: str = ""
-    national: Annotated[Literal["closed", "open"], BeforeValidator(_word)] = "closed"
-    parameters: dict[str, Number] = {}
+    national: Annotated[Literal["closed", "open"], BeforeValidator(word)] = "closed"
+    parameters: dict[str, Number] = Field({})
     change: tuple[Change, ...] = ()
     # Where it was read from, for messages.
     file: str = ""
@@ -177,12 +112,12 @@ class Scenario(Section):
     @field_validator("change", mode="before")
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
-        return [given] if isinstance(given, Mapping) else given
+        return one_or_many(given)
 
     @field_validator("parameters")
     @classmethod
     def _known_parameters(cls, given: dict[str, float]) -> dict[str, float]:
-        given = {_word(name): value for name, value in given.items()}
+        given = {word(name): value for name, value in given.items()}
         for name in given.keys() & Scenario.model_fields.keys():
             raise ValueError(f"{name!r} is not a parameter. Put it above the line [parameters].")
         try:
@@ -214,21 +149,21 @@ def parse_scenario(content: Mapping[str, Any], origin: str = "scenario") -> Scen
 def read_scenario(path: Path) -> Scenario:
     """A scenario file. Without a `name`, the scenario takes the file's."""
     content = read_toml(path)
-    if not any(_word(key) == "name" for key in content):
+    if not any(word(key) == "name" for key in content):
         content["name"] = re.sub(r"[^A-Za-z0-9_-]+", "-", path.stem).strip("-_") or path.stem
     return parse_scenario(content, str(path))
 
 
 def _place(location: tuple[int | str, ...]) -> str | None:
-    if location[:1] == ("change",) and len(location) > 1 and isinstance(location[1], int):
-        return ", ".join([f"change {location[1] + 1}", *map(str, location[2:3])])
+    if len(location) > 1 and isinstance(location[1], int):
+        return ", ".join([f"{location[0]} {location[1] + 1}", *map(str, location[2:3])])
     return ", ".join(map(str, location[:2])) or None
 
 
 def _cause(error: Mapping[str, Any]) -> str:
     if error["type"] == "missing":
         return "is missing"
-    if error["loc"][2:3] in (("add",), ("percent",)):
+    if error["loc"][2:3] in [(key,) for key in BY_YEAR]:
         return f"{error['input']!r} is not a number, or a table of numbers by year"
     if error["type"] == "value_error":
         return str(error["ctx"]["error"])
