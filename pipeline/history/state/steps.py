@@ -32,7 +32,7 @@ SERIES = {
     "earnings": bea.STATE_EARNINGS,
 }
 INCOME_PARTS = (bea.STATE_PROPERTY_INCOME, bea.STATE_TRANSFERS, bea.STATE_TAXES)
-EXTENDERS = (bea.STATE_JOB_TOTALS, bea.STATE_GDP_COMPENSATION, bea.LATER_STATE_JOBS, bea.LATER_STATE_INCOME)
+EXTENDERS = (bea.STATE_TOTALS, bea.STATE_GDP_COMPENSATION, bea.LATER_STATE_JOBS, bea.LATER_STATE_INCOME)
 
 
 @step(
@@ -67,7 +67,7 @@ def state_history(context: Context) -> Outputs:
     if last_job_year < context.vintage:
         industry = _extended(context, industry, region, last_job_year)
     require_complete(industry, tables)
-    if job_totals := bea.read_optional(context, bea.STATE_JOB_TOTALS, FIRST_YEAR):
+    if job_totals := bea.read_optional(context, bea.STATE_TOTALS, FIRST_YEAR):
         industry = to_state_totals(industry, job_totals)
     totals = industry.group_by("fips", "year").agg(pl.col("jobs").sum().round(3), gdp=pl.sum("value_added"))
     is_extended = pl.col("year") > min(last_job_year, tables["earnings"].years[-1])

@@ -40,12 +40,13 @@ _COUNTY_JOBS_ZIP = fixed(f"{LIVE}/CAEMP25N.zip", f"{ARCHIVE}/1123lapi/CAEMP25N.z
 
 STATE_JOBS = regional_source("SAEMP25N|SA25N", "state jobs", _STATE_JOBS_ZIP)
 STATE_WAGE_SALARY_JOBS = regional_source("SAEMP27N|SA27N", "state wage and salary jobs", _STATE_JOBS_ZIP)
-STATE_JOB_TOTALS = regional_source(
+STATE_TOTALS = regional_source(
     "SAINC4|SA4",
-    "state totals of jobs",
+    "state totals of income, people and jobs",
     live_zip("SAINC"),
-    "after the job tables end, each state's total of jobs is an estimate too",
+    "total jobs after the job tables end are estimates, and the states' totals start in 1998",
 )
+STATE_JOB_TOTALS = STATE_TOTALS
 STATE_EARNINGS = regional_source("SAINC5N|SA5N", "state income and earnings", live_zip("SAINC"))
 STATE_COMPENSATION = regional_source("SAINC6N|SA6N", "state compensation", live_zip("SAINC"))
 STATE_WAGES = regional_source("SAINC7N|SA7N", "state wages", live_zip("SAINC"))
@@ -60,7 +61,7 @@ STATE_GDP_COMPENSATION = regional_source(
     "SAGDP4|SAGDP4N",
     "compensation in state GDP",
     live_zip("SAGDP"),
-    "history cannot go past the last year of state compensation (SAINC6N)",
+    "if state compensation ends before the vintage, it follows earnings or GDP",
 )
 
 COUNTY_JOBS = regional_source("CAEMP25N|CA25N", "county jobs", _COUNTY_JOBS_ZIP)
@@ -88,28 +89,31 @@ COUNTY_COMMUTING = regional_source(
 )
 
 # The state rows of two county tables run later than some releases of the state tables.
-_PAST_STATE_TABLES = "history cannot go past the last year of the state job and income tables"
 LATER_STATE_JOBS = Source(
     "bea_caemp25n_states",
     "the state rows of BEA county jobs (CAEMP25N)",
     file_pattern("CAEMP25N", "_ALL_AREAS|US"),
     lambda vintage: [],
-    _PAST_STATE_TABLES,
+    "jobs by sector come from the state job table alone",
+    parse=parse_regional,
 )
 LATER_STATE_INCOME = Source(
     "bea_cainc4_states",
     "the state rows of BEA county income (CAINC4)",
     file_pattern("CAINC4", "_ALL_AREAS|US"),
     lambda vintage: [],
-    _PAST_STATE_TABLES,
+    "income comes from the state tables alone",
+    parse=parse_regional,
 )
 
 
 def read_source(context: Context, source: Source, first_year: int = 0) -> RegionalTable:
-    """A source's table, cut at the vintage, with its releases recorded."""
+    """A source's table, cut at the vintage, with its releases recorded, and its last year if earlier."""
     table = read_regional(context.files(source))
+    is_sic = table.name.endswith("S")
+    is_late = table.years[-1] < context.vintage and not is_sic
     for file, release in table.releases.items():
-        context.used(file, release=release)
+        context.used(file, release=release, year=table.years[-1] if is_late else None)
     return table.between(first_year, context.vintage)
 
 
@@ -129,9 +133,16 @@ def read_tables(files: Sequence[RawFile]) -> list[RegionalTable]:
     """Every table among some files. A place that comes in several releases takes the newest."""
     parts: dict[str, list[RegionalTable]] = {}
     for file in _without_extracts(files):
-        part = parse_regional(file)
+        part = _to_last_figure(parse_regional(file))
         parts.setdefault(part.name, []).append(part)
     return [_merge(group) for group in parts.values()]
+
+
+def _to_last_figure(table: RegionalTable) -> RegionalTable:
+    """A newest year that is a heading with nothing under it has not been published."""
+    filled = np.flatnonzero((table.marks < Mark.NA).any(axis=(0, 1)))
+    is_whole = not filled.size or filled[-1] == len(table.years) - 1
+    return table if is_whole else table.select(years=table.years[: filled[-1] + 1])
 
 
 def _without_extracts(files: Sequence[RawFile]) -> list[RawFile]:

@@ -7,7 +7,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.sources.bea.regional import ARCHIVE, LIVE, file_pattern, read_regional, regional_source
+from tiebout.pipeline.sources.bea.regional import (
+    ARCHIVE,
+    LIVE,
+    STATE_TOTALS,
+    file_pattern,
+    read_regional,
+    regional_source,
+)
+from tiebout.pipeline.sources.bea.regional_files import parse_regional
 from tiebout.pipeline.sources.bea.regional_table import RegionalTable
 
 COUNTY_ROW = re.compile(rb'(?<=\n) ?"\d\d(?!000)\d{3}",[^\r\n]*')
@@ -29,9 +37,7 @@ STATE_WAGE_SALARY_JOBS = regional_source("SAEMP27S|SA27", "state employees by SI
 STATE_EARNINGS = regional_source("SAINC5S|SA5", "state earnings by SIC", _INCOME, _BY_PROXY)
 STATE_COMPENSATION = regional_source("SAINC6S|SA6", "state compensation by SIC", _INCOME, _BY_PROXY)
 STATE_WAGES = regional_source("SAINC7S|SA7", "state wages by SIC", _INCOME, _BY_PROXY)
-STATE_INCOME_TOTALS = regional_source(
-    "SAINC4|SA4", "state income totals", _INCOME, "pay before 1998 is empty where it has no SIC table"
-)
+STATE_INCOME_TOTALS = STATE_TOTALS
 STATE_GDP = regional_source("SAGDP2S", "state GDP by SIC", _GDP, "value added is empty before 1998")
 STATE_GDP_COMPENSATION = regional_source(
     "SAGDP4S", "compensation in state GDP by SIC", _GDP, "it does not guide the other measures before 1998"
@@ -56,7 +62,8 @@ STATE_ROWS_OF_JOBS = Source(
     "the state rows of BEA county jobs by SIC (CAEMP25S)",
     file_pattern("CAEMP25S|CA25"),
     lambda vintage: [],
-    "jobs before 1998 need the state table",
+    "jobs before 1998 come from the state table alone",
+    parse=parse_regional,
 )
 STATE_ROWS_OF_EARNINGS = Source(
     "bea_cainc5s_states",
@@ -64,6 +71,7 @@ STATE_ROWS_OF_EARNINGS = Source(
     file_pattern("CAINC5S|CA5"),
     lambda vintage: [],
     "earnings before 1998 come from the state table, or follow other measures",
+    parse=parse_regional,
 )
 
 
