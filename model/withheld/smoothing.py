@@ -8,10 +8,14 @@ Floats = NDArray[np.float64]
 
 def interpolate(series: Floats) -> Floats:
     """Straight lines across gaps (NaN), level beyond the ends. An empty series stays NaN."""
-    before, after = _neighbours(~np.isnan(series))
-    start, end = (np.take_along_axis(series, at, axis=-1) for at in (before, after))
-    progress = (np.arange(series.shape[-1]) - before) / np.maximum(after - before, 1)
-    return start + (end - start) * progress
+    filled, missing = np.array(series, dtype=float), np.isnan(series)
+    gapped = missing.any(axis=-1) & ~missing.all(axis=-1)
+    part = filled[gapped]
+    before, after = _neighbours(~missing[gapped])
+    start, end = _in_years(part, before), _in_years(part, after)
+    progress = (np.arange(part.shape[-1]) - before) / np.maximum(after - before, 1)
+    filled[gapped] = start + (end - start) * progress
+    return filled
 
 
 def along_path(series: Floats, path: Floats) -> Floats:
@@ -22,8 +26,8 @@ def along_path(series: Floats, path: Floats) -> Floats:
     points; there, and beyond the ends, the county's share of the state is interpolated instead.
     """
     before, after = _neighbours(~np.isnan(series))
-    start, end = (np.take_along_axis(series, at, axis=-1) for at in (before, after))
-    first, last = (np.take_along_axis(path, at, axis=-1) for at in (before, after))
+    start, end = (_in_years(series, at) for at in (before, after))
+    first, last = (_in_years(path, at) for at in (before, after))
     with np.errstate(divide="ignore", invalid="ignore"):
         progress = (path - first) / (last - first)
         by_share = interpolate(np.where(path != 0, series / path, series * 0)) * path
@@ -35,7 +39,7 @@ def along_path(series: Floats, path: Floats) -> Floats:
 def leap(series: Floats) -> Floats:
     """In each gap between two known years, the change across it per root year. NaN elsewhere."""
     before, after = _neighbours(~np.isnan(series))
-    start, end = (np.take_along_axis(series, at, axis=-1) for at in (before, after))
+    start, end = (_in_years(series, at) for at in (before, after))
     return np.where(after > before, (end - start) / np.sqrt(np.maximum(after - before, 1)), np.nan)
 
 
@@ -62,10 +66,16 @@ def random_walk(observed: Floats, noise: Floats) -> tuple[Floats, Floats]:
     return np.moveaxis(mean, 0, -1), np.moveaxis(precision, 0, -1)
 
 
-def _neighbours(known: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def _in_years(series: Floats, years: NDArray[np.int16]) -> Floats:
+    """`np.take_along_axis` on the last axis, in a third of its time."""
+    starts = np.arange(0, series.size, series.shape[-1]).reshape(*series.shape[:-1], 1)
+    return series.take(starts + years)
+
+
+def _neighbours(known: NDArray[np.bool_]) -> tuple[NDArray[np.int16], NDArray[np.int16]]:
     """The nearest known year on each side; beyond the ends, the nearest one twice."""
     count = known.shape[-1]
-    years = np.arange(count)
+    years = np.arange(count, dtype=np.int16)
     before = np.maximum.accumulate(np.where(known, years, -1), axis=-1)
     after = np.minimum.accumulate(np.where(known, years, count)[..., ::-1], axis=-1)[..., ::-1]
     before = np.where(before < 0, np.minimum(after, count - 1), before)

@@ -1,0 +1,195 @@
+"""The semi-smooth Newton method behind `solver.reconcile`.
+
+Given the multipliers of the paper's eq. 5, each cell is its estimate moved and clipped, so one step
+is one factorisation over the sums. Systems that share no cell are solved side by side, and leave the
+iteration as they converge.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import qdldl
+from numpy.typing import NDArray
+from scipy import sparse
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# Outside its plausible range a cell moves this much less readily.
+IMPLAUSIBLE_GIVE = 1e-4
+# Full steps usually find the binding bounds at once, but they can cycle; later steps are searched.
+FULL_STEPS = 3
+CAUTION, CAUTION_DECAY = 0.01, 0.5
+MAX_STEPS = 2000
+
+
+class ReconciliationError(RuntimeError):
+    """The solver stopped short of the optimum."""
+
+
+@dataclass(frozen=True)
+class System:
+    """Independent systems, in standard deviations from the estimates, with unit-length rows."""
+
+    matrix: sparse.csc_array
+    rows: Indices  # the caller's number for each sum
+    target: Floats
+    give: Floats
+    tolerance: Floats
+    row_group: Indices
+    bounds: Floats  # by cell: the lower bound, the two ends of the plausible range, the upper bound
+    cell_group: Indices
+
+    def subset(self, rows: Indices, cells: Indices) -> "System":
+        """Some whole groups: `rows` holds every sum that `cells` enter."""
+        columns = self.matrix[:, cells]
+        position = np.empty(self.rows.size, dtype=columns.indices.dtype)
+        position[rows] = np.arange(rows.size)
+        first = self.row_group[rows].min()
+        return System(
+            sparse.csc_array(
+                (columns.data, position[columns.indices], columns.indptr), (rows.size, cells.size)
+            ),
+            self.rows[rows],
+            self.target[rows],
+            self.give[rows],
+            self.tolerance[rows],
+            self.row_group[rows] - first,
+            self.bounds.take(cells, axis=1),
+            self.cell_group[cells] - first,
+        )
+
+
+class Normal(Protocol):
+    """The equations of a Newton step for one system: `matrix @ diag(response) @ matrix.T + diag(give)`."""
+
+    rebuild_below: float
+    """When less than this share of the cells is unsettled, it pays to set up the equations afresh."""
+
+    def factorise(self, response: Floats) -> None: ...
+
+    def solve(self, gap: Floats) -> Floats: ...
+
+
+class SparseNormal:
+    """For any sums. Ordering the matrix costs several factorisations, so it is done once."""
+
+    rebuild_below = 0.15
+
+    def __init__(self, system: System) -> None:
+        matrix, size = system.matrix, system.rows.size
+        counts = np.diff(matrix.indptr)
+        cell = np.repeat(np.arange(counts.size), counts)
+        later = matrix.indptr[1:][cell] - np.arange(cell.size) - 1
+        # Each two entries of a cell add to one entry above the diagonal.
+        first = np.repeat(np.arange(cell.size), later)
+        second = first + 1 + np.arange(first.size) - np.repeat(np.cumsum(later) - later, later)
+        one, other = matrix.indices[first].astype(np.int64), matrix.indices[second].astype(np.int64)
+        keys = np.append(np.arange(size) * (size + 1), np.maximum(one, other) * size + np.minimum(one, other))
+        keys, slot = np.unique(keys, return_inverse=True)
+        starts = np.searchsorted(keys, np.arange(size + 1) * size)
+        self._upper = sparse.csc_array((np.ones(keys.size), keys % size, starts), (size, size))
+        self._diagonal, self._give = slot[:size], system.give
+        self._slot = np.append(slot[matrix.indices], slot[size:])
+        self._cell = np.append(cell, cell[first])
+        self._product = np.append(matrix.data**2, matrix.data[first] * matrix.data[second])
+        self._solver: qdldl.Solver = None
+
+    def factorise(self, response: Floats) -> None:
+        # A held cell keeps a trace of slope, and so its place in the pattern.
+        terms = self._product * np.maximum(response, 1e-30)[self._cell]
+        self._upper.data[:] = np.bincount(self._slot, terms, self._upper.data.size)
+        self._upper.data[self._diagonal] += self._give
+        if self._solver is None:
+            self._solver = qdldl.Solver(self._upper, upper=True)
+        else:
+            self._solver.update(self._upper, upper=True)
+
+    def solve(self, gap: Floats) -> Floats:
+        return self._solver.solve(gap)
+
+
+def solve(system: System, equations: Callable[[System], Normal], normal: Normal | None = None) -> Floats:
+    """Each cell's move, in its standard deviations. `normal` is `equations(system)`, if that is at hand."""
+    groups = int(system.row_group.max()) + 1
+    answer = np.zeros(system.cell_group.size)
+    cells = np.arange(answer.size)
+    pull = np.zeros(answer.size)  # the move that the multipliers ask for, before bounds
+    target = system.target
+    for step in range(MAX_STEPS):
+        move = _move(pull, system.bounds)
+        gap = target - system.matrix @ move
+        unmet = np.bincount(system.row_group, np.abs(gap) > system.tolerance, groups) > 0
+        gap *= unmet[system.row_group]
+        keep = np.flatnonzero(unmet[system.cell_group])
+        if keep.size < (normal.rebuild_below if normal else 0.9) * cells.size:
+            answer[cells] = move
+            if not keep.size:
+                return answer
+            rows = np.flatnonzero(unmet[system.row_group])
+            system, target, gap, normal = system.subset(rows, keep), target[rows], gap[rows], None
+            cells, pull, move = cells[keep], pull[keep], move[keep]
+        response = slope = _response(pull, move, system.bounds)
+        if step:
+            response = np.maximum(slope, _caution(system, pull, gap) * CAUTION_DECAY**step)
+        normal = normal or equations(system)
+        normal.factorise(response)
+        direction = normal.solve(gap)
+        change = direction @ system.matrix
+        if step >= FULL_STEPS:
+            length = _step_lengths(system, (pull, move, slope), gap, direction, change, groups)
+            direction *= length[system.row_group]
+            change *= length[system.cell_group]
+        pull += change
+        target = target - system.give * direction
+    raise ReconciliationError(f"{cells.size} cells had not converged after {MAX_STEPS} steps")
+
+
+def _caution(system: System, pull: Floats, gap: Floats) -> Floats:
+    """Slope credited to a held cell that the next step may free, so that the step does not overshoot."""
+    reach = CAUTION * np.minimum(np.abs(gap) @ abs(system.matrix), 1.0)
+    distance = np.maximum(system.bounds[1] - pull, pull - system.bounds[2])
+    return reach / (reach + np.maximum(distance, 1e-300))
+
+
+def _step_lengths(
+    system: System,
+    now: tuple[Floats, Floats, Floats],
+    gap: Floats,
+    direction: Floats,
+    change: Floats,
+    groups: int,
+) -> Floats:
+    """How far each group should go along its Newton direction: where the dual stops rising."""
+    pull, start, response = now
+    end = _move(pull + change, system.bounds)
+    # Few cells meet a bound on the way. The others add a straight line, and need no searching.
+    bent = np.abs(end - start - response * change) > 1e-9 * np.abs(end - start) + 1e-14
+    slope = np.bincount(system.row_group, direction * gap, groups)
+    bend = np.bincount(system.row_group, system.give * direction**2, groups)
+    bend += np.bincount(system.cell_group, response * change**2 * ~bent, groups)
+    group, bounds = system.cell_group[bent], system.bounds[:, bent]
+    pull, change, start = pull[bent], change[bent], start[bent]
+    short, long = np.full(groups, 1e-16), np.ones(groups)
+    for _ in range(32):
+        middle = np.sqrt(short * long)
+        spent = np.bincount(group, change * (_move(pull + middle[group] * change, bounds) - start), groups)
+        rising = slope - middle * bend > spent
+        short, long = np.where(rising, middle, short), np.where(rising, long, middle)
+    return long
+
+
+def _move(pull: Floats, bounds: Floats) -> Floats:
+    """Where each cell goes when the multipliers pull it this far."""
+    low, plausible_low, plausible_high, high = bounds
+    within = np.minimum(np.maximum(pull, plausible_low), plausible_high)
+    return np.minimum(np.maximum(within + IMPLAUSIBLE_GIVE * (pull - within), low), high)
+
+
+def _response(pull: Floats, move: Floats, bounds: Floats) -> Floats:
+    """The slope of `_move`."""
+    low, plausible_low, plausible_high, high = bounds
+    beyond = IMPLAUSIBLE_GIVE * ((move > low) & (move < high))
+    return np.maximum((pull >= plausible_low) & (pull <= plausible_high), beyond)
