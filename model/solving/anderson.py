@@ -11,7 +11,7 @@ RIDGE = 1e-12
 # The iteration has stalled if this many steps do not bring the residual down to this share of what it was.
 PATIENCE, PROGRESS = 20, 0.8
 # The depth and the damping of each fresh start, in turn.
-FALLBACKS = ((5, 1.0), (5, 0.5), (0, 0.5), (10, 0.2), (0, 0.1))
+FALLBACKS = ((5, 1.0), (0, 0.5), (5, 0.5), (0, 0.1), (10, 0.2))
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,8 @@ def solve(
         if error <= tolerance or step == max_steps:
             break
         size = float(np.vdot(errors, errors)) ** 0.5
-        if size < least:
+        # Plain steps gain ground even where the residual is flat, so their last point counts as the best.
+        if size < least or (not memory.depth and np.isfinite(size)):
             least, best = size, (point, residual)
         if best is None:
             break
