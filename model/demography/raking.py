@@ -7,8 +7,9 @@ from string import ascii_letters
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tiebout.model.arrays import Floats
+from tiebout.model.arrays import Floats, shares
 from tiebout.model.errors import ModelError
+from tiebout.model.solving.scaling import row_factors
 
 Axes = int | tuple[int, ...] | None
 Margin = tuple[Sequence[int], ArrayLike]
@@ -83,6 +84,8 @@ def fit(
         gap = _fit_matrix(table, checked, tolerance, max_steps)
     else:
         gap = _fit_table(table, checked, tolerance, max_steps)
+    if strict and not gap <= tolerance and _splits_axes(table.ndim, checked):
+        gap = _finish_by_newton(table, checked, tolerance)
     if strict and not gap <= tolerance:
         raise RakingError(_why_not_met(table, checked, max_steps))
     return table
@@ -155,16 +158,32 @@ def _splits_axes(ndim: int, margins: list[tuple[list[int], Floats]]) -> bool:
     return list(range(ndim)) in (first + second, second + first)
 
 
+def _as_matrix(table: Floats, margins: list[tuple[list[int], Floats]]) -> tuple[Floats, Floats, Floats]:
+    """A view of the table with the first margin as its rows, and the two margins flattened."""
+    (first_axes, first), (second_axes, second) = margins
+    if first_axes + second_axes == list(range(table.ndim)):
+        return table.reshape(first.size, second.size), first.ravel(), second.ravel()
+    return table.reshape(second.size, first.size).T, first.ravel(), second.ravel()
+
+
+def _finish_by_newton(table: Floats, margins: list[tuple[list[int], Floats]], tolerance: float) -> float:
+    """Alternate scaling crawls where a table nearly falls into blocks. One that cannot be met is left."""
+    matrix, rows, columns = _as_matrix(table, margins)
+    if len(rows) > len(columns):
+        matrix, rows, columns = matrix.T, columns, rows
+    if rows.any() and math.isclose(rows.sum(), columns.sum(), rel_tol=tolerance):
+        found = row_factors(matrix, shares(rows), shares(columns), tolerance / 2, np.ones(len(rows)))
+        if found.error <= tolerance:
+            matrix *= found.point[:, None]
+            matrix *= _factors(matrix.sum(axis=0), columns)
+    return float(max(_gaps(_sums(table, a), wanted).max(initial=0.0) for a, wanted in margins))
+
+
 def _fit_matrix(
     table: Floats, margins: list[tuple[list[int], Floats]], tolerance: float, max_steps: int
 ) -> float:
     """Row and column totals: a step is two matrix-vector products and leaves the table alone."""
-    (first_axes, first), (second_axes, second) = margins
-    if first_axes + second_axes == list(range(table.ndim)):
-        matrix = table.reshape(first.size, second.size)
-    else:
-        matrix = table.reshape(second.size, first.size).T
-    rows, columns = first.ravel(), second.ravel()
+    matrix, rows, columns = _as_matrix(table, margins)
     row_factor, column_factor = np.ones(rows.size), np.ones(columns.size)
     row_sums = matrix @ column_factor
     for _ in range(max_steps):

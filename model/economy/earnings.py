@@ -48,9 +48,10 @@ class Pay:
 
     def evaluate(self, year: Year, employment: Employment, relative_wage: Floats) -> Earnings:
         nation, t, control, levers = year.nation, year.t, year.control, year.levers
-        totals = self.rates * (employment.jobs * relative_wage) + self.jobless
+        jobs = employment.jobs - employment.project_jobs
+        totals = self.rates * (jobs * relative_wage) + self.jobless
         if employment.added_jobs is not None:
-            new_jobs = np.clip(employment.added_jobs, 0, employment.jobs)
+            new_jobs = np.clip(employment.added_jobs, 0, jobs)
             totals += (self.new_rates - self.rates) * (new_jobs * relative_wage)
         wages = control.scale("wages", totals[0], nation.wages[t])
         supplements = control.scale("supplements", totals[1], nation.compensation[t] - nation.wages[t])
@@ -60,6 +61,7 @@ class Pay:
         if "compensation" in levers:
             factor = ratio(_changed(year, "compensation", wages + supplements), wages + supplements, 1.0)
             wages, supplements = wages * factor, supplements * factor
+        wages, supplements, proprietors = levers.projects.with_pay(wages, supplements, proprietors)
         employee, employer = (
             control.scale(name, rate * wages.sum(axis=1), nation.income[name][t])
             for name, rate in self.contribution_rates.items()

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tiebout.model.arrays import Bools, Floats, Ints
+from tiebout.model.trends.course import Course
 
 Parameters = Mapping[str, float]
 
@@ -88,3 +89,4 @@ class EconomyInputs:
     commuters: Commuters
     detail: Detail
     expected_shares: Floats  # (years, 3, R) log changes in the shares of jobs, population and income
+    course: Course | None = None

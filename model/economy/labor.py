@@ -26,6 +26,7 @@ class Employment:
     per_output: Floats  # jobs per real dollar of existing output
     added_output: Floats | None  # real output that a scenario adds or removes directly
     added_jobs: Floats | None  # and the jobs that go with it
+    project_jobs: Floats | float = 0.0  # the part of `jobs` that projects pay on their own terms
 
 
 class LaborDemand:
@@ -62,7 +63,8 @@ class LaborDemand:
             jobs += (per_new_output - per_output) * np.clip(added_output, 0, output)
         if "employment" in year.levers:
             jobs = np.maximum(year.levers.apply("employment", jobs), 0)
-        return Employment(jobs, intensity, per_output, added_output, added_jobs)
+        own = year.levers.projects.added_jobs(jobs)
+        return Employment(jobs + own, intensity, per_output, added_output, added_jobs, own)
 
     def close_year(self, result: Employment) -> None:
         self.intensity = result.intensity

@@ -11,6 +11,7 @@ from tiebout.model.economy.consumption import HOUSEHOLD_OPERATION
 from tiebout.model.economy.system import Economy, Pass
 from tiebout.model.errors import ModelError
 from tiebout.model.national.path import PROPERTY_INCOME, TRANSFERS
+from tiebout.model.projects import accounts as project_accounts
 from tiebout.model.trends.steering import PAY
 
 IDENTITY_TOLERANCE = 1e-6
@@ -38,7 +39,10 @@ class YearResult:
 def year_result(economy: Economy, solved: Pass, population: PopulationYear, steps: int) -> YearResult:
     year, households = economy.year, solved.households
     industry, trade = _industry(economy, solved), _trade(economy, solved)
+    direct = project_accounts.with_direct(economy.projects, _direct(solved, industry))
+    project_accounts.add_production(economy.projects, industry, trade)
     region = _people_and_income(economy, solved) | _spending(economy, solved, trade)
+    project_accounts.add_spending(economy.projects, region)
     region |= {
         "gdp": industry["value_added"].sum(axis=1),
         "real_gdp": industry["real_value_added"].sum(axis=1),
@@ -74,7 +78,7 @@ def year_result(economy: Economy, solved: Pass, population: PopulationYear, step
         },
         population.components,
         population.cohorts,
-        _direct(solved, industry),
+        direct,
         steps,
         solved.next_guess.offset,
         solved.sales.cut_short,

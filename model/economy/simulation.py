@@ -20,9 +20,6 @@ from tiebout.model.solving.control import Control
 
 TOLERANCE = 1e-8
 MAX_STEPS = 300
-# Trends are rough estimates, so their shifts are found roughly first and then held.
-TREND_TOLERANCE = 3e-4
-TREND_STEPS = 20
 
 
 @dataclass
@@ -37,6 +34,7 @@ class Solution:
 class Policy:
     levers: Callable[[int], Levers]  # by calendar year
     open_nation: bool = False  # whether national employment may leave its baseline
+    watch: Callable[[Economy, Pass, YearResult], None] | None = None  # sees each solved year
 
 
 @dataclass(frozen=True)
@@ -82,6 +80,8 @@ class _Run:
             result = year_result(self.economy, solved, population, found.steps)
             if self.policy is None:
                 self.solution.controls[calendar], self.solution.points[calendar] = year.control.values, last
+            elif self.policy.watch:
+                self.policy.watch(self.economy, solved, result)
             yield result
 
     def _vintage(self) -> YearResult:
@@ -123,7 +123,7 @@ class _Run:
         attempts: list[anderson.FixedPoint] = []
         steering, markets = self.economy.steering, self.economy.market_shares
         if steering.given is None:
-            start = attempt(start, TREND_TOLERANCE, TREND_STEPS).point
+            start = attempt(start, steering.tolerance, steering.steps).point
             steering.settle()
         found = attempt(start, TOLERANCE, MAX_STEPS)
         # A baseline ends on an exact pass, which is the one that its scenarios begin with.

@@ -23,6 +23,7 @@ from tiebout.model.economy.unknowns import Guess
 from tiebout.model.economy.wages import WageRates, Wages
 from tiebout.model.economy.year import Year
 from tiebout.model.national.path import NationalPath, Occupations
+from tiebout.model.projects.workers import Homes
 from tiebout.model.trends.steering import AMENITY, MARKET, PAY, Steering
 
 
@@ -117,7 +118,7 @@ class Economy:
         spendable = np.maximum(disposable, self.least_income * people.population)
         self.consumption = Consumption(inputs, nation, spendable, residents, parameters)
         self.investment = Investment(inputs, nation, spendable, parameters)
-        self.steering = Steering(inputs.expected_shares, parameters)
+        self.steering = Steering(inputs.expected_shares, parameters, inputs.course)
         self.labor_market = LaborMarket(inputs, sheds)
         self.government_claim = self.vintage_output[:, inputs.industries.state_and_local] / people.population
         self.housing, self.population_share = np.ones(len(base)), shares(people.population)
@@ -131,6 +132,8 @@ class Economy:
             block.open_year(year)
         self.housing_policy = np.exp(year.log_factor("housing_price", self.housing.shape))
         self.added = self._added_output(baseline_output)
+        self.baseline_output, self.projects = baseline_output, year.levers.projects
+        self.homes = Homes(self.projects, self.inputs.commuters, self.commuting.share)
 
     def _added_output(self, baseline_output: Floats) -> AddedOutput | None:
         year = self.year
@@ -154,7 +157,7 @@ class Economy:
         if "government_spending" in levers:
             spending = government_spending(year, self.government_claim, self.market_shares.output_shares)
             jobs = jobs + spending[:, :2] @ nation.government.bridge[t, military, :2] * per_output
-        return np.maximum(jobs, 0)
+        return np.maximum(jobs + self.projects.jobs_in(military), 0)
 
     def evaluate(self, guess: Guess, respond: Callable[[LaborSignals], People]) -> Pass:
         supply = self._supply(guess)
@@ -169,13 +172,15 @@ class Economy:
         if self.baseline_jobs is not None:
             offset -= jobs.sum() / self.baseline_jobs - 1
         totals = np.stack([jobs, people.population, steady_income(self.year, households.income)])
+        growth = ratio(people.potential_labor_force, self.vintage_people.potential_labor_force, 1.0)
+        workers = self.labor_market.sheds.at_work(growth)
         next_guess = Guess(
             sales.total,
             supply.wages.paid,
             self._prices(supply)[:, regional],
             Residents(people.population, people.over_65, people.employed, people.age_index),
             self.labor_market.tightness(self.year, households.signals, people),
-            self.steering.improve(supply.shifts, totals),
+            self.steering.improve(supply.shifts, totals, households.income.personal, workers),
             offset,
         )
         return Pass(supply, households, sales, next_guess)
@@ -190,7 +195,8 @@ class Economy:
         housing = housing_price(self.housing, population_share, self.population_share, elasticity)
         shifts = self.steering.shifts(guess.shifts)
         pay_trend = 1 + np.outer(np.expm1(shifts[PAY]), ~self.inputs.industries.government)
-        market = self.market_shares.evaluate(guess.price, real_value_added, np.exp(shifts[MARKET]))
+        size = self.projects.with_value_added(real_value_added)
+        market = self.market_shares.evaluate(guess.price, size, np.exp(shifts[MARKET]))
         delivered = 1 + (1 - nation.import_share[t]) * (market.markets.domestic_price - 1)
         production = self.costs.evaluate(np.log(guess.wage), delivered, housing * self.housing_policy)
         employment = self.labor.evaluate(
@@ -234,7 +240,8 @@ class Economy:
         year, military, jobs = self.year, self.inputs.industries.military, supply.employment.jobs
         earnings = self.pay.evaluate(year, supply.employment, supply.wages.paid * supply.pay_trend)
         base = commuter_base(earnings.compensation, earnings.contributions)
-        inflow, outflow, adjustment = self.commuting.adjustment(base)
+        flows = self.commuting.adjustment(base)
+        inflow, outflow, adjustment = self.homes.earnings(flows, earnings.contributions, earnings.wages)
         total = earnings.compensation.sum(axis=1) + earnings.proprietors_income.sum(axis=1)
         net_earnings = total - earnings.contributions + adjustment
         income = self.income.evaluate(year, net_earnings, guess.residents, np.exp(supply.shifts[PAY]))
@@ -242,6 +249,7 @@ class Economy:
         deflator = prices.index * year.nation.consumer_price[year.t]
         real_income = np.maximum(income.disposable / deflator, self.least_income * guess.residents.population)
         residents_jobs = self.commuting.jobs_at_home(jobs.sum(axis=1) - jobs[:, military], self.resident_jobs)
+        residents_jobs += self.homes.jobs(military)
         signals = self.labor_market.signals(
             year, jobs, supply.wages.paid, residents_jobs, income, prices.index, supply.shifts[AMENITY]
         )
@@ -265,20 +273,21 @@ class Economy:
             self.consumption.spending(households.real_income, households.prices, residents) * private
         )
         cost_ratio = np.exp(supply.production.log_labor_cost - supply.production.log_capital_cost)
-        plans = self.investment.plans(households.real_income, employment.jobs * supply.pay_trend, cost_ratio)
+        jobs = self.projects.needing_capital(employment.jobs)
+        plans = self.investment.plans(households.real_income, jobs * supply.pay_trend, cost_ratio)
         investment = self.investment.with_policy(plans.spending * private)
         government = government_spending(year, self.government_claim * residents.population, abroad_shares)
         spending = (consumption, investment, government)
         demand = regional_demand(year, self.inputs.industries, supply.inputs_used, spending, abroad_shares)
         domestic = 1 - year.nation.import_share[year.t]
-        to_regions, to_itself = trade.sales(
-            self.market_shares.reach_sellers, supply.shares.markets, domestic * demand.traded
-        )
+        markets = supply.shares.markets
+        bought = self.projects.with_purchases(domestic * demand.traded, markets.domestic_price)
+        to_regions, to_itself = trade.sales(self.market_shares.reach_sellers, markets, bought)
         at_home = to_regions + domestic * demand.direct
         abroad = demand.exports * private
         if employment.added_output is not None:
             abroad += employment.added_output
-        wanted = at_home + abroad
+        wanted = self.projects.holding(at_home + abroad, self.baseline_output)
         total = np.maximum(wanted, 0)
         cut_short = self.added is not None and bool((wanted < 0).any())
         return Sales(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebout.model.arrays import Floats, Ints
+from tiebout.model.projects.activity import NO_PROJECTS, Projects
 
 
 @dataclass(frozen=True)
@@ -22,13 +23,15 @@ class Shock:
 class Levers:
     """With no shocks, every method leaves its argument as it is, at no cost."""
 
-    def __init__(self, shocks: Iterable[Shock] = ()) -> None:
+    def __init__(self, shocks: Iterable[Shock] = (), projects: Projects = NO_PROJECTS) -> None:
+        self.projects = projects
+        self.made: dict[str, tuple[Floats, Floats]] = {}  # each variable's latest basis and change
         self._shocks: dict[str, list[Shock]] = {}
         for shock in shocks:
             self._shocks.setdefault(shock.variable, []).append(shock)
 
     def __bool__(self) -> bool:
-        return bool(self._shocks)
+        return bool(self._shocks or self.projects)
 
     def __contains__(self, name: str) -> bool:
         return name in self._shocks
@@ -46,6 +49,7 @@ class Levers:
                 size = np.abs(basis[block])
                 step = shock.add * (size / size.sum() if size.any() else 1 / size.size)
             total[block] += step + basis[block] * shock.percent / 100
+        self.made[name] = basis, total
         return total
 
     def apply(self, name: str, value: Floats) -> Floats:

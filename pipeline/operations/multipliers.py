@@ -18,7 +18,7 @@ from tiebout.pipeline.forecast.multipliers import (
     static_multipliers,
 )
 from tiebout.pipeline.forecast.solving import area_cells, chosen_parameters, load_model
-from tiebout.pipeline.operations.definitions import definitions_restored_on_failure
+from tiebout.pipeline.operations.drafts import drafted
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import run_targets
@@ -43,10 +43,9 @@ def multipliers(
 ) -> pl.DataFrame:
     """A row for each measure and each industry that the region has. Parts are per $1 million of exports."""
     home, progress = as_home(home), progress or Progress()
-    with definitions_restored_on_failure(home) as watch:
-        with watch():
-            partition = Partition(vintage, store_area(home, vintage, area))
-        materialize(home, run_targets(home, vintage, partition.area), mirror, progress=progress)
+    with drafted(home) as draft:
+        partition = Partition(vintage, store_area(draft, vintage, area))
+        materialize(draft, run_targets(draft, vintage, partition.area), mirror, progress=progress)
     reader = Reader(home, partition)
     model = load_model(reader)
     cells = area_cells(reader, model)

@@ -10,7 +10,7 @@ from tiebout.pipeline.evaluation.ranges.draws import Request, request_file, stor
 from tiebout.pipeline.forecast.calibration.areas import store_area
 from tiebout.pipeline.forecast.scenarios.specification import read_scenario
 from tiebout.pipeline.forecast.scenarios.stored import compared_with, store_scenario
-from tiebout.pipeline.operations.definitions import definitions_restored_on_failure
+from tiebout.pipeline.operations.drafts import drafted
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import run_targets, steps_of
@@ -37,18 +37,17 @@ def draw_ranges(
         raise TieboutError(f"An 80% range needs at least {FEWEST_DRAWS} draws, not {draws}.")
     if through is not None and through <= vintage:
         raise TieboutError(f"--through must be after the vintage, {vintage}.")
-    with definitions_restored_on_failure(home) as watch:
-        with watch():
-            partition = Partition(vintage, store_area(home, vintage, area), str(scenario))
-            if isinstance(scenario, Path) or Path(scenario).suffix or len(Path(scenario).parts) > 1:
-                partition = store_scenario(home, partition, read_scenario(Path(scenario)))
-            if (baseline := compared_with(home, partition)) is None:
-                raise TieboutError("A baseline's ranges come from its past errors: run `tiebout backtest`.")
-            if draws:
-                store_request(home, partition, Request(draws, seed, through))
-            else:
-                request_file(home, partition).unlink(missing_ok=True)
-        targets = run_targets(home, vintage, partition.area)
+    with drafted(home) as draft:
+        partition = Partition(vintage, store_area(draft, vintage, area), str(scenario))
+        if isinstance(scenario, Path) or Path(scenario).suffix or len(Path(scenario).parts) > 1:
+            partition = store_scenario(draft, partition, read_scenario(Path(scenario)))
+        if (baseline := compared_with(draft, partition)) is None:
+            raise TieboutError("A baseline's ranges come from its past errors: run `tiebout backtest`.")
+        if draws:
+            store_request(draft, partition, Request(draws, seed, through))
+        else:
+            request_file(draft, partition).unlink(missing_ok=True)
+        targets = run_targets(draft, vintage, partition.area)
         targets += steps_of(Scope.SCENARIO, baseline) + steps_of(Scope.SCENARIO, partition)
-        materialize(home, targets, mirror, progress=progress)
+        materialize(draft, targets, mirror, progress=progress)
     return partition

@@ -15,7 +15,7 @@ from tiebout.pipeline.forecast.calibration.commuters import regional_commuters
 from tiebout.pipeline.forecast.calibration.regions import Regions
 from tiebout.pipeline.forecast.calibration.trade import CountyPairs, industry_trade
 from tiebout.pipeline.forecast.tables import AREA_MEMBER, INDUSTRY_TRADE
-from tiebout.pipeline.forecast.trends.fitting import expected_shares
+from tiebout.pipeline.forecast.trends.fitting import expected_shares, trend_course
 from tiebout.pipeline.forecast.trends.tables import COUNTY_TREND, STATE_TREND
 from tiebout.pipeline.history import tables as history
 from tiebout.pipeline.history.cubes import keyed_frame
@@ -91,6 +91,7 @@ def calibrate_economy(reader: Reader) -> tuple[EconomyInputs, pl.DataFrame]:
         expected_shares=expected_shares(
             regions, data.region, _with_counties(reader, STATE_TREND, COUNTY_TREND).collect()
         ),
+        course=trend_course(regions, data.region),
     )
     levels = relative_levels(inputs, nation, detail_rates, parameters)
     return inputs, keyed_frame({"region": regions.codes, "industry": INDUSTRY_CODES}, levels)

@@ -8,8 +8,8 @@ from tiebout.pipeline.operations.commands._options import (
     DEFAULT_AREA,
     DEFAULT_HOME,
     Area,
+    ExplicitMirror,
     Home,
-    Mirror,
     OptionalVintage,
 )
 
@@ -27,7 +27,7 @@ def multipliers(
     dynamic: Annotated[bool, typer.Option("--dynamic/--static", help="Also solve the full model.")] = True,
     area: Area = DEFAULT_AREA,
     vintage: OptionalVintage = None,
-    mirror: Mirror = None,
+    mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Output, job and earnings multipliers of a region's industries: Type I, Type II and dynamic."""

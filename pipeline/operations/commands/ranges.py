@@ -8,8 +8,8 @@ from tiebout.pipeline.operations.commands._options import (
     DEFAULT_AREA,
     DEFAULT_HOME,
     Area,
+    ExplicitMirror,
     Home,
-    Mirror,
     OptionalVintage,
 )
 
@@ -31,7 +31,7 @@ def ranges(
         int | None, typer.Option(metavar="YEAR", help="Stop before the forecast's last year, to save time.")
     ] = None,
     vintage: OptionalVintage = None,
-    mirror: Mirror = None,
+    mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Put 80% ranges on a scenario's effects, by drawing the parameters from their standard errors."""
