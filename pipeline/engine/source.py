@@ -18,12 +18,14 @@ from tiebout.pipeline.engine.errors import InputError
 class Download:
     """One file to fetch: the first of `urls` that answers. An `optional` one may not exist yet.
 
-    `name` is the file's name, for an address whose path does not end in it.
+    `name` is the file's name, for an address whose path does not end in it. Later addresses hold
+    older releases, unless they are `copies` of the first.
     """
 
     urls: tuple[str, ...]
     optional: bool = False
     name: str | None = None
+    copies: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Source:
     `downloads` gives what a vintage needs. `default` says what is used when no file is there; a
     source without one is required. `parse` reads any one of its files without a step, and raises
     InputError if it cannot: `tiebout sources --parse` calls it, and so does a run whose step has failed.
+    `last_year` says how far a file runs, where its name does not, so that the newest release comes last.
+    A `stand_in` only takes the place of another source, so its absence is not worth a word.
     """
 
     name: str
@@ -42,6 +46,8 @@ class Source:
     downloads: Callable[[int], Sequence[Download]]
     default: str | None = None
     parse: Callable[["RawFile"], object] | None = field(default=None, compare=False)
+    last_year: Callable[["RawFile"], int] | None = field(default=None, compare=False)
+    stand_in: bool = False
 
     def matches(self, file_name: str) -> bool:
         return re.fullmatch(self.pattern, file_name, re.IGNORECASE) is not None

@@ -7,7 +7,6 @@ import polars as pl
 
 from tiebout.model.arrays import Floats, ratio, shares
 from tiebout.pipeline.engine.context import Context
-from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.history.national.input_output import COMMODITIES, IO_CODES, MEMBERSHIP, VALUE_ADDED_ROWS
 from tiebout.pipeline.history.national.state_totals import industry_totals
 from tiebout.pipeline.reference.classifications.industries import (
@@ -16,33 +15,15 @@ from tiebout.pipeline.reference.classifications.industries import (
     INDUSTRIES,
     INDUSTRY_CODES,
 )
-from tiebout.pipeline.sources.bea.fixed_assets import FIXED_ASSETS, read_stocks
+from tiebout.pipeline.sources.bea.fixed_assets import ASSET_CODES, FIXED_ASSETS, membership, read_stocks
 from tiebout.pipeline.sources.bea.input_output import USE, YearBook
 from tiebout.pipeline.sources.reading.blocks import nearest_year
+
+__all__ = ["ASSET_CODES", "labor_share", "technology"]
 
 UTILITIES, OIL_AND_GAS, REFINING, CHEMICALS, WHOLESALE = "22", "211", "324", "325", "42"
 # Who buys these commodities as raw material or for resale, not to burn.
 FEEDSTOCK = {OIL_AND_GAS: (OIL_AND_GAS, REFINING, CHEMICALS, WHOLESALE), REFINING: (REFINING, CHEMICALS)}
-# The fixed asset tables' codes, where they are not the model's code padded with zeros.
-ASSET_CODES = {
-    "111CA": "110C",
-    "113FF": "113F",
-    "3361MV": "336M",
-    "3364OT": "336O",
-    "339": "338A",
-    "311FT": "311A",
-    "313TT": "313T",
-    "315AL": "315A",
-    "487OS": "487S",
-    "521CI": "521. 522.",
-    "523": "523.",
-    "524": "524.",
-    "532RL": "5320",
-    "54": "541.",
-    "622": "622H",
-    "711AS": "711A",
-    **dict.fromkeys(("441", "445", "452", "4A0"), "44.. 45.. 4A0."),
-}
 LABOR_SHARE_RANGE = (0.05, 0.95)
 ASSUMED_STRUCTURES = 0.55  # of fixed capital, without the fixed asset tables
 IS_PRIVATE = np.array([code not in GOVERNMENT for code in INDUSTRY_CODES])
@@ -119,18 +100,13 @@ def _fixed_capital(
     if not editions:
         stock = capital_income / parameters["gross_return_on_capital"]
         return stock * ASSUMED_STRUCTURES, stock * (1 - ASSUMED_STRUCTURES)
-    file, year, stocks = min(editions, key=lambda edition: abs(edition[1] - context.vintage))
+    file, year, stocks = min(reversed(editions), key=lambda edition: abs(edition[1] - context.vintage))
     context.used(file, year=year)
-    patterns = np.array([ASSET_CODES.get(code, code.ljust(4, "0")) for code in INDUSTRY_CODES])
-    found = np.zeros((len(patterns), 2))
-    for pattern in set(patterns[IS_PRIVATE]):
-        rows = stocks.filter(pl.col("code").str.contains(f"^({pattern.replace(' ', '|')})$"))
-        if rows.is_empty():
-            raise InputError(file, None, f"has no industry {pattern}")
-        # Retail is one industry there, and divides by capital income.
-        found[patterns == pattern] = np.outer(
-            shares(capital_income[patterns == pattern]), rows.drop("code").sum()
-        )
+    # A code that covers several industries, as retail does in older editions, divides by capital income.
+    belongs = membership(file, stocks["code"].to_list())
+    weights = shares(belongs * capital_income[IS_PRIVATE, None].clip(1), axis=0) * belongs
+    found = np.zeros((len(INDUSTRY_CODES), 2))
+    found[IS_PRIVATE] = weights @ stocks.drop("code").to_numpy()
     gdp = dict(history.group_by("year").agg(pl.col("value_added").sum()).iter_rows())
     since = gdp[context.vintage] / (gdp.get(year) or gdp[context.vintage])
     return found[:, 0] * since, found[:, 1] * since

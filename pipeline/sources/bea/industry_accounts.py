@@ -9,6 +9,7 @@ from tiebout.model.arrays import Floats
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
 from tiebout.pipeline.sources.reading.blocks import block, numbered, year_header
+from tiebout.pipeline.sources.reading.marks import unmarked
 from tiebout.pipeline.sources.reading.workbook import Workbook
 
 GROSS_OUTPUT = Source(
@@ -17,6 +18,8 @@ GROSS_OUTPUT = Source(
     r"GrossOutput\.xlsx",
     fixed("https://apps.bea.gov/industry/Release/ZIP/GdpByInd.zip"),
     default="relative prices stay as in the vintage year until the last input-output table.",
+    parse=lambda file: _last_year(file),
+    last_year=lambda file: _last_year(file),
 )
 PRICES, SALES = "TGO104-A", "TGO105-A"
 
@@ -45,11 +48,18 @@ TITLES = dict(
 
 
 def summary_book(files: Sequence[RawFile]) -> Workbook:
-    """The underlying-detail workbook has the same name and other sheets."""
-    for book in map(Workbook, files):
-        if PRICES in book.sheets:
-            return book
-    raise InputError(files[0], None, f"has no sheet {PRICES!r}")
+    """The edition that runs latest. The underlying-detail workbook has the same name and other sheets."""
+    books = [book for book in map(Workbook, reversed(files)) if PRICES in book.sheets]
+    if not books:
+        raise InputError(files[0], None, f"has no sheet {PRICES!r}")
+    return max(books, key=lambda book: max(year_header(f"{book.file}, sheet {PRICES}", book.grid(PRICES))[1]))
+
+
+def _last_year(file: RawFile) -> int:
+    book = Workbook(file)
+    if PRICES not in book.sheets and any(name.startswith("UGO") for name in book.sheets):
+        return 0
+    return min(read_by_industry(book, sheet, list(TITLES))[0][-1] for sheet in (PRICES, SALES))
 
 
 def read_by_industry(book: Workbook, sheet: str, codes: Sequence[str]) -> tuple[list[int], Floats]:
@@ -57,7 +67,7 @@ def read_by_industry(book: Workbook, sheet: str, codes: Sequence[str]) -> tuple[
     where, grid = f"{book.file}, sheet {sheet}", book.grid(sheet)
     at, years = year_header(where, grid)
     rows = numbered(grid).slice(at + 1).filter(pl.col("c1").is_not_null())
-    titles = rows["c1"].to_list()
+    titles = [unmarked(title) for title in rows["c1"]]
     found = []
     for code in codes:
         position = next((i for i, title in enumerate(titles) if re.match(TITLES[code], title)), None)

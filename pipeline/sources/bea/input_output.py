@@ -1,6 +1,6 @@
 """BEA's summary make, use and import tables before redefinitions, and its consumption bridge."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,8 @@ from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
 from tiebout.pipeline.sources.reading.blocks import block, numbered
 from tiebout.pipeline.sources.reading.cells import whole_numbers
+from tiebout.pipeline.sources.reading.code_lists import parts_of
+from tiebout.pipeline.sources.reading.marks import year_of
 from tiebout.pipeline.sources.reading.text import ROW
 from tiebout.pipeline.sources.reading.workbook import Workbook
 
@@ -26,12 +28,14 @@ MAKE = Source(
     "BEA summary make tables before redefinitions",
     rf"IOMake_Before_Redefinitions(_PRO)?{SPAN}_Summary ?\.xlsx",
     fixed(ARCHIVE, OLD_ARCHIVE),
+    parse=lambda file: _every_year(file, YearBook.matrix),
 )
 USE = Source(
     "bea_use",
     "BEA summary use tables before redefinitions",
     rf"IOUse_Before_Redefinitions_PRO{SPAN}_Summary ?\.xlsx",
     fixed(ARCHIVE, OLD_ARCHIVE),
+    parse=lambda file: _every_year(file, YearBook.matrix),
 )
 IMPORT_MATRIX = Source(
     "bea_imports",
@@ -39,12 +43,14 @@ IMPORT_MATRIX = Source(
     rf"ImportMatrices_Before_Redefinitions_SUM(mary)?{SPAN} ?\.xlsx",
     fixed(ARCHIVE, BASE + "xls/io-annual/ImportMatrices_Before_Redefinitions_SUM_1997-2023.xlsx"),
     default="imports come from the use table, net of the duties and freight charged on them.",
+    parse=lambda file: _every_year(file, YearBook.matrix),
 )
 BRIDGE = Source(
     "bea_consumption_bridge",
     "BEA summary consumption bridge",
     rf"PCEBridge{SPAN}_Summary\.xlsx",
     fixed(BASE + "release/xlsx/PCEBridge_Summary.xlsx"),
+    parse=lambda file: _every_year(file, YearBook.bridge),
 )
 
 
@@ -58,23 +64,30 @@ class Matrix:
     values: Floats
 
     def cells(self, rows: Sequence[str], columns: Sequence[str]) -> Floats:
-        for kind, wanted, present in (("row", rows, self.rows), ("column", columns, self.columns)):
-            for code in set(wanted) - set(present):
+        """A code that BEA has split into longer ones is their sum."""
+        down, across = self._picks("row", rows, self.rows), self._picks("column", columns, self.columns)
+        return np.asarray(down @ self.values @ across.T)
+
+    def _picks(self, kind: str, wanted: Sequence[str], present: list[str]) -> Floats:
+        picks = np.zeros((len(wanted), len(present)))
+        for at, code in enumerate(wanted):
+            if not (parts := parts_of(code, present)):
                 raise InputError(self.where, None, f"has no {kind} {code}")
-        return self.values[
-            np.ix_([self.rows.index(r) for r in rows], [self.columns.index(c) for c in columns])
-        ]
+            picks[at, [present.index(part) for part in parts]] = 1
+        return picks
 
 
 class YearBook:
     """A workbook with one sheet a year. Of several editions, the one that runs latest."""
 
     def __init__(self, files: Sequence[RawFile]) -> None:
-        books = [Workbook(file) for file in files]
+        books = [Workbook(file) for file in reversed(files)]
         self.book = max(books, key=lambda book: max(_years(book), default=0))
         self.file, self.years = self.book.file, _years(self.book)
         if not self.years:
             raise InputError(self.file, None, "has no sheet named for a year")
+        if len(self.years) > 1 and not _has_figures(self.book.grid(str(self.years[-1]))):
+            self.years.pop()
 
     def matrix(self, year: int) -> Matrix:
         where, grid = f"{self.file}, sheet {year}", self.book.grid(str(year))
@@ -109,4 +122,16 @@ class YearBook:
 
 
 def _years(book: Workbook) -> list[int]:
-    return sorted(int(name) for name in book.sheets if len(name) == 4 and name.isdigit())
+    return sorted(year for name in book.sheets if (year := year_of(name)))
+
+
+def _has_figures(grid: pl.DataFrame) -> bool:
+    """Whether a sheet has numbers below its header and beside its labels. A year not yet filled has none."""
+    body = grid.tail(max(grid.height // 2, 1))[:, 4:]
+    return body.width > 0 and bool(np.isfinite(body.cast(pl.Float64, strict=False).to_numpy()).any())
+
+
+def _every_year(file: RawFile, read: Callable[[YearBook, int], object]) -> None:
+    book = YearBook([file])
+    for year in book.years:
+        read(book, year)

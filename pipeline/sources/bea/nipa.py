@@ -16,7 +16,11 @@ NOT_AVAILABLE = (".....", "...")
 def _section(number: int, title: str, default: str) -> Source:
     name = f"bea_nipa_{number}"
     pattern = rf"Section{number}All_xls\.xlsx"
-    return Source(name, f"BEA national accounts, {title}", pattern, fixed(URL.format(number)), default)
+
+    def parse(file: RawFile) -> object:
+        return read_series([file], PRODUCT_SERIES | PROFITS if number == 1 else PERSONAL_SERIES)
+
+    return Source(name, f"BEA national accounts, {title}", pattern, fixed(URL.format(number)), default, parse)
 
 
 PRODUCT = _section(
@@ -56,7 +60,7 @@ def read_series(
     files: Sequence[RawFile], series: Mapping[str, Mapping[str, str]]
 ) -> tuple[RawFile, pl.DataFrame]:
     """The edition that runs latest, and its series by year. Money is in millions of dollars."""
-    editions = [(file, _read(Workbook(file), series.items())) for file in files]
+    editions = [(file, _read(Workbook(file), series.items())) for file in reversed(files)]
     return max(editions, key=lambda edition: edition[1]["year"][-1])
 
 
@@ -72,4 +76,8 @@ def _sheet(book: Workbook, sheet: str, codes: Mapping[str, str]) -> pl.DataFrame
         raise InputError(where, None, f"has no series {code}")
     rows = numbered(grid)[[present.index(code) for code in codes.values()]]
     values = block(where, rows, years, NOT_AVAILABLE)
-    return pl.DataFrame({"year": [int(year) for year in years], **dict(zip(codes, values, strict=True))})
+    columns = {"year": [int(year) for year in years], **dict(zip(codes, values, strict=True))}
+    frame = pl.DataFrame(columns).fill_nan(None).filter(pl.any_horizontal(pl.col(*codes).is_not_null()))
+    if frame.is_empty():
+        raise InputError(where, None, "has no figures")
+    return frame

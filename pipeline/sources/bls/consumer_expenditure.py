@@ -8,6 +8,7 @@ import numpy as np
 from tiebout.model.arrays import Floats
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
+from tiebout.pipeline.sources.reading.marks import number_of, unmarked
 from tiebout.pipeline.sources.reading.text import column_name
 from tiebout.pipeline.sources.reading.workbook import Workbook
 
@@ -23,7 +24,12 @@ def _source(name: str, title: str, stem: str, short: str, default: str) -> Sourc
 
     pattern = rf"({stem}(-aggregate)?-\d{{4}}|{short})\.xlsx"
     return Source(
-        f"bls_spending_by_{name}", f"BLS consumer expenditures by {title}", pattern, downloads, default
+        f"bls_spending_by_{name}",
+        f"BLS consumer expenditures by {title}",
+        pattern,
+        downloads,
+        default,
+        lambda file: read_survey(file),
     )
 
 
@@ -66,7 +72,7 @@ class Survey:
 def read_survey(file: RawFile) -> Survey:
     rows = Workbook(file).grid().rows()
     labels = [column_name(row[0]) for row in rows]
-    year = re.search(r"(20\d\d)$", labels[0] if labels else "")
+    year = re.search(r"(20\d\d)$", unmarked(labels[0]) if labels else "")
     header = _first(file, labels, re.compile("item$"))
     if year is None:
         raise InputError(file, "row 1", "the title does not end in the survey's year")
@@ -112,6 +118,8 @@ def _cell(file: RawFile, at: int, cell: str | None, notes: dict[str, str]) -> fl
     match = CELL.fullmatch(cell or "?")
     if match and match[2]:
         return float(match[2].replace(",", ""))
+    if (marked := number_of(cell)) is not None:
+        return marked
     if not match or match[1] not in notes:
         raise InputError(file, f"row {at + 1}", f"{cell!r} is neither a number nor a mark with a footnote")
     return 0.0 if any(words in notes[match[1]] for words in MEANS_NOTHING) else np.nan

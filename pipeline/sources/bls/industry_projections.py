@@ -9,6 +9,7 @@ import polars as pl
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
 from tiebout.pipeline.sources.reading.blocks import block, numbered
+from tiebout.pipeline.sources.reading.marks import unmarked
 from tiebout.pipeline.sources.reading.text import column_name
 from tiebout.pipeline.sources.reading.workbook import Workbook
 
@@ -18,6 +19,7 @@ INDUSTRY_PROJECTIONS = Source(
     r"industry\.xlsx",
     fixed("https://www.bls.gov/emp/industry-employment/industry.xlsx"),
     default="all industries grow alike after the actual years.",
+    parse=lambda file: read_industry_round(file),
 )
 TITLE = "employment and output by industry"
 MEASURE = re.compile(r"(employment|output),? (\d{4})([\[(]\d[\])])*")
@@ -54,7 +56,9 @@ def read_industry_round(file: RawFile) -> IndustryRound:
     if first is None:
         raise InputError(where, None, "has no row for the total of all industries")
     labels = _labels(grid.slice(1, first - 1))
-    found = {(m[1], int(m[2])): name for name, label in labels.items() if (m := MEASURE.fullmatch(label))}
+    found = {
+        (m[1], int(m[2])): name for name, label in labels.items() if (m := MEASURE.fullmatch(unmarked(label)))
+    }
     years = sorted(year for measure, year in found if measure == "output" and ("employment", year) in found)
     code = next((name for name, label in labels.items() if "naics" in label or "code" in label), None)
     if len(years) < 2 or code is None:
@@ -66,7 +70,11 @@ def read_industry_round(file: RawFile) -> IndustryRound:
     key = pl.coalesce(pl.col(code).str.replace_all(r"\s", "").replace("NA", None), title)
     names = ["jobs", "projected_jobs", "output", "projected_output"]
     table = pl.DataFrame(np.nan_to_num(values), schema=names, orient="row").with_columns(rows.select(key=key))
-    return IndustryRound(file, years[-2], years[-1], table.filter(pl.col("output") > 0))
+    # A figure without its projection is not a projection of zero.
+    projected = ~(np.isfinite(values[:, ::2]) & np.isnan(values[:, 1::2])).any(axis=1)
+    if not projected[0]:
+        raise InputError(where, None, f"has no projection of the total for {years[-1]}")
+    return IndustryRound(file, years[-2], years[-1], table.filter(projected).filter(pl.col("output") > 0))
 
 
 def _labels(header: pl.DataFrame) -> dict[str, str]:

@@ -4,19 +4,21 @@ import polars as pl
 
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.cells import calendar_years, codes, numbers, refuse
 from tiebout.pipeline.sources.reading.text import ROW
 from tiebout.pipeline.sources.reading.workbook import Workbook
 
 FIRST_YEAR = 2001
 COUNTY_FILES = r"laucnty\d\d\.xlsx?"
-MARKERS = ("N.A.", "-", "\u2013")
+MARKERS = ("N.A.", "(n)", "-", "\u2013")
 
 STATE_LABOR_FORCE = Source(
     "bls_laus_states",
     "BLS labor force and unemployment of states",
     rf"staadata\.xlsx|{COUNTY_FILES}",
     lambda vintage: [Download(("https://www.bls.gov/lau/staadata.zip",))],
+    parse=lambda file: read_counties(file) if county_file_year(file) else read_states(file),
+    last_year=lambda file: county_file_year(file) or max(read_states(file)["year"]),
 )
 COUNTY_LABOR_FORCE = Source(
     "bls_laus_counties",
@@ -27,6 +29,7 @@ COUNTY_LABOR_FORCE = Source(
         for year in range(FIRST_YEAR, vintage + 1)
     ],
     default="counties share their state's labor force and unemployed by population of working age",
+    parse=lambda file: read_counties(file),
 )
 
 
@@ -37,8 +40,14 @@ def county_file_year(file: RawFile) -> int | None:
 
 
 def read_states(file: RawFile) -> pl.DataFrame:
-    """Rows of fips, year, labor_force and unemployed. Los Angeles and New York City are left out."""
+    """Rows of fips, year, labor_force and unemployed. Los Angeles and New York City are left out.
+
+    So is a state's newest year if BLS has not filled it in.
+    """
     rows = _data_rows(file, r"^\d{1,2}$", 10)
+    year = calendar_years(file, rows, "c2")
+    unfilled = pl.any_horizontal(pl.col("c4", "c6", "c8").is_in(MARKERS).fill_null(True))
+    rows = rows.filter(~(unfilled & (year == year.max())))
     fips = codes(file, rows, "c0", 2) + "000"
     return _checked(file, rows, fips, year="c2", labor_force="c4", employed="c6", unemployed="c8")
 
@@ -83,7 +92,7 @@ def _checked(
         file, rows, (total - working - idle).abs() > 2, labor_force, "is not the employed plus the unemployed"
     )
     frame = pl.DataFrame(
-        {"fips": fips, "year": whole_numbers(file, rows, year), "labor_force": total, "unemployed": idle}
+        {"fips": fips, "year": calendar_years(file, rows, year), "labor_force": total, "unemployed": idle}
     )
     repeated = ~frame.select(pl.struct("fips", "year").is_first_distinct()).to_series()
     refuse(file, rows, repeated, "c0", "repeats an earlier place and year")

@@ -11,6 +11,7 @@ from tiebout.pipeline.engine.source import RawFile, Source, fixed
 from tiebout.pipeline.reference.classifications.occupations import EDUCATION
 from tiebout.pipeline.sources.bls.industry_projections import NO_VALUE, titled_sheet
 from tiebout.pipeline.sources.reading.blocks import block, numbered
+from tiebout.pipeline.sources.reading.marks import unmarked
 from tiebout.pipeline.sources.reading.text import ROW, column_name
 from tiebout.pipeline.sources.reading.workbook import Workbook
 
@@ -20,6 +21,7 @@ OCCUPATION_PROJECTIONS = Source(
     r"occupation\.xlsx",
     fixed("https://www.bls.gov/emp/ind-occ-matrix/occupation.xlsx"),
     default="staffing is that of OEWS, which omits the self-employed, and has no trend.",
+    parse=lambda file: read_occupation_round(file),
 )
 EDUCATIONAL_ATTAINMENT = Source(
     "bls_education",
@@ -27,6 +29,7 @@ EDUCATIONAL_ATTAINMENT = Source(
     r"education\.xlsx",
     fixed("https://www.bls.gov/emp/ind-occ-matrix/education.xlsx"),
     default="there are no shares of education by occupation.",
+    parse=lambda file: read_education(file),
 )
 SOC_CODE = r"^\d\d-\d{4}$"
 
@@ -50,8 +53,11 @@ def read_occupation_round(file: RawFile) -> OccupationRound:
     if len(years) < 2 or "occupation type" not in labels:
         raise InputError(where, "header", "needs the occupation type, and employment for two years")
     rows = rows.filter(pl.col(labels["occupation type"]) == "Line item")
-    values = np.nan_to_num(block(where, rows, {label: labels[label] for label in years}, NO_VALUE))
+    values = block(where, rows, {label: labels[label] for label in years}, NO_VALUE)
     table = pl.DataFrame({"code": rows["code"], "jobs": values[:, 0], "projected_jobs": values[:, 1]})
+    table = table.drop_nans()  # an occupation without a projection is not projected to vanish
+    if table.is_empty():
+        raise InputError(where, None, "has no occupation with jobs in both years")
     return OccupationRound(file, int(years[0][-4:]), int(years[1][-4:]), table)
 
 
@@ -78,7 +84,7 @@ def _is_code(label: str) -> bool:
 def _table(where: str, grid: pl.DataFrame) -> tuple[dict[str, str], pl.DataFrame]:
     """The grid column of each label, and the rows that have an occupation code."""
     for cells in grid.head(5).iter_rows(named=True):
-        labels = {column_name(cell): name for name, cell in cells.items() if cell}
+        labels = {unmarked(column_name(cell)): name for name, cell in cells.items() if cell}
         for label in filter(_is_code, labels):
             rows = numbered(grid).with_columns(code=labels[label])
             return labels, rows.filter(pl.col("code").str.contains(SOC_CODE))

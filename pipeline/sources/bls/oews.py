@@ -25,12 +25,14 @@ STAFFING = Source(
     "BLS occupational employment by industry",
     r"nat(sector|3d|4d)_M\d{4}_dl\.xlsx?",
     lambda vintage: _downloads(vintage, "in4"),
+    parse=lambda file: read_oews(file),
 )
 WAGES = Source(
     "bls_oews_national",
     "BLS national occupational wages",
     r"national_M\d{4}_dl\.xlsx?",
     lambda vintage: _downloads(vintage, "nat"),
+    parse=lambda file: read_oews(file),
 )
 
 

@@ -7,18 +7,21 @@ import polars as pl
 
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source, fixed
+from tiebout.pipeline.sources.reading.marks import number_of, unmarked, year_of
 from tiebout.pipeline.sources.reading.workbook import Workbook
 
 HEADINGS = {"total": "all", "white": "white", "black": "black", "asian": "other", "hispanic": "hispanic"}
 SEX_HEADINGS = {"men": "male", "women": "female"}
 AGE_RANGE = re.compile(r"(\d\d)(?: to (\d\d)|(?: years)? and (?:over|older))")
 OLDEST = 100
+NO_VALUE = (None, "-", "\u2013")
 
 SURVEY_PARTICIPATION = Source(
     "bls_cps_participation",
     "BLS labor force by age, sex and race (CPS annual tables 1, 3 and 4)",
     r"cpsaat0[134]\.xlsx|cpsa\d{4}\.xlsx",
     lambda vintage: [Download((f"https://www.bls.gov/cps/cpsaat0{table}.xlsx",)) for table in (1, 3, 4)],
+    parse=lambda file: _read_survey(file),
 )
 PROJECTED_PARTICIPATION = Source(
     "bls_projected_participation",
@@ -26,6 +29,7 @@ PROJECTED_PARTICIPATION = Source(
     r"labor-force\.xlsx",
     fixed("https://www.bls.gov/emp/labor-force/labor-force.xlsx"),
     default="the participation rate of each age, sex and group stays as the survey found it",
+    parse=lambda file: read_projected_rates(file),
 )
 
 
@@ -34,8 +38,9 @@ def read_survey_totals(file: RawFile) -> dict[int, float]:
     rates = {}
     for sheet, rows in _sheets(file, r"cpsaat01"):
         for at, row in enumerate(rows, 1):
-            if found := re.match(r"(\d{4})\b", row[0] or ""):
-                rates[int(found[1])] = _rate(file, f"sheet {sheet}, row {at}", row[1], row[2])
+            # A footnote may start with a year, and the newest year may have no figures yet.
+            if (found := re.match(r"(19|20)\d\d", row[0] or "")) and {row[1], row[2]}.isdisjoint(NO_VALUE):
+                rates[int(found[0])] = _rate(file, f"sheet {sheet}, row {at}", row[1], row[2])
     return rates
 
 
@@ -46,12 +51,12 @@ def read_survey_groups(file: RawFile) -> pl.DataFrame:
     """
     records = []
     for sheet, rows in _sheets(file, r"cpsaat0[34]"):
-        years = [int(row[1] or 0) for row in rows[:8] if re.fullmatch(r"\d{4}", row[1] or "")]
+        years = [year for row in rows[:8] if (year := year_of(row[1]))]
         if not years:
             raise InputError(file, f"sheet {sheet}", "does not give its year above the columns")
         group = sex = None
         for at, row in enumerate(rows, 1):
-            word = (row[0] or "-").split()[0].lower()
+            word = (unmarked(row[0]) or "-").split()[0].lower()
             if word in HEADINGS:
                 group, sex = HEADINGS[word], None
             elif word in SEX_HEADINGS:
@@ -71,7 +76,7 @@ def read_projected_rates(file: RawFile) -> pl.DataFrame:
             column: int(found[1])
             for row in rows[1:4]
             for column, cell in enumerate(row)
-            if (found := re.fullmatch(r"(?:participation rate,\s*)?(\d{4})", (cell or "").lower()))
+            if (found := re.fullmatch(r"(?:participation rate,\s*)?(\d{4})", unmarked(cell).lower()))
         }
         sex = None
         for at, row in enumerate(rows, 1):
@@ -86,6 +91,12 @@ def read_projected_rates(file: RawFile) -> pl.DataFrame:
     if not records:
         raise InputError(file, "sheet Table 3.3", "has no participation rates by sex and age")
     return pl.DataFrame(records, schema=["year", "sex", "age", "last_age", "rate", "projected"], orient="row")
+
+
+def _read_survey(file: RawFile) -> None:
+    totals, groups = read_survey_totals(file), read_survey_groups(file)
+    if not totals and groups.is_empty():
+        raise InputError(file, None, "has no figures in a sheet named cpsaat01, cpsaat03 or cpsaat04")
 
 
 def _sheets(file: RawFile, pattern: str) -> Iterator[tuple[str, list[Sequence[str | None]]]]:
@@ -104,10 +115,10 @@ def _ages(label: str | None) -> tuple[int, int] | None:
 
 
 def _rate(file: RawFile, place: str, people: str | None, labor_force: str | None) -> float:
-    try:
-        rate = float(labor_force or "") / float(people or "")
-    except (ValueError, ZeroDivisionError):
-        raise InputError(file, place, f"{labor_force!r} of {people!r} is not a participation rate") from None
+    part, whole = number_of(labor_force), number_of(people)
+    if part is None or not whole:
+        raise InputError(file, place, f"{labor_force!r} of {people!r} is not a participation rate")
+    rate = part / whole
     if not 0 <= rate <= 1:
         raise InputError(file, place, f"{labor_force} of {people} is not a participation rate")
     return rate

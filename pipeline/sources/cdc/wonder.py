@@ -19,6 +19,7 @@ VITAL_RATES = Source(
     r"(natality|underlying cause of death).*\.(csv|txt|tsv)",
     lambda vintage: [],
     default="every state has the nation's ages of mothers and of deaths, scaled to its own totals",
+    parse=lambda file: read_wonder(file),
 )
 
 

@@ -11,6 +11,7 @@ from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
 from tiebout.pipeline.sources.reading.blocks import nearest_year
 from tiebout.pipeline.sources.reading.cells import numbers, refuse
+from tiebout.pipeline.sources.reading.large_text import DAMAGE
 from tiebout.pipeline.sources.reading.text import ROW, decode, read_delimited
 
 SUMMARY_FILES = "https://www2.census.gov/programs-surveys/acs/summary_file"
@@ -26,12 +27,24 @@ VARIABLE = re.compile(
 )
 # The nation, a state or a county; the two digits after the level pick a part such as "urban".
 PLACE = r"^(?:010|040|050)\w{2}00US(\d{0,5})$"
+SMALL_PLACE = re.compile(rb"(?!010|040|050)\d{3}\w{4}US\w*\|[^\r\n]*\r?\n")
 MARKERS = ("null", "N", "(X)", "-", "*", "**", "***", "*****", ".")
 LARGEST_SPECIAL_CODE = -222_222_222
 CONTROLLED = ("-555555555", "*****")
 SCHEMA = pl.Schema(
     {"fips": pl.String, "table": pl.String, "line": pl.Int32, "estimate": pl.Float64, "margin": pl.Float64}
 )
+
+
+class _WithoutSmallPlaces(RawFile):
+    """A summary file has every tract, in hundreds of megabytes. Their lines are blanked as they stream by."""
+
+    def read(self) -> bytes:
+        try:
+            with self.open() as stream:
+                return b"".join(b"\n" if SMALL_PLACE.fullmatch(line) else line for line in stream)
+        except DAMAGE as error:
+            raise InputError(self, None, f"cannot be read ({error})") from None
 
 
 def acs_source(name: str, title: str, tables: Sequence[str], default: str | None, span: int = 1) -> Source:
@@ -48,7 +61,7 @@ def acs_source(name: str, title: str, tables: Sequence[str], default: str | None
         rf"acsdt{span}y\d{{4}}(-({any_table})\.dat|\.({any_table})-data\.csv)"
         rf"|api_\d{{4}}_acs{span}_({any_table})(_.*)?\.json"
     )
-    return Source(name, title, pattern, downloads, default)
+    return Source(name, title, pattern, downloads, default, read_acs)
 
 
 def table_and_year(file: RawFile) -> tuple[str, int]:
@@ -74,11 +87,12 @@ def read_acs(file: RawFile) -> pl.DataFrame:
 
     An estimate that the Bureau does not give is null. A controlled estimate has a margin of zero.
     """
-    rows = (
-        read_api_answer(file)
-        if file.name.lower().endswith(".json")
-        else read_delimited(file, ["geo_id"]).rows
-    )
+    if file.name.lower().endswith(".json"):
+        rows = read_api_answer(file)
+    elif file.name.lower().endswith(".dat"):
+        rows = read_delimited(_WithoutSmallPlaces(file.origin, file.stored, file.member), ["geo_id"]).rows
+    else:
+        rows = read_delimited(file, ["geo_id"]).rows
     if "geo_id" not in rows.columns:
         raise InputError(file, "header", "has no column 'GEO_ID'")
     table, _ = table_and_year(file)

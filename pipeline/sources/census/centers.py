@@ -13,6 +13,7 @@ CENTERS = Source(
     "Census county centres of population",
     r"CenPop\d{4}_Mean_CO\.(txt|csv)",
     lambda vintage: [Download((URL.format(2020 if vintage >= 2020 else 2010),))],
+    parse=lambda file: read_centers(file),
 )
 
 

@@ -13,6 +13,7 @@ COMMODITY_FLOWS = Source(
     r"(CFSAREA\d{4}\.)?CF\d\d00A19([-_]data[\w-]*\.csv|\.dat|\.csv)",
     fixed("https://www2.census.gov/programs-surveys/cfs/data/2017/CF1700A19.zip"),
     default="goods take the assumed decay of trade with distance.",
+    parse=lambda file: read_shipments(file),
 )
 NATION = "0100000US"
 # Withheld for poor quality or for confidentiality, rounded to zero, and not applicable.

@@ -28,6 +28,7 @@ COMMUTING_FLOWS = Source(
     r"(commuting-flows-\d{4}-)?table1\.xlsx",
     _downloads,
     default="commuters are estimated from distance and BEA's commuter earnings alone",
+    parse=lambda file: (survey_year(file), read_flows(file)),
 )
 
 

@@ -15,6 +15,7 @@ SIC_CONCORDANCE = Source(
     r"1987_SIC_to_1997_NAICS\.(xlsx?|csv)",
     fixed("https://www.census.gov/naics/concordances/1987_SIC_to_1997_NAICS.xls"),
     default="each SIC line goes only to its main industries, from a built-in list",
+    parse=lambda file: read_sic_concordance(file),
 )
 
 

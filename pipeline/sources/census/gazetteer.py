@@ -15,6 +15,7 @@ GAZETTEER = Source(
     "Census Gazetteer of counties",
     r"\d{4}_Gaz_counties_national\.(txt|csv)",
     fixed(URL.format(LAST_EDITION_WITH_OLD_COUNTIES)),
+    parse=lambda file: read_gazetteer(file),
 )
 
 

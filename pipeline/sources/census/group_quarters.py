@@ -28,6 +28,7 @@ GROUP_QUARTERS = Source(
     r"pl\d{4}_P5_county\.json",
     lambda vintage: [Download((_QUERY,), optional=True, name="pl2020_P5_county.json")],
     default="no prisoners are set apart, and students are spread over a state's counties by population",
+    parse=lambda file: read_group_quarters(file),
 )
 
 

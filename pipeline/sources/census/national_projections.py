@@ -23,18 +23,21 @@ PROJECTED_POPULATION = Source(
     "Census national population projections, main series",
     r"np\d{4}_d1(_mid)?\.csv",
     fixed(f"{SERIES}/np2023_d1_mid.csv"),
+    parse=lambda file: read_population(file),
 )
 PROJECTED_FERTILITY = Source(
     "census_projected_fertility",
     "Census projected fertility rates",
     r"np\d{4}_a1\.csv",
     fixed(f"{SERIES}/np2023_a1.csv"),
+    parse=lambda file: read_fertility(file),
 )
 PROJECTED_MORTALITY = Source(
     "census_projected_mortality",
     "Census projected death rates",
     r"np\d{4}_a2\.csv",
     fixed(f"{SERIES}/np2023_a2.csv"),
+    parse=lambda file: read_mortality(file),
 )
 
 

@@ -51,6 +51,7 @@ STATE_AGES = Source(
     "Census state population estimates by age, sex and race",
     "|".join([CIVILIANS, STATE_RACES, STATES_IN_COUNTY_LAYOUT, COUNTY_RACES]),
     _state_downloads,
+    parse=lambda file: read_any(file),
 )
 COUNTY_AGES = Source(
     "census_county_ages",
@@ -58,11 +59,22 @@ COUNTY_AGES = Source(
     "|".join([COUNTY_RACES, COUNTY_SINGLE_AGES]),
     _county_downloads,
     default="counties take their state's ages, tilted by their deaths, and its mix of groups",
+    parse=lambda file: read_any(file),
 )
 
 
 def is_a(pattern: str, file: RawFile) -> bool:
     return re.fullmatch(pattern, file.name, re.IGNORECASE) is not None
+
+
+def read_any(file: RawFile) -> object:
+    """A file of any of the layouts, by its name."""
+    readers = {
+        CIVILIANS: read_civilians,
+        STATE_RACES: read_state_races,
+        COUNTY_SINGLE_AGES: read_county_single_ages,
+    }
+    return next((read for pattern, read in readers.items() if is_a(pattern, file)), read_county_races)(file)
 
 
 def read_civilians(file: RawFile) -> pl.DataFrame:
@@ -172,6 +184,8 @@ def _people(file: RawFile, rows: pl.DataFrame, column: str) -> pl.Series:
 def _years_down(file: RawFile, rows: pl.DataFrame, pattern: str, keys: list[str]) -> pl.DataFrame:
     """From one column a year to rows of fips, the keys, year and people."""
     years = {int(found[1]): name for name in rows.columns if (found := re.fullmatch(pattern, name))}
+    if years and rows[years[max(years)]].is_null().all():
+        del years[max(years)]
     if not years:
         raise InputError(file, "header", "has no column of population estimates")
     index = rows.select(place_codes(file, rows), *(whole_numbers(file, rows, key) for key in keys))

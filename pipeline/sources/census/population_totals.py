@@ -38,6 +38,7 @@ POPULATION_TOTALS = Source(
         Download((f"{DATASETS}/2010-2020/counties/totals/co-est2020-alldata.csv",)),
         newest("counties/totals/co-est{edition}-alldata.csv"),
     ],
+    parse=lambda file: read_totals(file),
 )
 
 
@@ -72,6 +73,8 @@ def read_totals(file: RawFile, *, states_only: bool = False) -> pl.DataFrame:
     for column in (*needed, f"estimatesbase{present[0]}"):
         if column not in rows.columns:
             raise InputError(file, "header", f"has no column {column.upper()!r}")
+    if len(present) > 1 and any(rows[f"{stem}{present[-1]}"].is_null().all() for stem in COLUMNS.values()):
+        present.pop()  # the newest year is not filled in yet
     return pl.concat(_one_year(file, rows, year, present[0]) for year in present)
 
 
@@ -81,8 +84,9 @@ def _one_year(file: RawFile, rows: pl.DataFrame, year: int, census: int) -> pl.D
         refuse(file, rows, values["population"] < 0, f"popestimate{year}", "is a negative population")
     base = numbers(file, rows, f"estimatesbase{year}") if year == census else pl.lit(None, pl.Float64)
     quarters = f"gqestimates{year}"
+    is_given = quarters in rows.columns and rows[quarters].is_not_null().any()
     values["group_quarters"] = (
-        numbers(file, rows, quarters) if quarters in rows.columns else values["births"].clear(len(rows))
+        numbers(file, rows, quarters) if is_given else values["births"].clear(len(rows))
     )
     return rows.select("fips", census=pl.lit(census), year=pl.lit(year), **values, base_population=base)
 

@@ -5,7 +5,7 @@ import polars as pl
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
 from tiebout.pipeline.sources.reading.blocks import nearest_year
-from tiebout.pipeline.sources.reading.cells import numbers, whole_numbers
+from tiebout.pipeline.sources.reading.cells import calendar_years, numbers, refuse
 from tiebout.pipeline.sources.reading.text import read_delimited
 
 ENERGY_PRICES = Source(
@@ -14,6 +14,7 @@ ENERGY_PRICES = Source(
     r"(pr_all|Complete_SEDS)\.csv",
     fixed("https://www.eia.gov/state/seds/sep_prices/total/csv/pr_all.csv"),
     default="every state pays the same assumed prices for fuel.",
+    parse=lambda file: read_prices(file, 9999),
 )
 # Distillate stands for petroleum: most states no longer burn residual oil, the fuel of the papers.
 SERIES = {
@@ -27,24 +28,30 @@ SERIES = {
 
 
 def read_prices(file: RawFile, vintage: int) -> tuple[int, pl.DataFrame]:
-    """The year nearest the vintage, and postal with each of SERIES in dollars per million Btu.
+    """The nearest year that has all of SERIES, and postal with each in dollars per million Btu.
 
-    A price of zero means that nothing was bought, and becomes null.
+    EIA adds a year one fuel at a time. A price of zero means that nothing was bought, and becomes null.
     """
     rows = read_delimited(file, ["msn"]).rows.filter(pl.col("msn").is_in(list(SERIES)))
     for series in set(SERIES) - set(rows["msn"]):
         raise InputError(file, None, f"has no series {series}")
-    years = [int(name) for name in rows.columns if name.isdigit()]
     if {"statecode", "year", "data"} <= set(rows.columns):
-        year = nearest_year(whole_numbers(file, rows, "year").unique(), vintage)
-        rows, state, column = rows.filter(pl.col("year") == str(year)), "statecode", "data"
-    elif years and "state" in rows:
-        year = nearest_year(years, vintage)
-        state, column = "state", str(year)
+        dates = calendar_years(file, rows, "year")
+        years = {year: (rows.filter(dates == year), "statecode", "data") for year in dates.unique()}
+    elif "state" in rows and any(name.isdigit() for name in rows.columns):
+        years = {int(name): (rows, "state", name) for name in rows.columns if name.isdigit()}
     else:
         raise InputError(file, "header", "needs the column State and years, or StateCode, Year and Data")
-    price = numbers(file, rows, column, blank=True)
-    prices = rows.select(
-        postal=state, series=pl.col("msn").replace(SERIES), price=pl.when(price > 0).then(price)
-    )
-    return year, prices.pivot("series", index="postal")
+    while years:
+        year = nearest_year(years, vintage)
+        cells, state, column = years.pop(year)
+        price = numbers(file, cells, column, markers=["NA"], blank=True)
+        prices = cells.select(
+            postal=state, series=pl.col("msn").replace(SERIES), price=pl.when(price > 0).then(price)
+        )
+        refuse(
+            file, cells, prices.select("postal", "series").is_duplicated(), "msn", "comes twice for its state"
+        )
+        if prices.drop_nulls("price")["series"].n_unique() == len(SERIES):
+            return year, prices.pivot("series", index="postal")
+    raise InputError(file, None, f"has no year with prices for all of {', '.join(SERIES)}")

@@ -6,7 +6,7 @@ import polars as pl
 
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
-from tiebout.pipeline.sources.reading.cells import numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.cells import calendar_years, numbers, refuse
 from tiebout.pipeline.sources.reading.text import ROW, SEPARATORS, decode
 
 STATE_HOUSE_PRICES = Source(
@@ -15,6 +15,8 @@ STATE_HOUSE_PRICES = Source(
     r"hpi_at_state\.csv",
     fixed("https://www.fhfa.gov/hpi/download/quarterly_datasets/hpi_at_state.csv"),
     default="history has no index of house prices.",
+    parse=lambda file: read_house_prices(file),
+    last_year=lambda file: max(read_house_prices(file)["year"], default=0),
 )
 COLUMNS = ("postal", "year", "quarter", "index")
 
@@ -44,7 +46,7 @@ def read_house_prices(file: RawFile) -> pl.DataFrame:
     refuse(file, rows, rows.select("postal", "year", "quarter").is_duplicated(), "quarter", "is listed twice")
     quarters = rows.select(
         "postal",
-        year=whole_numbers(file, rows, "year"),
+        year=calendar_years(file, rows, "year"),
         house_price_index=numbers(file, rows, "index", markers=[".", "-"], blank=True),
     ).drop_nulls()
     return quarters.filter(pl.len().over("postal", "year") == 4).group_by("postal", "year").mean()

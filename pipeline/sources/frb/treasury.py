@@ -13,6 +13,8 @@ TREASURY_YIELD = Source(
     r"GS10\.csv",
     lambda vintage: [Download(("https://fred.stlouisfed.org/graph/fredgraph.csv?id=GS10",), name="GS10.csv")],
     default="CBO's series gives the long rate of interest.",
+    parse=lambda file: read_yield(file),
+    last_year=lambda file: max(read_yield(file)["year"], default=0),
 )
 
 

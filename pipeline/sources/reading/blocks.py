@@ -1,7 +1,7 @@
 """Blocks of numbers in a sheet that has labels around it rather than one header."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 import polars as pl
@@ -9,6 +9,7 @@ import polars as pl
 from tiebout.model.arrays import Floats
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.sources.reading.cells import numbers
+from tiebout.pipeline.sources.reading.marks import year_of
 from tiebout.pipeline.sources.reading.text import ROW
 
 
@@ -39,10 +40,27 @@ def block(
 def year_header(where: str, grid: pl.DataFrame) -> tuple[int, dict[str, str]]:
     """The position of the first row with years across it, and the grid column of each year."""
     for at, cells in enumerate(grid.head(20).iter_rows(named=True)):
-        years = {cell: name for name, cell in cells.items() if re.fullmatch(r"(19|20)\d\d", cell or "")}
+        years = {str(year): name for name, cell in cells.items() if (year := year_of(cell))}
         if len(years) > 1:
+            for cell in cells.values():
+                if re.match(r"(19|20)\d\d", cell or "") and not year_of(cell):
+                    raise InputError(where, f"row {at + 1}", f"{cell!r} is not a year")
             return at, years
     raise InputError(where, "header", "has no row of years")
+
+
+def whole_years(where: object, years: Sequence[int], values: Floats) -> list[int]:
+    """The ascending years of (series, years) values, less those at the end that are not yet filled in.
+
+    A series that has been blank for more than two years was discontinued, and is not waited for.
+    """
+    known = np.isfinite(values)
+    count = int(np.flatnonzero(known.any(axis=0)).max(initial=-1)) + 1
+    current = known[:, max(count - 3, 0) : count].any(axis=1)
+    whole = np.flatnonzero(known[current, :count].all(axis=0))
+    if not whole.size:
+        raise InputError(where, None, "has no year with a figure for every series")
+    return list(years[: whole[-1] + 1])
 
 
 def nearest_year(years: Iterable[int], vintage: int) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import polars as pl
 
 from tiebout.pipeline.engine.errors import InputError
+from tiebout.pipeline.sources.reading.marks import MARKED_NUMBER, MARKED_YEAR
 from tiebout.pipeline.sources.reading.text import ROW
 
 GROUPED = r"^[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?$"
@@ -32,14 +33,15 @@ def numbers(
 ) -> pl.Series:
     """A column as numbers. `markers`, and empty cells if `blank`, become null; other text is an error.
 
-    Thousands separators are dropped. A decimal comma is refused, since 1,234 could mean either.
+    Footnote marks and thousands separators are dropped. A decimal comma is refused, since 1,234
+    could mean either.
     """
     cells = rows[column]
     values = cells.cast(pl.Float64, strict=False)
     excused = cells.is_in(list(markers)).fill_null(blank) if markers else cells.is_null() & blank
     if (values.is_null() & ~excused).any():
         tidy = cells.str.replace_all("[\u00a0\u202f]", " ").str.replace("^[\u2212\u2013]", "-")
-        tidy = tidy.str.replace(r"^([+-]?)\$ *", "${1}")
+        tidy = tidy.str.replace(r"^([+-]?)\$ *", "${1}").str.replace(MARKED_NUMBER, "${1}")
         plain = tidy.str.replace_all("[, ']", "").zip_with(tidy.str.contains(GROUPED).fill_null(False), tidy)
         values = plain.cast(pl.Float64, strict=False)
     bad = ~values.is_finite().fill_null(False) & ~excused
@@ -60,6 +62,13 @@ def whole_numbers(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
     values = numbers(file, rows, column)
     refuse(file, rows, (values != values.round()) | (values.abs() >= 2**31), column, "is not a whole number")
     return values.cast(pl.Int32)
+
+
+def calendar_years(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
+    """A column of years. A raised footnote number that a workbook runs into its year is refused."""
+    years = rows[column].str.replace(r"^(\d),(\d{3})", "${1}${2}").str.extract(MARKED_YEAR)
+    refuse(file, rows, years.is_null(), column, "is not a year")
+    return years.cast(pl.Int32)
 
 
 def codes(file: object, rows: pl.DataFrame, column: str, width: int = 5) -> pl.Series:

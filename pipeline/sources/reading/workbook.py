@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 
-import fastexcel
 import polars as pl
 
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.sources.reading.encoding import plain_text
+from tiebout.pipeline.sources.reading.marks import unmarked
 from tiebout.pipeline.sources.reading.text import HEADER_SEARCH_LINES, ROW, header_names, read_delimited
 
 
 class Workbook:
     def __init__(self, file: RawFile) -> None:
+        import fastexcel  # slow to import, and most commands open no workbook
+
         self.file = file
         try:
             self._reader = fastexcel.read_excel(file.read())
@@ -22,8 +24,13 @@ class Workbook:
 
     def grid(self, sheet: str | int = 0) -> pl.DataFrame:
         """Every cell of a sheet as trimmed text or null, in columns c0, c1, ..., from the first row."""
+        import fastexcel
+
         if isinstance(sheet, str) and sheet not in self.sheets:
-            raise InputError(self.file, None, f"has no sheet {sheet!r}")
+            alike = [name for name in self.sheets if unmarked(name).lower() == sheet.lower()]
+            if not alike:
+                raise InputError(self.file, None, f"has no sheet {sheet!r}")
+            sheet = alike[0]
         try:
             cells = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string").to_polars()
         except fastexcel.FastExcelError as error:

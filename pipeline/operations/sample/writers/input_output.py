@@ -94,7 +94,8 @@ def _sheet(rows: list[str], columns: list[str], values: Floats) -> Rows:
         [code, code, *(cell or "..." for cell in row)]
         for code, row in zip(rows, values.tolist(), strict=True)
     ]
-    return [*title, [None, "Commodities/Industries", *columns], ["IOCode", "Name", *columns], *cells]
+    foot: Rows = [[None, "Total", *values.sum(axis=0).tolist()], [], ["Note. Detail may not add to total."]]
+    return [*title, [None, "Commodities/Industries", *columns], ["IOCode", "Name", *columns], *cells, *foot]
 
 
 def _bridge(consumption: dict[str, float]) -> Rows:

@@ -47,18 +47,32 @@ def write(folder: Path, economy: SampleEconomy) -> None:
 
 
 def _write_states(path: Path, economy: SampleEconomy, counts: Floats) -> None:
-    rows: list[list[object]] = [["FIPS Code", "State and area", "Year", "Population", "Civilian labor force"]]
+    """As BLS writes it: a header over several rows, a city among the states, and a mark on the last year."""
+    rows: list[list[object]] = [
+        ["States and selected areas: Employment status of the civilian noninstitutional population,"],
+        [f"{economy.years[0]} to {VINTAGE} annual averages (synthetic)"],
+        [],
+        ["FIPS Code", "State and area", "Year", "Population", "Civilian labor force"],
+        [None, None, None, None, "Total", "Percent of population", "Employment", None, "Unemployment"],
+    ]
     for at, year in enumerate(economy.years.tolist()):
         for state, (adults, total, idle) in zip(economy.states, counts[:, at], strict=True):
             pairs = ((total, adults), (total - idle, adults), (idle, total))
             cells = [cell for part, whole in pairs for cell in (part, round(100 * part / whole, 1))]
-            rows.append([state.fips[:2], state.name, year, adults, *cells])
+            rows.append(
+                [state.fips[:2], state.name, f"{year}(1)" if year == VINTAGE else year, adults, *cells]
+            )
+        rows.append([f"{economy.states[-1].fips[:2]}51000", "Capital city", *rows[-1][2:]])
+    rows += [[], [f"(1) Annual estimates for {VINTAGE} are 11-month averages."]]
     write_sheets(path, {"staadata": rows})
 
 
 def _write_counties(path: Path, economy: SampleEconomy, counts: Floats) -> None:
     header = ["LAUS Code", "State FIPS Code", "County FIPS Code", "County Name", "Year"]
-    rows: list[list[object]] = [[*header, "Labor Force", "Employed", "Unemployed", "Unemployment Rate (%)"]]
+    rows: list[list[object]] = [
+        [f"Labor Force Data by County, {VINTAGE} Annual Averages (synthetic)"],
+        [*header, "Labor Force", "Employed", "Unemployed", "Unemployment Rate (%)"],
+    ]
     for county, (_, total, idle) in zip(economy.counties, counts, strict=True):
         place = [
             f"CN{county.fips}00000000",
@@ -66,13 +80,14 @@ def _write_counties(path: Path, economy: SampleEconomy, counts: Floats) -> None:
             county.fips[2:],
             f"{county.name}, {county.postal}",
         ]
-        rows.append([*place, VINTAGE, total, total - idle, idle, round(100 * idle / total, 1)])
-    write_sheets(path, {path.stem: rows})
+        rows.append([*place, f"{VINTAGE}(1)", total, total - idle, idle, round(100 * idle / total, 1)])
+    write_sheets(path, {path.stem: [*rows, [], ["(1) An 11-month average."], ["SOURCE:  synthetic"]]})
 
 
 def _write_survey(path: Path, people: Floats) -> None:
     rows: list[list[object]] = [
-        ["Age, sex, and race", str(VINTAGE)],
+        ["HOUSEHOLD DATA\nANNUAL AVERAGES\n3. Employment status by age, sex, and race (synthetic)"],
+        ["Age, sex, and race", f"{VINTAGE} (1)"],
         [None, "Population", "Labor force"],
         ["TOTAL"],
     ]
@@ -85,7 +100,7 @@ def _write_survey(path: Path, people: Floats) -> None:
             rows.append(
                 [label, round(thousands.sum()), (factor * thousands @ truth.PARTICIPATION[ages]).round()]
             )
-    write_sheets(path, {"cpsaat03": rows})
+    write_sheets(path, {"cpsaat03": [*rows, [], ["(1) An 11-month average."]]})
 
 
 def _write_flows(path: Path, economy: SampleEconomy, employed: Floats) -> None:
@@ -95,11 +110,16 @@ def _write_flows(path: Path, economy: SampleEconomy, employed: Floats) -> None:
     workers = (employed[:, None] * shares(pull)).round()
     state_names = {state.fips: state.name for state in economy.states}
     place = ["State FIPS Code", "County FIPS Code", "State Name", "County Name"]
-    rows: list[list[object]] = [[*place, *place, "Workers in Commuting Flow"]]
+    rows: list[list[object]] = [
+        ["Table 1. Residence County to Workplace County Commuting Flows: 2011-2015 (synthetic)"],
+        ["Residence", None, None, None, "Place of Work"],
+        [*place, *place, "Workers in Commuting Flow"],
+    ]
     for at, to in np.argwhere(workers >= 10):
         home, work = economy.counties[at], economy.counties[to]
         origin = [home.fips[:2], home.fips[2:], state_names[home.state], home.name]
         rows.append(
             [*origin, f"0{work.fips[:2]}", work.fips[2:], state_names[work.state], work.name, workers[at, to]]
         )
-    write_sheets(path, {"Table 1": rows})
+    abroad = [*rows[-1][:4], "301", None, "Canada", None, 12]
+    write_sheets(path, {"Table 1": [*rows, abroad, [], ["Source: synthetic."]]})

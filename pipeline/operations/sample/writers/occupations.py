@@ -28,7 +28,9 @@ def write(folder: Path, economy: SampleEconomy) -> None:
 
     def rows(naics: str, counts: np.ndarray) -> list[list[object]]:
         each = zip(CODES, counts.tolist(), wage, strict=True)
-        return [[naics, code, "minor", count, pay, round(0.9 * pay, -1)] for code, count, pay in each]
+        minor = [[naics, code, "minor", count, pay, round(0.9 * pay, -1)] for code, count, pay in each]
+        withheld = [naics, "11-1011", "detailed", "**", "#", "*"]
+        return [[naics, "00-0000", "total", counts.sum(), "*", "*"], *minor, withheld]
 
     by_sector = [row for naics, counts in zip(SECTORS, jobs, strict=True) for row in rows(naics, counts)]
     target = folder / "bls" / "oews"

@@ -38,13 +38,14 @@ def _outlook(folder: Path, economy: SampleEconomy) -> None:
         "treasury_note_rate_10yr": np.full(len(years), 3.5),
     }
     lines = [",".join(f"{cell:.8g}" for cell in row) for row in zip(*columns.values(), strict=True)]
+    lines.append(f"{years[-1] + 1}{',NA' * (len(columns) - 1)}")
     (folder / "cbo").mkdir(exist_ok=True)
     (folder / "cbo" / "Annual_CY_January2019.csv").write_text("\n".join([",".join(columns), *lines, ""]))
 
 
 def _industries(folder: Path, economy: SampleEconomy) -> None:
     base = int(economy.years[-1])
-    spans = (f"{name}, {year}" for name in ("Employment", "Output") for year in (base, base + YEARS_AHEAD))
+    spans = (f"{name}, {year}[1]" for name in ("Employment", "Output") for year in (base, base + YEARS_AHEAD))
     header = [f"{base} National Employment Matrix title", f"{base} National Employment Matrix code", *spans]
     jobs, output = economy.jobs[:, -1].sum(axis=0) / 1e3, economy.value_added[:, -1].sum(axis=0) / 1e9
     rows = [["Total employment", "TE1000", jobs.sum(), jobs.sum() * 1.05, output.sum(), output.sum() * 1.2]]
@@ -57,5 +58,10 @@ def _industries(folder: Path, economy: SampleEconomy) -> None:
             rows.append(
                 [industry.name, code, jobs[at], jobs[at] * more_jobs, output[at], output[at] * more_output]
             )
-    sheet = [["Table 2.11 Employment and output by industry (synthetic)"], header, *rows]
+    sheet = [
+        ["Table 2.11 Employment and output by industry (synthetic)"],
+        header,
+        *rows,
+        ["[1] In thousands of jobs and billions of dollars."],
+    ]
     write_sheets(folder / "bls" / "projections" / "industry.xlsx", {"Table 2.11": sheet})

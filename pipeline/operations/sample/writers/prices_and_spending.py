@@ -45,15 +45,21 @@ def _prices(folder: Path, economy: SampleEconomy) -> None:
         for when, year in enumerate(economy.years)
         for quarter in range(1, 5)
     ]
+    # Both agencies publish a year before it is whole: FHFA by quarter, and EIA by fuel.
+    following = economy.years[-1] + 1
+    houses += [f"{state.postal},{following},1,500.00" for state in economy.states]
     _text(folder / "fhfa" / "hpi_at_state.csv", houses)
     levels = {"US": 1.0} | {state.postal: 0.85 + 0.075 * at for at, state in enumerate(economy.states)}
     fuels = [
-        f"{economy.years[-1]}F,{postal},{series}" + f",{price * level:.2f}" * len(economy.years)
+        f"{economy.years[-1]}F,{postal},{series}"
+        + f",{price * level:.2f}" * len(economy.years)
+        + (f",{price * level:.2f}" if series.startswith("ES") else ",")
         for postal, level in levels.items()
         for series, price in zip(SERIES, FUEL_PRICES, strict=True)
     ]
     _text(
-        folder / "eia" / "pr_all.csv", [f"Data_Status,State,MSN,{','.join(map(str, economy.years))}", *fuels]
+        folder / "eia" / "pr_all.csv",
+        [f"Data_Status,State,MSN,{','.join(map(str, economy.years))},{following}", *fuels],
     )
 
 
@@ -65,6 +71,7 @@ def _shipments(folder: Path) -> None:
         f"0100000US,{naics},0000,2017,1000,1000,{random.integers(140, 260)}"
         for naics in [*shippers, "212", "42"]
     ]
+    rows.append("0100000US,42,0001,2017,S,S,Z")
     _text(folder / "census" / "cfs" / "CF1700A19.csv", ["GEO_ID,NAICS2012,COMM,YEAR,VAL,TON,TMILE", *rows])
 
 
@@ -82,7 +89,8 @@ def _budgets(year: int, groups: Sequence[str], spending: Sequence[float]) -> Row
     ]
     for label, amounts in items.items():
         rows += [[label], ["Mean", round(amounts.mean()), *amounts.round().tolist()]]
-    return rows
+        rows.append(["SE", "b/", *["c/"] * len(groups)])
+    return [*rows, [], ["b/ No data reported."], ["c/ Data are suppressed."]]
 
 
 def _text(path: Path, lines: Sequence[str]) -> None:
