@@ -13,14 +13,15 @@ from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.operations import launch
-from tiebout.pipeline.operations.definitions import definitions_restored_on_failure, store_definitions
+from tiebout.pipeline.operations.definitions import store_definitions
 from tiebout.pipeline.operations.homes import admit, as_home, clear_demo, vintages_locked
 from tiebout.pipeline.operations.launch import Outcome
 from tiebout.pipeline.operations.targets import run_targets
+from tiebout.pipeline.operations.undo import vintages_undone_unless_published
 from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.acquisition.listing import is_synthetic, is_synthetic_home
 from tiebout.pipeline.sources.acquisition.mirrors import Mirror
-from tiebout.pipeline.sources.acquisition.pins import now, pins_restored_on_failure
+from tiebout.pipeline.sources.acquisition.pins import now
 from tiebout.pipeline.warehouse.ledger import partition_of, read_ledger
 
 
@@ -53,12 +54,11 @@ def refresh(
             supplier.blobs.drop_abandoned()
             _replace_demo_if_real(supplier, vintages[0], progress)
             admit(home, mirror)
-        with pins_restored_on_failure(home, vintages), definitions_restored_on_failure(home) as watch:
-            with watch():
-                names = [
-                    store_definitions(home, y, area, through, national, concordances, parameters)
-                    for y in vintages
-                ]
+        with vintages_undone_unless_published(home, vintages):
+            names = [
+                store_definitions(home, y, area, through, national, concordances, parameters)
+                for y in vintages
+            ]
             targets = [
                 t
                 for y, name in zip(vintages, names, strict=True)
