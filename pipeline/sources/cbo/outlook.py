@@ -70,10 +70,8 @@ def _read(file: RawFile) -> pl.DataFrame:
     frame = _long(file, rows) if {"variable", "value"} <= set(rows.columns) else _wide(file, rows)
     if missing := [name for name in REQUIRED if name not in frame]:
         raise InputError(file, "header", f"has no column {', '.join(map(repr, missing))}")
-    whole = frame.drop_nulls(list(REQUIRED))
-    if whole.is_empty():
-        raise InputError(file, None, f"has no year with all of {', '.join(REQUIRED)}")
-    return frame.filter(pl.col("year") <= whole["year"][-1]).select(
+    last = max(frame.drop_nulls(list(REQUIRED))["year"], default=frame["year"][-1])
+    return frame.filter(pl.col("year") <= last).select(
         "year",
         *(
             (pl.col(column) if column in frame else pl.lit(None, pl.Float64)).alias(name)

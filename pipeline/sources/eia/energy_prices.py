@@ -52,6 +52,6 @@ def read_prices(file: RawFile, vintage: int) -> tuple[int, pl.DataFrame]:
         refuse(
             file, cells, prices.select("postal", "series").is_duplicated(), "msn", "comes twice for its state"
         )
-        if prices.drop_nulls("price")["series"].n_unique() == len(SERIES):
+        if prices.filter(price.is_not_null())["series"].n_unique() == len(SERIES):
             return year, prices.pivot("series", index="postal")
     raise InputError(file, None, f"has no year with prices for all of {', '.join(SERIES)}")

@@ -30,10 +30,11 @@ def regroup(where: object, published: Sequence[str], patterns: Mapping[str, str]
 
 
 def parts_of(code: str, published: Sequence[str]) -> list[str]:
-    """A code itself, or else the longer codes into which it was split."""
+    """A code itself, or else the two or more longer codes into which it was split."""
     if code in published:
         return [code]
-    return [part for part in published if part.startswith(code) and not _is_subtotal(part, published)]
+    parts = [part for part in published if part.startswith(code) and not _is_subtotal(part, published)]
+    return parts if len(parts) > 1 else []
 
 
 def _is_subtotal(code: str, published: Sequence[str]) -> bool:
