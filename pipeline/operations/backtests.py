@@ -11,7 +11,7 @@ from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.store import Home, write_whole
 from tiebout.pipeline.evaluation.backtest.tables import MODEL, RULES, SCORED
 from tiebout.pipeline.forecast.calibration.areas import area_file, store_area
-from tiebout.pipeline.operations.definitions import definitions_restored_on_failure
+from tiebout.pipeline.operations.drafts import drafted
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import run_targets, steps_of
@@ -53,15 +53,14 @@ def backtest(
             raise TieboutError(
                 f"--launch must be {EARLIEST_LAUNCH} or later, and before the vintage, {vintage}; not {year}."
             )
-    with definitions_restored_on_failure(home) as watch:
-        with watch():
-            baseline = Partition(vintage, store_area(home, vintage, area))
-            if (own := area_file(home, baseline)).exists():
-                for year in launches:
-                    write_whole(area_file(home, Partition(year, baseline.area)), own.read_bytes())
+    with drafted(home) as draft:
+        baseline = Partition(vintage, store_area(draft, vintage, area))
+        if (own := area_file(draft, baseline)).exists():
+            for year in launches:
+                write_whole(area_file(draft, Partition(year, baseline.area)), own.read_bytes())
         partitions = [Partition(vintage, baseline.area, launch=year) for year in launches]
         targets = [task for partition in partitions for task in steps_of(Scope.LAUNCH, partition)]
-        materialize(home, run_targets(home, vintage, baseline.area) + targets, mirror, progress=progress)
+        materialize(draft, run_targets(draft, vintage, baseline.area) + targets, mirror, progress=progress)
     return partitions
 
 

@@ -13,7 +13,7 @@ from tiebout.pipeline.forecast.projection import variants as stored_variants
 from tiebout.pipeline.forecast.projection.variants import Variant
 from tiebout.pipeline.forecast.scenarios.specification import read_scenario
 from tiebout.pipeline.forecast.scenarios.stored import compared_with, store_scenario
-from tiebout.pipeline.operations.definitions import definitions_restored_on_failure
+from tiebout.pipeline.operations.drafts import drafted
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.launch import materialize
 from tiebout.pipeline.operations.targets import run_targets, steps_of
@@ -41,19 +41,18 @@ def project(
             f"A projection is of one state: --area must be a postal code such as UT, not {area}."
         )
     baseline = Partition(vintage, area.strip().upper())
-    with definitions_restored_on_failure(home) as watch:
-        with watch():
-            partitions = [_stored(home, baseline, variant) for variant in variants]
+    with drafted(home) as draft:
+        partitions = [_stored(draft, baseline, variant) for variant in variants]
         names = [partition.scenario.casefold() for partition in partitions]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise TieboutError(f"Two of these variants are named {repeated[0]!r}.")
-        targets = run_targets(home, vintage, baseline.area)
+        targets = run_targets(draft, vintage, baseline.area)
         for partition in partitions:
-            scenario = replace(partition, scenario=stored_variants.load(home, partition).jobs.scenario)
-            for each in (compared_with(home, scenario), scenario):
+            scenario = replace(partition, scenario=stored_variants.load(draft, partition).jobs.scenario)
+            for each in (compared_with(draft, scenario), scenario):
                 targets += steps_of(Scope.SCENARIO, each) if each else []
             targets += steps_of(Scope.VARIANT, partition)
-        materialize(home, targets, mirror, progress=progress)
+        materialize(draft, targets, mirror, progress=progress)
     return partitions
 
 

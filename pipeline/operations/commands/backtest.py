@@ -9,8 +9,8 @@ from tiebout.pipeline.operations.commands._options import (
     DEFAULT_AREA,
     DEFAULT_HOME,
     Area,
+    ExplicitMirror,
     Home,
-    Mirror,
     OptionalVintage,
 )
 
@@ -26,7 +26,7 @@ def backtest(
     ],
     area: Area = DEFAULT_AREA,
     vintage: OptionalVintage = None,
-    mirror: Mirror = None,
+    mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Forecast the past from a launch year, and score it beside simple rules."""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tiebout.pipeline.operations.commands._options import DEFAULT_HOME, Home, Mirror, OptionalVintage
+from tiebout.pipeline.operations.commands._options import DEFAULT_HOME, ExplicitMirror, Home, OptionalVintage
 
 VARIANT_HELP = "baseline (the default), high, low, zero-migration or your own TOML file. May be repeated."
 SUMMARY = """
@@ -32,7 +32,7 @@ def project(
     ] = None,
     name: Annotated[str | None, typer.Option(help="A name for the variant that these options make.")] = None,
     vintage: OptionalVintage = None,
-    mirror: Mirror = None,
+    mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Project a state's population and households from its jobs, by county, age and sex."""
