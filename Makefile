@@ -3,14 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+OLDER_DUCKDB := $(VENV)/duckdb-1.4
 
 .PHONY: run test lint docs ui setup constraints
 
 run: $(VENV)/.installed
 	$(BIN)/tiebout demo
 
-test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(TEST_OPTIONS)
+test: $(VENV)/.installed-dev $(OLDER_DUCKDB)
+	OPENBLAS_NUM_THREADS=1 TIEBOUT_TEST_DUCKDB=$(abspath $(OLDER_DUCKDB)) \
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(TEST_OPTIONS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -43,3 +45,7 @@ $(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Tiebout and its test tools into $(VENV)"
 	$(INSTALL) --editable '.[dev,dask]'
 	@touch $@ $(VENV)/.installed
+
+# The oldest DuckDB that must open the warehouse, kept apart from the one that writes it.
+$(OLDER_DUCKDB): | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-warn-conflicts --target $@ 'duckdb==1.4.*'

@@ -32,6 +32,8 @@ __all__ = ["Forecast", "Study", "TieboutError"]
 
 FileName = str | Path
 Places = str | Sequence[str]
+# The keywords of `simulate` that belong to the scenario, and not to its one change.
+SETTINGS = ("title", "national", "parameters", "project", "projects", "incentive", "incentives", "balance")
 
 
 class Study:
@@ -51,6 +53,8 @@ class Study:
         self.vintage = stored_vintage(self.home, vintage)
         given = folders(mirror) or from_environment()
         self.mirror = given[0] if len(given) == 1 else given or None
+        # TIEBOUT_MIRROR is for `run`. Other calls renew a vintage's files only if asked to here.
+        self._asked = self.mirror if folders(mirror) else None
 
     def __repr__(self) -> str:
         return f"Study({self.vintage}, {self.area!r}, home={str(self.home)!r})"
@@ -85,7 +89,7 @@ class Study:
             parse_scenario(s) if isinstance(s, Mapping) else s if isinstance(s, Scenario) else Path(s)
             for s in scenarios
         ]
-        done = simulate(self.home, read, self.vintage, self.area, mirror=self.mirror, progress=self._progress)
+        done = simulate(self.home, read, self.vintage, self.area, mirror=self._asked, progress=self._progress)
         return [self.forecast(partition.scenario) for partition in done]
 
     def forecast(self, scenario: str = BASELINE) -> "Forecast":
@@ -100,7 +104,7 @@ class Study:
         from tiebout.pipeline.operations.projections import project
 
         [done] = project(
-            self.home, self.vintage, self.area, [variant], mirror=self.mirror, progress=self._progress
+            self.home, self.vintage, self.area, [variant], mirror=self._asked, progress=self._progress
         )
         with reading.connect(self.home) as connection:
             run = Run(connection, done.vintage, done.area, done.scenario)
@@ -163,9 +167,9 @@ class Forecast:
         with reading.connect(self.home) as connection:
             known = [table for table, columns in column_comments(connection).items() if "scenario" in columns]
             table = reading.identifier(one_of(name, known, "table of scenarios"))
-            return Run(connection, self.vintage, self.area, self.scenario).frame(
-                f"FROM {table} WHERE {HERE} ORDER BY ALL"
-            )
+            run = find_run(connection, self.scenario, self.vintage, self.area)
+            run.require_current()
+            return run.frame(f"FROM {table} WHERE {HERE} ORDER BY ALL")
 
     def report(self, out: FileName, regions: Places = (), year: int | None = None) -> Path:
         from tiebout.pipeline.results.reports.report import report
@@ -199,6 +203,7 @@ class Forecast:
     def _open(self, regions: Places, compared: bool = False) -> Iterator[tuple[Run, Focus]]:
         with reading.connect(self.home) as connection:
             run = find_run(connection, self.scenario, self.vintage, self.area)
+            run.require_current()
             if compared:
                 require_effects(run)
             known = Regions(run)
@@ -208,7 +213,7 @@ class Forecast:
 def _scenario(name: FileName, changes: Sequence[Mapping[str, Any]], settings: Mapping[str, Any]) -> Scenario:
     if not changes and not settings:
         return read_scenario(Path(name))
-    own = {key: value for key, value in settings.items() if key in ("title", "national", "parameters")}
+    own = {key: value for key, value in settings.items() if key in SETTINGS}
     change = {key: value for key, value in settings.items() if key not in own}
     return parse_scenario(
         {"name": str(name), **own, "change": [*changes, *([change] if change else [])]}, str(name)

@@ -1,7 +1,8 @@
 """The model's yearly results as rows of the forecast tables."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -11,13 +12,13 @@ from tiebout.model.demography.interface import AGES, GROUPS, SEXES
 from tiebout.model.economy.results import YearResult
 from tiebout.model.national.path import CONSUMPTION
 from tiebout.pipeline.engine.products import Table
+from tiebout.pipeline.engine.yearly import Yearly
 from tiebout.pipeline.forecast import tables
 from tiebout.pipeline.history.cubes import keyed_frame
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 from tiebout.pipeline.reference.classifications.occupations import OCCUPATION_CODES
 
 AGE_GROUPS = np.arange(0, 90, 5)
-ROWS_PER_CHUNK = 1_000_000
 PEOPLE = {"sex": SEXES, "race": GROUPS}
 
 
@@ -34,22 +35,27 @@ class ForecastFrames:
             self.years.append(replace(result, cohorts=result.cohorts[self.is_state]))
 
     def region(self) -> pl.DataFrame:
-        return pl.concat(self._chunks(lambda year: year.region, {}))
+        return pl.concat(self._yearly(lambda year: year.region, {}).chunks())
 
-    def tables(self) -> dict[Table, pl.DataFrame | Iterator[pl.DataFrame]]:
+    def tables(self, stored: Callable[[Table], Path] | None = None) -> dict[Table, pl.DataFrame | Yearly]:
+        """With `stored`, which gives the baseline's files, the large tables are kept as differences."""
+        large = {
+            tables.FORECAST_INDUSTRY: self._yearly(lambda year: year.industry, {"industry": INDUSTRY_CODES}),
+            tables.TRADE: self._yearly(lambda year: year.trade, {"industry": INDUSTRY_CODES}),
+            tables.FORECAST_OCCUPATION: self._yearly(
+                lambda y: y.occupation, {"occupation": OCCUPATION_CODES}
+            ),
+            tables.FORECAST_CONSUMPTION: self._yearly(lambda y: y.consumption, {"category": CONSUMPTION}),
+            tables.FORECAST_LABOR_FORCE: self._yearly(lambda year: year.labor_force, PEOPLE),
+            tables.FORECAST_POPULATION: self._population(),
+        }
         return {
             tables.FORECAST_REGION: self.region(),
-            tables.COMPONENTS: self._chunks(lambda year: year.components, {}),
-            tables.FORECAST_INDUSTRY: self._chunks(lambda year: year.industry, {"industry": INDUSTRY_CODES}),
-            tables.TRADE: self._chunks(lambda year: year.trade, {"industry": INDUSTRY_CODES}),
-            tables.FORECAST_OCCUPATION: self._chunks(
-                lambda year: year.occupation, {"occupation": OCCUPATION_CODES}
-            ),
-            tables.FORECAST_CONSUMPTION: self._chunks(
-                lambda year: year.consumption, {"category": CONSUMPTION}
-            ),
-            tables.FORECAST_LABOR_FORCE: self._chunks(lambda year: year.labor_force, PEOPLE),
-            tables.FORECAST_POPULATION: self._population(),
+            tables.COMPONENTS: pl.concat(self._yearly(lambda year: year.components, {}).chunks()),
+            **{
+                table: replace(rows, baseline=stored(table) if stored else None)
+                for table, rows in large.items()
+            },
             tables.SOLVE: pl.DataFrame(
                 {"year": year.year, "steps": year.steps, "demand_offset": year.demand_offset}
                 | {f"direct_{name}": value for name, value in year.direct.items()}
@@ -57,35 +63,30 @@ class ForecastFrames:
             ),
         }
 
-    def _chunks(
-        self,
-        columns: Callable[[YearResult], Mapping[str, Floats]],
-        axes: Mapping[str, Sequence[object]],
-        regions: Sequence[str] | None = None,
-    ) -> Iterator[pl.DataFrame]:
-        names = columns(self.years[0])
-        span = max(ROWS_PER_CHUNK // next(iter(names.values())).size, 1)
-        for start in range(0, len(self.years), span):
-            years = self.years[start : start + span]
-            keys = {"year": [year.year for year in years], "region": regions or self.regions, **axes}
-            yield keyed_frame(
-                keys, {name: np.stack([columns(year)[name] for year in years]) for name in names}
-            )
+    def _yearly(
+        self, columns: Callable[[YearResult], Mapping[str, Floats]], axes: Mapping[str, Sequence[object]]
+    ) -> Yearly:
+        values = {
+            name: np.stack([columns(year)[name].ravel() for year in self.years])
+            for name in columns(self.years[0])
+        }
+        return Yearly(keyed_frame({"region": self.regions, **axes}, {}), self._calendar(), values)
 
-    def _population(self) -> Iterator[pl.DataFrame]:
-        codes = np.array(self.regions)
-        if self.is_state.any():
-            axes = {"age": range(AGES), **PEOPLE}
-            for chunk in self._chunks(
-                lambda y: {"population": y.cohorts}, axes, codes[self.is_state].tolist()
-            ):
-                yield chunk.with_columns(age_to="age")
-        if not self.is_state.all():
-            axes = {"age": AGE_GROUPS.tolist(), **PEOPLE}
-            last = pl.when(pl.col("age") < AGE_GROUPS[-1]).then(pl.col("age") + 4).otherwise(AGES - 1)
-            regions = codes[~self.is_state].tolist()
-            for chunk in self._chunks(lambda y: {"population": self.grouped[y.year]}, axes, regions):
-                yield chunk.with_columns(age_to=last)
+    def _population(self) -> Yearly:
+        codes, parts = np.array(self.regions), []
+        last = pl.when(pl.col("age") < AGE_GROUPS[-1]).then(pl.col("age") + 4).otherwise(AGES - 1)
+        for chosen, ages, age_to in (
+            (self.is_state, range(AGES), pl.col("age")),
+            (~self.is_state, AGE_GROUPS.tolist(), last),
+        ):
+            if chosen.any():
+                series = keyed_frame({"region": codes[chosen].tolist(), "age": ages, **PEOPLE}, {})
+                parts.append(series.with_columns(age_to=age_to))
+        people = [np.concatenate([y.cohorts.ravel(), self.grouped[y.year].ravel()]) for y in self.years]
+        return Yearly(pl.concat(parts), self._calendar(), {"population": np.stack(people)})
+
+    def _calendar(self) -> list[int]:
+        return [year.year for year in self.years]
 
 
 def impact(scenario: pl.DataFrame, baseline: pl.DataFrame) -> pl.DataFrame:

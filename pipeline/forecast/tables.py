@@ -9,6 +9,7 @@ from tiebout.model.economy.simulation import Solution
 from tiebout.model.national.path import CONSUMPTION
 from tiebout.pipeline.engine.partition import Scope
 from tiebout.pipeline.engine.products import Artifact, Table, amount, flag, integer, number, text
+from tiebout.pipeline.engine.yearly import YearlyTable
 from tiebout.pipeline.reference.columns import FIPS, INDUSTRY, REGION, YEAR
 
 REAL = "vintage-year dollars"
@@ -191,7 +192,7 @@ IMPACT = Table(
         for column in FORECAST_REGION.values
     ),
 )
-FORECAST_INDUSTRY = Table(
+FORECAST_INDUSTRY = YearlyTable(
     "forecast.industry",
     "Jobs, output and pay by industry",
     Scope.SCENARIO,
@@ -208,7 +209,7 @@ FORECAST_INDUSTRY = Table(
         amount("relative_cost", "vintage year = 1", "Unit cost of production relative to the nation's"),
     ),
 )
-TRADE = Table(
+TRADE = YearlyTable(
     "forecast.trade",
     "Who supplies each region's demand, and where the rest of its output goes",
     Scope.SCENARIO,
@@ -221,7 +222,7 @@ TRADE = Table(
         number("to_abroad", "dollars", "Sales to other countries, with the output that a scenario adds"),
     ),
 )
-FORECAST_OCCUPATION = Table(
+FORECAST_OCCUPATION = YearlyTable(
     "forecast.occupation",
     "Jobs and wages by occupation",
     Scope.SCENARIO,
@@ -233,7 +234,7 @@ FORECAST_OCCUPATION = Table(
         ),
     ),
 )
-FORECAST_CONSUMPTION = Table(
+FORECAST_CONSUMPTION = YearlyTable(
     "forecast.consumption",
     "Consumer spending and prices by category",
     Scope.SCENARIO,
@@ -245,7 +246,7 @@ FORECAST_CONSUMPTION = Table(
         amount("home_energy_share", "share", "The weight of home_energy_price_index in that price"),
     ),
 )
-FORECAST_LABOR_FORCE = Table(
+FORECAST_LABOR_FORCE = YearlyTable(
     "forecast.labor_force",
     "The labor force by sex and race",
     Scope.SCENARIO,
@@ -271,7 +272,7 @@ COMPONENTS = Table(
         number("special_migration", "persons", "Net moves of the military, students and prisoners"),
     ),
 )
-FORECAST_POPULATION = Table(
+FORECAST_POPULATION = YearlyTable(
     "forecast.population",
     "Population by age, sex and race: single ages for states, five-year groups for smaller regions",
     Scope.SCENARIO,
@@ -280,4 +281,13 @@ FORECAST_POPULATION = Table(
         integer("age_to", "The last age of the group; 100 stands for 100 and over", "years"),
         amount("population", "persons", "Residents on 1 July"),
     ),
+    bits=16,
+)
+YEARLY = (
+    FORECAST_INDUSTRY,
+    TRADE,
+    FORECAST_OCCUPATION,
+    FORECAST_CONSUMPTION,
+    FORECAST_LABOR_FORCE,
+    FORECAST_POPULATION,
 )

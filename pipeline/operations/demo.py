@@ -9,6 +9,7 @@ from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.forecast.calibration.areas import store_area
 from tiebout.pipeline.forecast.scenarios.stored import store_scenario
+from tiebout.pipeline.operations.drafts import drafted
 from tiebout.pipeline.operations.homes import admit, as_home, holds_real_data, vintages_locked
 from tiebout.pipeline.operations.launch import Outcome, materialize
 from tiebout.pipeline.operations.sample import writers
@@ -35,15 +36,16 @@ def run_demo(home: Home | Path, progress: Progress | None = None) -> Outcome:
     ):
         mirror = _sample_mirror(home)
         admit(home, mirror)
-        scenario = store_scenario(home, Partition(VINTAGE, STATES), sample_scenario())
-        counties = Partition(VINTAGE, store_area(home, VINTAGE, COUNTY_AREA))
-    targets = [
-        *run_targets(home, VINTAGE),
-        *steps_of(Scope.SCENARIO, scenario),
-        *run_targets(home, VINTAGE, counties.area),
-        *steps_of(Scope.VARIANT, counties),
-    ]
-    return materialize(home, targets, mirror, progress=progress)
+    with drafted(home) as draft:
+        scenario = store_scenario(draft, Partition(VINTAGE, STATES), sample_scenario())
+        counties = Partition(VINTAGE, store_area(draft, VINTAGE, COUNTY_AREA))
+        targets = [
+            *run_targets(draft, VINTAGE),
+            *steps_of(Scope.SCENARIO, scenario),
+            *run_targets(draft, VINTAGE, counties.area),
+            *steps_of(Scope.VARIANT, counties),
+        ]
+        return materialize(draft, targets, mirror, progress=progress)
 
 
 def _sample_mirror(home: Home) -> Path:

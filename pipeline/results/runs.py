@@ -58,6 +58,18 @@ class Run:
         )
         return not found.is_empty()
 
+    def why_stale(self) -> str:
+        if self.scenario == BASELINE:
+            return f"History was rebuilt after this baseline. Run `tiebout run --area {self.area}`."
+        return (
+            f"The baseline was rebuilt after {self.scenario} was simulated, so the two cannot be compared. "
+            "Run `tiebout simulate` again."
+        )
+
+    def require_current(self) -> None:
+        if self.is_stale("forecast.region"):
+            raise TieboutError(self.why_stale())
+
     def is_synthetic(self) -> bool:
         return is_synthetic(self.connection)
 

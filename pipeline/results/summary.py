@@ -38,11 +38,7 @@ MORE = (
 def require_effects(run: Run) -> None:
     if not run.about()["compared_with"]:
         raise TieboutError(f"{run.scenario} is a baseline, so it has no effects.")
-    if run.is_stale("forecast.region"):
-        raise TieboutError(
-            f"The baseline was rebuilt after {run.scenario} was simulated, so the two cannot be compared. "
-            "Run `tiebout simulate` again."
-        )
+    run.require_current()
 
 
 class Summary:

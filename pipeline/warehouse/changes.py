@@ -9,9 +9,10 @@ import duckdb
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.products import Column, Table
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.warehouse.ledger import Ledger, linked_path
+from tiebout.pipeline.warehouse.ledger import Ledger
 from tiebout.pipeline.warehouse.meta import Row
 from tiebout.pipeline.warehouse.reading import identifier, literal
+from tiebout.pipeline.warehouse.stored import scan
 
 # Smaller relative differences are rounding in the solvers.
 TOLERANCE = 1e-9
@@ -92,16 +93,6 @@ def update_changes(connection: duckdb.DuckDBPyConnection, home: Home, before: Le
             after.changes[key] = {"basis": basis, "rows": [{**vintages, **row} for row in rows]}
 
 
-def scan(home: Home, table: Table, outputs: list[dict[str, Any]]) -> str:
-    """Stored files with the published table's columns, whichever of them the files hold."""
-    paths = ", ".join(literal(_without_wildcards(str(linked_path(home, output)))) for output in outputs)
-    columns = ", ".join(identifier(column.name) for column in table.columns)
-    return (
-        f"SELECT {columns} FROM ((FROM {identifier(table.name)} LIMIT 0) UNION ALL BY NAME "
-        f"FROM read_parquet([{paths}], union_by_name = true, hive_partitioning = false))"
-    )
-
-
 def revision_check_rows(ledger: Ledger, limit_percent: float) -> Iterator[Row]:
     """Warn where the years that two editions share were revised by more than the limit."""
     tables = catalog.published_tables()
@@ -130,7 +121,3 @@ def _is_watched(table: Table, row: Row) -> bool:
 
 def _hashes(outputs: list[dict[str, Any]]) -> list[str]:
     return [output["sha256"] for output in outputs]
-
-
-def _without_wildcards(path: str) -> str:
-    return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in path)

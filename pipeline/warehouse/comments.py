@@ -51,7 +51,8 @@ def column_comments(connection: duckdb.DuckDBPyConnection) -> dict[str, dict[str
     comments: dict[str, dict[str, str]] = {}
     for table, column, comment in connection.execute(
         "SELECT schema_name || '.' || table_name, column_name, comment FROM duckdb_columns() "
-        "WHERE database_name = current_database() AND NOT internal ORDER BY 1, column_index"
+        "WHERE database_name = current_database() AND NOT internal AND schema_name != 'stored' "
+        "ORDER BY 1, column_index"
     ).fetchall():
         comments.setdefault(table, {})[column] = comment
     return comments

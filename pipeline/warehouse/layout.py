@@ -9,18 +9,19 @@ import duckdb
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.products import Column
+from tiebout.pipeline.engine.yearly import YearlyTable
 from tiebout.pipeline.warehouse.comments import add_comments
 from tiebout.pipeline.warehouse.meta import META_TABLES
 from tiebout.pipeline.warehouse.reading import FORMAT_VERSION, identifier, literal
-
-SQL_TYPES = {"text": "VARCHAR", "integer": "INTEGER", "number": "DOUBLE", "flag": "BOOLEAN"}
+from tiebout.pipeline.warehouse.stored import SQL_TYPES, yearly_statements
 
 
 def table_statements(synthetic: bool) -> list[str]:
     label = "Synthetic data. " if synthetic else ""
     statements = []
     for name, table in catalog.published_tables().items():
-        statements += _create(name, label + table.meaning, table.columns)
+        view = yearly_statements(table) if isinstance(table, YearlyTable) else ()
+        statements += _create(name, label + table.meaning, table.columns, view)
     for name, (meaning, columns) in META_TABLES.items():
         statements += _create(name, meaning, columns)
     return statements
@@ -62,13 +63,13 @@ def create_layout(connection: duckdb.DuckDBPyConnection, synthetic: bool) -> Non
     add_comments(connection, scripts().values())
 
 
-def _create(name: str, meaning: str, columns: Sequence[Column]) -> list[str]:
+def _create(name: str, meaning: str, columns: Sequence[Column], view: Sequence[str] = ()) -> list[str]:
     table = identifier(name)
     definitions = ", ".join(f"{identifier(column.name)} {SQL_TYPES[column.type]}" for column in columns)
     return [
         f"CREATE SCHEMA IF NOT EXISTS {identifier(name.partition('.')[0])}",
-        f"CREATE TABLE {table} ({definitions})",
-        f"COMMENT ON TABLE {table} IS {literal(meaning)}",
+        *(view or [f"CREATE TABLE {table} ({definitions})"]),
+        f"COMMENT ON {'VIEW' if view else 'TABLE'} {table} IS {literal(meaning)}",
         *(f"COMMENT ON COLUMN {table}.{identifier(c.name)} IS {literal(describe(c))}" for c in columns),
     ]
 

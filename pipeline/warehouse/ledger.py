@@ -8,7 +8,10 @@ import json
 import os
 import shutil
 from collections import defaultdict
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -79,24 +82,47 @@ def linked_path(home: Home, output: dict[str, Any]) -> Path:
     return home.published / f"{output['sha256']}.parquet"
 
 
+def next_folder(home: Home) -> Path:
+    """Where the next warehouse is built. Its ledger counts from the moment that the file has left."""
+    return home.root / ".next-warehouse"
+
+
 def read_ledger(home: Home) -> Ledger:
-    path = home.published / FILE_NAME
-    if not path.exists():
-        return Ledger()
-    fields = json.loads(path.read_bytes())
+    pending = next_folder(home) / FILE_NAME
+    swapped = pending.exists() and not pending.with_name(home.warehouse.name).exists()
+    for path in [pending] * swapped + [home.published / FILE_NAME]:
+        with suppress(FileNotFoundError):
+            manifests, changes = _parsed(path.read_bytes(), path)
+            return Ledger({f: m for f, m in manifests.items() if m.step in catalog.steps()}, dict(changes))
+    return Ledger()
+
+
+@lru_cache(maxsize=1)
+def _parsed(content: bytes, path: Path) -> tuple[dict[str, Manifest], dict[str, dict[str, Any]]]:
+    fields = json.loads(content)
     if fields["format_version"] > FORMAT_VERSION:
         raise InputError(path, None, "was written by a newer Tiebout; upgrade to use this home")
-    manifests = {folder: Manifest(**entry) for folder, entry in fields["manifests"].items()}
-    return Ledger({f: m for f, m in manifests.items() if m.step in catalog.steps()}, fields["changes"])
+    return {folder: Manifest(**entry) for folder, entry in fields["manifests"].items()}, fields["changes"]
 
 
-def write_ledger(home: Home, ledger: Ledger) -> None:
-    fields = {"format_version": FORMAT_VERSION, **asdict(ledger)}
-    write_whole(home.published / FILE_NAME, json.dumps(fields).encode())
+def write_ledger(home: Home, ledger: Ledger, folder: Path | None = None) -> None:
+    manifests = {name: vars(manifest) for name, manifest in ledger.manifests.items()}
+    fields = {"format_version": FORMAT_VERSION, "manifests": manifests, "changes": ledger.changes}
+    write_whole((folder or home.published) / FILE_NAME, json.dumps(fields).encode())
+
+
+def settle_next(home: Home) -> None:
+    """Finish or drop a publish, whether it ended or was killed. The caller holds the lock."""
+    pending = next_folder(home) / FILE_NAME
+    if pending.exists() and not pending.with_name(home.warehouse.name).exists():
+        home.published.mkdir(exist_ok=True)
+        pending.replace(home.published / FILE_NAME)
+    pending.unlink(missing_ok=True)
+    shutil.rmtree(next_folder(home), ignore_errors=True)
 
 
 def link_files(home: Home, folder: str, manifest: Manifest) -> None:
-    for _, output in published_outputs(manifest):
+    for output in _with_baselines(output for _, output in published_outputs(manifest)):
         stored, target = home.partitions / folder / output["file"], linked_path(home, output)
         if not target.exists():
             scratch = scratch_beside(target)
@@ -109,7 +135,16 @@ def link_files(home: Home, folder: str, manifest: Manifest) -> None:
 
 
 def drop_unlisted_files(home: Home, ledger: Ledger) -> None:
-    listed = {linked_path(home, o) for m in ledger.manifests.values() for o in m.outputs.values()}
+    outputs = (output for manifest in ledger.manifests.values() for output in manifest.outputs.values())
+    listed = {linked_path(home, output).name for output in _with_baselines(outputs)}
     for path in [*home.published.glob("*.parquet"), *home.published.glob(".*.partial")]:
-        if path not in listed:
+        if path.name not in listed:
             path.unlink()
+
+
+def _with_baselines(outputs: Iterable[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """An output that is stored as a difference needs its baseline's file too."""
+    for output in outputs:
+        yield output
+        if "baseline" in output:
+            yield output["baseline"]

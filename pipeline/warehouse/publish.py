@@ -2,10 +2,9 @@
 
 import hashlib
 import json
-import shutil
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -19,21 +18,29 @@ from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.runner import Task, folder_of
 from tiebout.pipeline.engine.schemas import POLARS_TYPES
 from tiebout.pipeline.engine.store import Home, Manifest, flush_to_disk, read_manifest
+from tiebout.pipeline.engine.yearly import YearlyTable
 from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
 from tiebout.pipeline.sources.acquisition.pins import now
 from tiebout.pipeline.sources.freshness import freshness_check_rows
-from tiebout.pipeline.warehouse import meta, spare
-from tiebout.pipeline.warehouse.changes import revision_check_rows, scan, update_changes
+from tiebout.pipeline.warehouse import meta, spare, stored
+from tiebout.pipeline.warehouse.changes import revision_check_rows, update_changes
 from tiebout.pipeline.warehouse.layout import create_layout, layout_hash
 from tiebout.pipeline.warehouse.ledger import (
     Ledger,
     Slice,
     drop_unlisted_files,
     link_files,
+    next_folder,
     read_ledger,
+    settle_next,
     write_ledger,
 )
-from tiebout.pipeline.warehouse.reading import FORMAT_VERSION, identifier, literal, require_known_format
+from tiebout.pipeline.warehouse.reading import (
+    FORMAT_VERSION,
+    PORTABLE,
+    literal,
+    require_known_format,
+)
 
 Held = dict[Slice, set[str]]
 
@@ -46,6 +53,7 @@ def publish(
     Every other partition stays as it was last published, unless `withdraw` picks it.
     """
     with FileLock(home.locks / "publish"):
+        settle_next(home)
         before = read_ledger(home)
         after = _next_ledger(home, before, tasks, withdraw)
         synthetic = is_synthetic_home(home)
@@ -54,14 +62,13 @@ def publish(
             held = {}
         elif contents == _contents_hash(home, after):
             return False
-        scratch = home.root / ".next-warehouse"
-        shutil.rmtree(scratch, ignore_errors=True)  # left by a run that was killed
+        scratch = next_folder(home)
         scratch.mkdir()
         try:
             built = scratch / home.warehouse.name
             held = _start(home, built, held, after, layout)
             _build(home, built, held, before, after, synthetic)
-            write_ledger(home, after)
+            write_ledger(home, after, scratch)
             # After a removal the user expects the space back.
             if held and withdraw is None:
                 spare.keep_as_spare(home)
@@ -69,9 +76,24 @@ def publish(
         except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
             raise TieboutError(f"The warehouse could not be written, and stays as it was: {error}") from None
         finally:
-            shutil.rmtree(scratch, ignore_errors=True)
+            settle_next(home)
         drop_unlisted_files(home, after)
     return True
+
+
+def upgrade(folder: Path) -> None:
+    """Write a warehouse of an earlier format again, from its ledger.
+
+    It stays as it is, and can still be read, if the home is read-only or busy, or lacks its files.
+    """
+    home = Home(folder.absolute())
+    with suppress(OSError, TieboutError):
+        ledger, held = read_ledger(home), _inspect(home.warehouse)[2]
+        wanted = ledger.slices()
+        if held and _kept(held, wanted) == held.keys() == wanted.keys():
+            with FileLock(home.locks / "publish", timeout=0):
+                pass
+            publish(home)
 
 
 def is_published(home: Home, tasks: Iterable[Task]) -> bool:
@@ -106,14 +128,14 @@ def _next_ledger(
     home: Home, before: Ledger, tasks: Iterable[Task], withdraw: Callable[[Manifest], bool] | None
 ) -> Ledger:
     kept = {folder: old for folder, old in before.manifests.items() if not (withdraw and withdraw(old))}
-    stored = _stored(home, tasks)
-    for folder, manifest in stored.items():
+    new = _stored(home, tasks)
+    for folder, manifest in new.items():
         link_files(home, folder, manifest)
-    return Ledger(kept | stored, before.changes)
+    return Ledger(kept | new, before.changes)
 
 
 def _contents_hash(home: Home, ledger: Ledger) -> str:
-    manifests = {folder: asdict(manifest) for folder, manifest in ledger.manifests.items()}
+    manifests = {folder: vars(manifest) for folder, manifest in ledger.manifests.items()}
     warnings = sorted(
         (row["vintage"], row["subject"], row["check_name"])
         for row in check_rows(home, ledger)
@@ -167,17 +189,20 @@ def _build(home: Home, path: Path, held: Held, before: Ledger, after: Ledger, sy
     kept = _kept(held, wanted)
     with duckdb.connect() as connection:
         connection.execute(f"SET temp_directory = {literal(path.parent / 'spill')}")
-        connection.execute(f"ATTACH {literal(path)} AS warehouse; USE warehouse")
+        connection.execute(f"ATTACH {literal(path)} AS warehouse {PORTABLE}; USE warehouse")
         if afresh:
             create_layout(connection, synthetic)
         update_changes(connection, home, before, after)
         connection.execute("BEGIN")
-        for table, where in held.keys() - kept:
-            condition = " AND ".join(f"{key} = ?" for key, _ in where)
-            connection.execute(f"DELETE FROM {identifier(table)} WHERE {condition}", [v for _, v in where])
         tables = catalog.published_tables()
-        for key in sorted(wanted.keys() - kept):
-            connection.execute(f"INSERT INTO {identifier(key[0])} {scan(home, tables[key[0]], wanted[key])}")
+        for name, where in held.keys() - kept:
+            stored.delete(connection, tables[name], dict(where))
+        for name, where in sorted(wanted.keys() - kept):
+            stored.insert(connection, home, tables[name], wanted[name, where])
+        for name, table in tables.items():
+            if isinstance(table, YearlyTable):
+                outputs = [output for (of, _), each in wanted.items() if of == name for output in each]
+                stored.keep_replaced_levels(connection, home, table, outputs)
         _write_meta(connection, home, after, synthetic)
         connection.execute("COMMIT; CHECKPOINT warehouse")
     flush_to_disk(path)
@@ -206,6 +231,7 @@ def _write_meta(connection: duckdb.DuckDBPyConnection, home: Home, ledger: Ledge
     }
     for name, rows in contents.items():
         schema = {column.name: POLARS_TYPES[column.type] for column in meta.META_TABLES[name][1]}
+        # Through a file, because handing DuckDB a frame makes it import pandas, which is slow.
         frame = pl.DataFrame([[row.get(key) for key in schema] for row in rows], schema, orient="row")
-        connection.register("new_rows", frame.to_arrow())
-        connection.execute(f"DELETE FROM {name}; INSERT INTO {name} FROM new_rows")
+        frame.write_parquet(path := next_folder(home) / f"{name}.parquet")
+        connection.execute(f"DELETE FROM {name}; INSERT INTO {name} FROM {stored.parquet_files([path])}")

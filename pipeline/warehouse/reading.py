@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     import polars as pl
 
 FILE_NAME = "warehouse.duckdb"
-# Raise it when the `meta` schema changes so that older code could not publish on top of it.
-FORMAT_VERSION = 1
+# Raise it when older code could not read the warehouse or its ledger, or publish on top of them.
+FORMAT_VERSION = 2
+# DuckDB's own format would by default be one that its 1.x clients cannot open.
+PORTABLE = "(STORAGE_VERSION 'v1.2.0')"
 SYNTHETIC_NOTICE = "Synthetic data: these figures describe the invented sample economy."
 
 
@@ -25,10 +27,26 @@ def warehouse_path(home: Path) -> Path:
 
 @contextmanager
 def connect(home: Path) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A read-only connection to the latest published run. It never blocks a refresh."""
+    """A read-only connection to the latest published run. It never blocks a refresh.
+
+    A warehouse of an earlier format is first brought up to date, where its home allows that.
+    """
     path = warehouse_path(home)
     if not path.exists():
         raise InputError(path, None, "no warehouse yet; build one with `tiebout run` or `tiebout demo`")
+    with _attached(path) as connection:
+        if require_known_format(connection, path) == FORMAT_VERSION:
+            yield connection
+            return
+    from tiebout.pipeline.warehouse.publish import upgrade
+
+    upgrade(home)
+    with _attached(path) as connection:
+        yield connection
+
+
+@contextmanager
+def _attached(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     # duckdb.connect(path) would share any connection that this process still holds to the file
     # which a publish replaced. Attaching always opens the file that is there now.
     with duckdb.connect() as connection:
@@ -36,7 +54,6 @@ def connect(home: Path) -> Iterator[duckdb.DuckDBPyConnection]:
             connection.execute(f"ATTACH {literal(path)} AS warehouse (READ_ONLY); USE warehouse")
         except duckdb.Error as error:
             raise InputError(path, None, f"cannot be opened ({error})") from None
-        require_known_format(connection, path)
         yield connection
 
 
@@ -50,7 +67,7 @@ def is_synthetic(connection: duckdb.DuckDBPyConnection) -> bool:
     return connection.execute("SELECT synthetic FROM meta.warehouse").fetchall() == [(True,)]
 
 
-def require_known_format(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+def require_known_format(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
     try:
         [(version,)] = connection.execute("SELECT format_version FROM meta.warehouse").fetchall()
     except (duckdb.CatalogException, ValueError):
@@ -59,6 +76,15 @@ def require_known_format(connection: duckdb.DuckDBPyConnection, path: Path) -> N
         raise InputError(
             path, None, f"has format {version}, and this Tiebout knows {FORMAT_VERSION}; upgrade Tiebout"
         )
+    return int(version)
+
+
+def stale_scenarios(connection: duckdb.DuckDBPyConnection) -> list[tuple[int, str, str]]:
+    """The vintage, area and name of each forecast that rests on something which has been replaced."""
+    return connection.execute(
+        "SELECT vintage, area, scenario FROM meta.partitions "
+        "WHERE stale AND table_name = 'forecast.scenario' ORDER BY ALL"
+    ).fetchall()
 
 
 def write_csv(connection: duckdb.DuckDBPyConnection, sql: str, out: TextIO) -> None:

@@ -10,10 +10,12 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import duckdb
+
 from tiebout.pipeline.engine.store import Home
 
-# A smaller file is copied faster than a publish is repeated.
-SMALLEST_BYTES = 400_000_000
+# A smaller file is copied in about a second, which is not worth twice the disk.
+SMALLEST_BYTES = 1_000_000_000
 
 
 def spare_path(home: Home) -> Path:
@@ -29,24 +31,23 @@ def keep_as_spare(home: Home) -> None:
 
 def take_spare(home: Home, target: Path) -> bool:
     """Move the spare to `target` if changing it can disturb no reader, copy in progress or linked backup."""
-    with suppress(OSError):
+    with suppress(OSError, duckdb.Error):
         spare_path(home).replace(target)
-        if target.stat().st_nlink == 1 and _nobody_has_open(target):
+        if target.stat().st_nlink == 1 and not _is_open(home):
+            duckdb.connect(target).close()  # DuckDB's lock also tells of other users' readers
             return True
     target.unlink(missing_ok=True)
     return False
 
 
-def _nobody_has_open(path: Path) -> bool:
-    """Linux grants a write lease only on a file with no other open descriptor, and else raises OSError."""
-    if sys.platform != "linux":
-        return False
-    import fcntl
+def _is_open(home: Home) -> bool:
+    """Whether a process has any of this home's warehouses open, since their names do not tell them apart."""
+    import psutil
 
-    with path.open("r+b") as file:
-        fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_WRLCK)
-        fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_UNLCK)
-    return True
+    opened = (file for each in psutil.process_iter(["open_files"]) for file in each.info["open_files"] or ())
+    return any(
+        Path(file.path).is_relative_to(home.root.resolve()) and ".duckdb" in file.path for file in opened
+    )
 
 
 def copy_published(home: Home, target: Path) -> None:

@@ -12,6 +12,6 @@ SELECT
     a.value - b.value AS effect,
     percent_change(b.value, a.value) AS percent
 FROM long a
-JOIN forecast.scenario s USING (vintage, area, scenario)
+JOIN analysis.current_scenario s USING (vintage, area, scenario)
 JOIN (SELECT * RENAME (scenario AS compared_with) FROM long) b
     USING (vintage, area, compared_with, region, year, variable);

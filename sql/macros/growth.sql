@@ -1,9 +1,10 @@
 -- Each region's growth between two years of history or forecast, for the variables of analysis.timeline.
-CREATE MACRO growth(of_vintage, from_year, to_year, of_area := 'states', of_scenario := 'baseline') AS TABLE
+CREATE MACRO growth(of_vintage, from_year, to_year, of_area := NULL, of_scenario := 'baseline') AS TABLE
 WITH long AS (
     UNPIVOT (
         FROM analysis.timeline
-        WHERE vintage = of_vintage AND area = of_area AND scenario = of_scenario AND year IN (from_year, to_year)
+        WHERE area = area_of(of_vintage, of_scenario, the_area := of_area)
+            AND vintage = of_vintage AND scenario = of_scenario AND year IN (from_year, to_year)
     )
     ON jobs, population, personal_income, disposable_income, wages, gdp
     INTO NAME variable VALUE value

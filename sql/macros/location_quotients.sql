@@ -1,4 +1,4 @@
--- Each industry's share of a place's jobs over its share of the nation's. Name an area for forecast years.
+-- Each industry's share of a place's jobs over its share of the nation's. Places are as in industry_jobs.
 CREATE MACRO location_quotients(of_vintage, in_year, of_area := NULL, of_scenario := 'baseline') AS TABLE
 WITH cells AS (FROM industry_jobs(of_vintage, [in_year], of_area := of_area, of_scenario := of_scenario))
 SELECT

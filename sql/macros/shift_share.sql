@@ -1,4 +1,4 @@
--- Job growth between two years, split into the nation's growth, the industry's growth beyond it, and the place's own. Name an area for forecast years.
+-- Job growth between two years, split into the nation's growth, the industry's growth beyond it, and the place's own. Places are as in industry_jobs.
 CREATE MACRO shift_share(of_vintage, from_year, to_year, of_area := NULL, of_scenario := 'baseline') AS TABLE
 WITH cells AS (
     FROM industry_jobs(of_vintage, [from_year, to_year], of_area := of_area, of_scenario := of_scenario)

@@ -5,7 +5,7 @@ CREATE VIEW analysis.history_region AS
 SELECT
     vintage,
     fips,
-    if(p.kind = 'state', p.name, p.name || ', ' || p.postal) AS place_name,
+    CASE p.kind WHEN 'state' THEN p.name ELSE p.name || ', ' || p.postal END AS place_name,
     p.kind,
     p.postal,
     h.* EXCLUDE (vintage, fips)

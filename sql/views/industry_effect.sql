@@ -24,6 +24,6 @@ SELECT
     a.compensation - b.compensation AS compensation,
     a.earnings - b.earnings AS earnings
 FROM analysis.industry a
-JOIN forecast.scenario s USING (vintage, area, scenario)
+JOIN analysis.current_scenario s USING (vintage, area, scenario)
 JOIN (SELECT * RENAME (scenario AS compared_with) FROM forecast.industry) b
     USING (vintage, area, compared_with, region, year, industry);

@@ -9,7 +9,7 @@ SELECT
     h.industry,
     h.jobs,
     h.earnings,
-    h.value_added * if(h.year < l.year, coalesce(l.factor, 1), 1) AS value_added
+    h.value_added * CASE WHEN h.year < l.year THEN coalesce(l.factor, 1) ELSE 1 END AS value_added
 FROM history.industry h
 LEFT JOIN sic.link l
     ON l.vintage = h.vintage AND l.fips = h.fips AND l.industry = h.industry AND l.measure = 'value_added'

@@ -10,6 +10,6 @@ SELECT
     percent_change(b.jobs, a.jobs) AS jobs_percent,
     percent_change(b.wage_rate, a.wage_rate) AS wage_rate_percent
 FROM analysis.occupation a
-JOIN forecast.scenario s USING (vintage, area, scenario)
+JOIN analysis.current_scenario s USING (vintage, area, scenario)
 JOIN (SELECT * RENAME (scenario AS compared_with) FROM forecast.occupation) b
     USING (vintage, area, compared_with, region, year, occupation);

@@ -13,11 +13,12 @@ SELECT
 FROM history.region h
 JOIN forecast.member m USING (vintage, fips)
 JOIN forecast.place p USING (vintage, area, region)
-JOIN forecast.scenario s USING (vintage, area)
+JOIN analysis.current_scenario s USING (vintage, area)
 GROUP BY ALL
 UNION ALL
 SELECT
     vintage, area, scenario, region, region_name, year, 'forecast',
     jobs, population, personal_income, disposable_income, wages, gdp
 FROM analysis.region
+SEMI JOIN analysis.current_scenario USING (vintage, area, scenario)
 WHERE year > vintage;

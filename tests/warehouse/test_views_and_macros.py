@@ -6,11 +6,13 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.errors import InputError, TieboutError
 from tiebout.pipeline.forecast.tables import FORECAST_REGION
 from tiebout.pipeline.warehouse.comments import add_comments, column_comments
 from tiebout.pipeline.warehouse.layout import create_layout
 from tiebout.pipeline.warehouse.reading import connect, query
+from tiebout.pipeline.warehouse.stored import levels_of
 
 GROSS_FLOWS = {"exports", "imports", "commuter_inflow", "commuter_outflow"}
 RUN = {"vintage": 2018, "area": "states"}
@@ -43,6 +45,7 @@ def small(layout):
 
 
 def insert(connection, table, **row):
+    table = levels_of(catalog.published_tables()[table])
     connection.execute(
         f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", [*row.values()]
     )

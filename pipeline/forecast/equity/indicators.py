@@ -1,6 +1,7 @@
 """The equity tables of a forecast, beside those of its baseline."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -14,6 +15,7 @@ from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Table
 from tiebout.pipeline.engine.schemas import empty
+from tiebout.pipeline.engine.yearly import Yearly
 from tiebout.pipeline.forecast import tables as forecast
 from tiebout.pipeline.forecast.equity import tables as equity
 from tiebout.pipeline.history.cubes import keyed_frame, to_array
@@ -38,13 +40,14 @@ NATIONAL_INPUTS = (
 )
 BY_QUINTILE: Axes = {"quintile": range(1, measures.QUINTILES + 1)}
 LORENZ_PERCENTS = range(0, 101, 5)
+Rows = Yearly | pl.DataFrame
 # A column of a forecast table as (regions, years, ...).
 Run = Callable[[Table, str], Floats]
 
 
 class Indicators:
     def __init__(self, reader: Reader, baseline: Partition | None) -> None:
-        self.reader = reader
+        self.reader, self.compared_with = reader, baseline
         keys = reader.scan(forecast.FORECAST_REGION).select("region", "year").collect()
         self.axes = {name: sorted(set(keys[name])) for name in keys.columns}
         self.run = self._run(reader.partition)
@@ -54,15 +57,16 @@ class Indicators:
         @cache
         def column(table: Table, name: str) -> Floats:
             axes = {**self.axes, **AXES[table]}
-            return to_array(self.reader.scan(table, partition).select(*axes, name).collect(), name, axes)
+            rows = self.reader.scan(table, partition).select(*axes, name).collect()
+            return to_array(rows, name, axes)
 
         return column
 
-    def tables(self) -> dict[Table, pl.DataFrame]:
+    def tables(self) -> dict[Table, Rows]:
         inequality, lorenz = self._inequality()
         levels, degrees = self._education()
         incomes = [column.name for column in equity.INCOME.values[::3]]
-        return {
+        found: dict[Table, Rows] = {
             equity.INEQUALITY: inequality,
             equity.LORENZ: lorenz,
             equity.INDUSTRY_QUINTILE: self._industry_quintiles(),
@@ -75,20 +79,29 @@ class Indicators:
                 {}, lambda run: {n: run(forecast.FORECAST_REGION, n) for n in incomes}
             ),
         }
+        for table, rows in found.items():
+            if self.compared_with and isinstance(rows, Yearly):
+                found[table] = replace(rows, baseline=self.reader.path(table, self.compared_with))
+        return found
 
-    def _compared(self, axes: Axes, measure: Callable[[Run], dict[str, Floats]]) -> pl.DataFrame:
+    def _yearly(self, axes: Axes, columns: Mapping[str, Floats]) -> Yearly:
+        years = self.axes["year"]
+        values = {name: cube.swapaxes(0, 1).reshape(len(years), -1) for name, cube in columns.items()}
+        return Yearly(keyed_frame({"region": self.axes["region"], **axes}, {}), years, values)
+
+    def _compared(self, axes: Axes, measure: Callable[[Run], dict[str, Floats]]) -> Yearly:
         columns = measure(self.run)
         if self.baseline is not self.run:
             for name, before in measure(self.baseline).items():
                 columns[f"{name}_change"] = columns[name] - before
                 columns[f"{name}_percent"] = measures.percent_change(columns[name], before)
-        return keyed_frame({**self.axes, **axes}, columns)
+        return self._yearly(axes, columns)
 
     def _quintile(self, kind: str, codes: Sequence[str]) -> Ints:
         members = self.reader.read(equity.QUINTILE_MEMBER).filter(kind=kind)
         return to_array(members, "quintile", {"code": codes}).astype(np.int64) - 1
 
-    def _inequality(self) -> tuple[pl.DataFrame, pl.DataFrame]:
+    def _inequality(self) -> tuple[Rows, Rows]:
         @cache
         def curve(run: Run) -> tuple[Floats, Floats]:
             return measures.lorenz_curve(
@@ -96,10 +109,10 @@ class Indicators:
             )
 
         points = 100 * measures.lorenz_at(*curve(self.run), np.array(LORENZ_PERCENTS) / 100)
-        lorenz = keyed_frame({**self.axes, "job_percent": LORENZ_PERCENTS}, {"compensation_percent": points})
+        lorenz = self._yearly({"job_percent": LORENZ_PERCENTS}, {"compensation_percent": points})
         return self._compared({}, lambda run: {"gini": measures.gini(*curve(run))}), lorenz
 
-    def _industry_quintiles(self) -> pl.DataFrame:
+    def _industry_quintiles(self) -> Rows:
         quintile, table = self._quintile("industry", INDUSTRY_CODES), forecast.FORECAST_INDUSTRY
         weights = self.baseline(table, "jobs")
         # An industry that a scenario closes keeps its baseline rate, so that the mix plays no part.
@@ -119,7 +132,7 @@ class Indicators:
 
         return self._compared(BY_QUINTILE, measure)
 
-    def _occupation_quintiles(self) -> pl.DataFrame:
+    def _occupation_quintiles(self) -> Rows:
         quintile, table = self._quintile("occupation", OCCUPATION_CODES), forecast.FORECAST_OCCUPATION
 
         def measure(run: Run) -> dict[str, Floats]:
@@ -129,7 +142,7 @@ class Indicators:
 
         return self._compared(BY_QUINTILE, measure)
 
-    def _prices(self) -> pl.DataFrame:
+    def _prices(self) -> Rows:
         spending = self.reader.read(structure.SPENDING_BY_INCOME)
         if spending.is_empty():
             return empty(equity.PRICES)
@@ -153,9 +166,10 @@ class Indicators:
             return {"price_index": measures.group_prices(prices, energy, weight, *budgets)}
 
         named = groups.select("grouping", "name", row=pl.col("row").cast(pl.Int64), income_group="group")
-        return self._compared(rows, measure).join(named, on="row")
+        found = self._compared(rows, measure)
+        return replace(found, series=found.series.join(named, on="row", maintain_order="left").drop("row"))
 
-    def _race_and_gender(self) -> pl.DataFrame:
+    def _race_and_gender(self) -> Rows:
         table, workers = forecast.FORECAST_LABOR_FORCE, self.reader.read(equity.OCCUPATION_WORKERS)
         weights = np.ones((len(OCCUPATION_CODES), len(SEXES) * len(GROUPS)))
         if not workers.is_empty():
@@ -178,7 +192,7 @@ class Indicators:
 
         return self._compared(PEOPLE, measure)
 
-    def _education(self) -> tuple[pl.DataFrame, pl.DataFrame]:
+    def _education(self) -> tuple[Rows, Rows]:
         attained = self.reader.read(structure.OCCUPATION_EDUCATION)
         if attained.is_empty():
             return empty(equity.EDUCATION_LEVEL), empty(equity.DEGREE)
@@ -186,7 +200,7 @@ class Indicators:
         levels = to_array(attained, "share", {"occupation": OCCUPATION_CODES, "education": names})
         degrees = np.add.reduceat(levels, [0, names.index("bachelor")], axis=1)
 
-        def jobs_by(axes: Axes, mix: Floats) -> pl.DataFrame:
+        def jobs_by(axes: Axes, mix: Floats) -> Rows:
             return self._compared(axes, lambda run: {"jobs": run(forecast.FORECAST_OCCUPATION, "jobs") @ mix})
 
         return jobs_by({"education": names}, levels), jobs_by({"degree": equity.DEGREES}, degrees)

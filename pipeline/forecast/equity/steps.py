@@ -31,7 +31,11 @@ def equity_groups(context: Context) -> Outputs:
     return {tables.QUINTILE_MEMBER: members, tables.OCCUPATION_WORKERS: workers}
 
 
-@step(outputs=tables.INDICATORS, inputs=[*AXES, *NATIONAL_INPUTS], needs=from_baseline(*AXES))
+@step(
+    outputs=tables.INDICATORS,
+    inputs=[*AXES, *NATIONAL_INPUTS],
+    needs=from_baseline(*AXES, *tables.INDICATORS),
+)
 def indicators(context: Context) -> Outputs:
     """Jobs, pay and prices by income group, sex, race and education, and their changes from the baseline."""
     return Indicators(context, compared_with(context.home, context.partition)).tables()

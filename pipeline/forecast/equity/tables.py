@@ -2,6 +2,7 @@
 
 from tiebout.pipeline.engine.partition import Scope
 from tiebout.pipeline.engine.products import Column, Table, amount, integer, number, text
+from tiebout.pipeline.engine.yearly import YearlyTable
 from tiebout.pipeline.forecast.tables import GROUP, REAL, SEX
 from tiebout.pipeline.reference.classifications.occupations import EDUCATION
 from tiebout.pipeline.reference.columns import REGION, YEAR
@@ -21,9 +22,9 @@ def compared(name: str, unit: str, meaning: str) -> tuple[Column, ...]:
     )
 
 
-def indicator(name: str, meaning: str, key: tuple[Column, ...], *values: tuple[Column, ...]) -> Table:
+def indicator(name: str, meaning: str, key: tuple[Column, ...], *values: tuple[Column, ...]) -> YearlyTable:
     columns = tuple(column for group in values for column in group)
-    return Table(f"equity.{name}", meaning, Scope.SCENARIO, key=(REGION, YEAR, *key), values=columns)
+    return YearlyTable(f"equity.{name}", meaning, Scope.SCENARIO, key=(REGION, YEAR, *key), values=columns)
 
 
 JOBS = compared("jobs", "jobs", "Jobs by place of work")

@@ -22,6 +22,9 @@ def query(
     with reading.connect(home) as warehouse:
         if reading.is_synthetic(warehouse):
             typer.echo(reading.SYNTHETIC_NOTICE, err=True)
+        if stale := reading.stale_scenarios(warehouse):
+            names = ", ".join(f"{name} ({vintage}, {area})" for vintage, area, name in stale)
+            typer.echo(f"Warning: stale, and left out of comparisons until run again: {names}", err=True)
         if csv or not sys.stdout.isatty():
             reading.write_csv(warehouse, statement, sys.stdout)
         else:

@@ -7,8 +7,10 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.results.exports.selection import QUERY, Part
-from tiebout.pipeline.warehouse.reading import identifier, literal
+from tiebout.pipeline.warehouse.reading import PORTABLE, identifier, literal
+from tiebout.pipeline.warehouse.stored import levels_of
 
 # What a spreadsheet would run, if a cell began with it.
 FORMULA_START = r"^(\s*[=+@-]|[\t\r])"
@@ -53,9 +55,14 @@ def write_warehouse(
     connection: duckdb.DuckDBPyConnection, path: Path, parts: Sequence[Part], every_region: bool
 ) -> None:
     """A warehouse with the same tables, views, macros and comments, and fewer rows."""
-    connection.execute(f"ATTACH {literal(path)} AS smaller; COPY FROM DATABASE warehouse TO smaller (SCHEMA)")
+    connection.execute(
+        f"ATTACH {literal(path)} AS smaller {PORTABLE}; COPY FROM DATABASE warehouse TO smaller (SCHEMA)"
+    )
+    targets = {name: levels_of(table) for name, table in catalog.published_tables().items()}
     for part in parts:
-        connection.execute(f"INSERT INTO smaller.{identifier(part.name)} {part.sql}")
+        connection.execute(
+            f"INSERT INTO smaller.{identifier(targets.get(part.name, part.name))} BY NAME {part.sql}"
+        )
     connection.execute("USE smaller")
     # So that no run takes it for a whole warehouse, and publishes on top of it.
     connection.execute("UPDATE meta.warehouse SET layout = 'export'")
@@ -71,7 +78,7 @@ def write_tables(
     companions: Mapping[str, pl.DataFrame],
 ) -> None:
     """A DuckDB file of just these tables. A view becomes a table."""
-    connection.execute(f"ATTACH {literal(path)} AS smaller")
+    connection.execute(f"ATTACH {literal(path)} AS smaller {PORTABLE}")
     for part in parts:
         schema, name = ("main", QUERY) if part.name == QUERY else part.name.split(".")
         table = f"smaller.{identifier(f'{schema}.{name}')}"

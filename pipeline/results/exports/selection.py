@@ -11,7 +11,8 @@ from tiebout.pipeline.engine.errors import TieboutError, suggestion
 from tiebout.pipeline.reference.geography.names import PlaceNames, fold
 from tiebout.pipeline.results.runs import FORECASTS, PROJECTIONS, Run, area_name, runs_of
 from tiebout.pipeline.warehouse.comments import column_comments
-from tiebout.pipeline.warehouse.reading import SYNTHETIC_NOTICE, identifier, literal
+from tiebout.pipeline.warehouse.reading import SYNTHETIC_NOTICE, identifier, literal, stale_scenarios
+from tiebout.pipeline.warehouse.stored import SCHEMA
 
 QUERY = "query"
 
@@ -51,13 +52,32 @@ class Selection:
             self.wanted["scenario"] = sorted({*named, *baselines["compared_with"].drop_nulls()})
         if places:
             self.wanted["region"] = self.wanted["fips"] = [*self._codes(places)]
+        self._leave_out_stale()
 
     def stored_tables(self) -> list[str]:
+        """The tables, with those that are views only for the sake of storage."""
         found = self.connection.execute(
             "SELECT schema_name || '.' || table_name FROM duckdb_tables() "
-            "WHERE database_name = current_database() ORDER BY 1"
+            "WHERE database_name = current_database() AND schema_name != ?",
+            [SCHEMA],
         )
-        return [name for (name,) in found.fetchall()]
+        return sorted(
+            {name for (name,) in found.fetchall()}
+            | (catalog.published_tables().keys() & self.comments.keys())
+        )
+
+    def _leave_out_stale(self) -> None:
+        """Beside the new baseline, a stale scenario's levels would give wrong effects."""
+        self.stale = [
+            (area, scenario)
+            for vintage, area, scenario in stale_scenarios(self.connection)
+            if vintage == self.run.vintage
+            and area in self.wanted.get("area", [area])
+            and scenario in self.wanted.get("scenario", [scenario])
+        ]
+        if self.stale and "scenario" in self.wanted:
+            area, scenario = self.stale[-1]
+            raise TieboutError(Run(self.connection, self.run.vintage, area, scenario).why_stale())
 
     def table(self, name: str, ordered: bool = True) -> Part:
         name = one_of(name, list(self.comments), "table")
@@ -67,6 +87,11 @@ class Selection:
             for key, values in self.wanted.items()
             if key in self.comments[name]
         ]
+        if {"area", "scenario"} <= self.comments[name].keys() and not name.startswith("projection."):
+            tests += [
+                f"NOT coalesce(area = {literal(area)} AND scenario = {literal(scenario)}, false)"
+                for area, scenario in self.stale
+            ]
         sql = f"FROM {identifier(name)} WHERE {' AND '.join(tests) or 'true'}"
         return Part(name, sql + " ORDER BY ALL" * ordered, self._count(sql), self.comments[name])
 
@@ -97,6 +122,9 @@ class Selection:
         rows += [("Query", query)] if query else []
         scenarios = self.connection.sql(self.table(FORECASTS).sql).select("area, scenario, title").fetchall()
         rows += [(f"Scenario {name} ({area})", title) for area, name, title in scenarios if not query]
+        rows += [
+            (f"Left out: {name} ({area})", "Stale: what it rests on was rebuilt") for area, name in self.stale
+        ]
         meanings = dict(
             self.connection.execute(
                 "SELECT table_schema || '.' || table_name, table_comment FROM information_schema.tables"
