@@ -1,0 +1,1 @@
+"""State and local government finances in the past."""
