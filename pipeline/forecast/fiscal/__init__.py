@@ -1,0 +1,1 @@
+"""State and local budgets in baselines and scenarios, and the accounts of incentives."""

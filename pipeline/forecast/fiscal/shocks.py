@@ -1,0 +1,76 @@
+"""A scenario's incentives and its `balance`, as the model's shocks."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiebout.model.arrays import Ints
+from tiebout.model.fiscal.balance import BY_SPENDING, BY_TAXES
+from tiebout.model.fiscal.changes import ABATEMENT, GRANT, TAXED_BY
+from tiebout.model.fiscal.inputs import GOVERNMENTS
+from tiebout.model.fiscal.treasury import BUSINESS_TAXES
+from tiebout.model.national.path import NationalPath
+from tiebout.model.policy.levers import Shock
+from tiebout.pipeline.engine.errors import InputError, TieboutError
+from tiebout.pipeline.forecast.fiscal.specification import Incentive
+from tiebout.pipeline.forecast.scenarios.cells import Cells
+from tiebout.pipeline.forecast.scenarios.sections import by_year
+from tiebout.pipeline.forecast.scenarios.specification import Scenario
+
+TAX_CHANGES = (*TAXED_BY, *BUSINESS_TAXES)
+TERMS = ("but_for", "discount_rate", "horizon")
+
+
+@dataclass(frozen=True)
+class Placed:
+    incentive: Incentive
+    regions: Ints
+    sizes: dict[int, float]  # nominal dollars, or shares abated
+
+
+def placed_incentives(
+    scenario: Scenario, cells: Cells, nation: NationalPath, through: int
+) -> Iterator[Placed]:
+    vintage = int(nation.years[0])
+    for number, each in enumerate(scenario.incentive, 1):
+        try:
+            regions = np.array(cells.regions_named(each.region[0]))
+            sizes = by_year(each.size, each.first, each.last, vintage, through)
+            for name in TERMS:
+                if len({getattr(other, name) for other in scenario.incentive[:number]} - {None}) > 1:
+                    raise TieboutError(
+                        f"its `{name}` differs from an earlier incentive's; they share one account"
+                    )
+        except TieboutError as error:
+            raise InputError(scenario.file, f"incentive {number}", str(error)) from None
+        if each.dollars == "real":
+            sizes = {
+                year: size * float(nation.consumer_price[year - vintage]) for year, size in sizes.items()
+            }
+        yield Placed(each, regions, sizes)
+
+
+def fiscal_shocks(
+    scenario: Scenario, cells: Cells, nation: NationalPath, through: int
+) -> dict[int, list[Shock]]:
+    """By year. Call it after the changes and projects are resolved, which checks their regions."""
+    shocks: dict[int, list[Shock]] = defaultdict(list)
+    paying = []
+    for placed in placed_incentives(scenario, cells, nation, through):
+        is_grant = placed.incentive.amount is not None
+        named = placed.incentive.government or (None if is_grant else "local")
+        block = (placed.regions, np.array([GOVERNMENTS.index(named)] if named else [0, 1]))
+        for year, size in placed.sizes.items():
+            shocks[year].append(Shock(GRANT if is_grant else ABATEMENT, block, size, shared=is_grant))
+        paying += placed.incentive.region
+    if scenario.balance != "nothing":
+        paying += [name for each in scenario.change if each.variable in TAX_CHANGES for name in each.regions]
+        touched = [name for each in scenario.change for name in each.regions]
+        touched += [name for each in scenario.project for name in each.region]
+        regions = sorted({at for name in paying or touched for at in cells.regions_named(name)})
+        variable = BY_TAXES if scenario.balance == "taxes" else BY_SPENDING
+        for year in range(int(nation.years[0]) + 1, through + 1):
+            shocks[year].append(Shock(variable, (np.array(regions, dtype=int),), 1.0))
+    return shocks

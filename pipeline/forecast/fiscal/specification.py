@@ -1,0 +1,61 @@
+"""What a scenario file may say about budgets."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from tiebout.pipeline.forecast.scenarios.sections import ByYear, Dollars, Names, Number, Section, word
+
+Balance = Annotated[Literal["nothing", "spending", "taxes"], BeforeValidator(word)]
+SHARES = {"abates": "0.8", "but_for": "0.25", "discount_rate": "0.03"}
+HIGHEST_DISCOUNT_RATE = 0.3
+
+
+def _one_place(value: Any) -> Any:
+    if isinstance(value, list | tuple) and len(value) > 1:
+        raise ValueError("an incentive has one region; write an [[incentive]] for each")
+    return value
+
+
+class Incentive(Section):
+    """Money that a government pays or forgoes for the scenario's projects."""
+
+    name: str = ""
+    region: Annotated[Names, BeforeValidator(_one_place)]
+    # Left out, it is the state for an amount and local government for an abatement.
+    government: Annotated[Literal["state", "local"] | None, BeforeValidator(word)] = None
+    amount: Number | ByYear | None = None
+    abates: Number | ByYear | None = None  # the share of the property tax on projects' own capital
+    first: int | None = Field(None, alias="from")
+    last: int | None = Field(None, alias="to")
+    dollars: Dollars = "nominal"
+    but_for: Number | None = None
+    discount_rate: Number | None = None
+    horizon: Annotated[int, Field(ge=1, le=100)] | None = None  # years in its account
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        if (self.amount is None) == (self.abates is None):
+            raise ValueError("give either `amount`, in dollars, or `abates`, a share of property tax")
+        if self.dollars == "real" and self.amount is None:
+            raise ValueError("`dollars` applies only to `amount`")
+        if self.first is not None and self.last is not None and self.last < self.first:
+            raise ValueError(f"`to` ({self.last}) is before `from` ({self.first})")
+        if min(_values(self.amount), default=0) < 0:
+            raise ValueError("`amount` is what the government pays, so it cannot be negative")
+        for name, example in SHARES.items():
+            highest = HIGHEST_DISCOUNT_RATE if name == "discount_rate" else 1
+            if not all(0 <= value <= highest for value in _values(getattr(self, name))):
+                raise ValueError(f"`{name}` must lie between 0 and {highest:g}; write it like {example}")
+        return self
+
+    @property
+    def size(self) -> float | dict[int, float]:
+        size = self.abates if self.amount is None else self.amount
+        assert size is not None
+        return size
+
+
+def _values(size: float | Mapping[int, float] | None) -> list[float]:
+    return [] if size is None else list(size.values()) if isinstance(size, Mapping) else [size]

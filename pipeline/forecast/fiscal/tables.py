@@ -1,0 +1,141 @@
+"""Forecast budgets, what a scenario does to them, and the accounts of its incentives."""
+
+from tiebout.model.fiscal.inputs import GOVERNMENTS, FiscalInputs
+from tiebout.pipeline.engine.partition import Scope
+from tiebout.pipeline.engine.products import Artifact, Table, amount, integer, number, text
+from tiebout.pipeline.history.finance.tables import GOVERNMENT, ITEM, SIDE
+from tiebout.pipeline.reference.columns import REGION, YEAR
+
+COMBINED = "combined"
+PRESENT = "vintage-year dollars"
+STATE = text("state", "The state's FIPS code; states that share a region are joined, with + between them")
+ACCOUNT = text(
+    "government",
+    "Whose account it is; combined is both, less aid between them",
+    allowed=(*GOVERNMENTS, COMBINED),
+)
+
+FISCAL_INPUTS = Artifact(
+    "calibration.finances", "The calibrated budgets of an area", Scope.AREA, FiscalInputs
+)
+
+BUDGET = Table(
+    "fiscal.budget",
+    "General revenue and spending. A state's rows in a region are the part raised or spent there",
+    Scope.SCENARIO,
+    key=(REGION, YEAR, GOVERNMENT, ITEM),
+    values=(
+        SIDE,
+        number("amount", "dollars", "The level, which in the vintage year is that fiscal year's"),
+        number("policy", "dollars", "The part that the scenario sets directly, before any response"),
+        number("balancing", "dollars", "The part that keeps the budget in balance"),
+    ),
+)
+TAX_BASE = Table(
+    "fiscal.base",
+    "What taxes fall on, and the people that spending serves",
+    Scope.SCENARIO,
+    key=(REGION, YEAR),
+    values=(
+        number("income", "dollars", "Residents' personal income less transfers"),
+        number("sales", "dollars", "Taxable purchases by households, visitors and firms"),
+        number("selective_sales", "dollars", "Purchases but housing and health, with lodging weighted up"),
+        number("property", "dollars", "Homes and business capital as assessed, with projects' own"),
+        number(
+            "profits", "dollars", "Value added less earnings, in private industries but farms and real estate"
+        ),
+        number("mining", "dollars", "Value added of oil, gas and mines"),
+        amount("children", "persons", "Residents aged 5 to 17"),
+        amount("students", "persons", "Residents aged 18 to 24, with students counted where they study"),
+        amount("potential_labor_force", "persons", "Residents at the nation's participation rates"),
+    ),
+)
+FISCAL_IMPACT = Table(
+    "fiscal.impact",
+    "A scenario's static cost to each budget, its feedback and its net. Regions add up to states",
+    Scope.SCENARIO,
+    key=(REGION, YEAR, GOVERNMENT),
+    values=(
+        STATE,
+        number(
+            "static_revenue", "dollars", "Tax changes and abatements before any response; a cut is negative"
+        ),
+        number("static_spending", "dollars", "Incentives paid, and spending that the scenario adds"),
+        number("revenue_feedback", "dollars", "The change in revenue that comes from the economy's response"),
+        number("tax_feedback", "dollars", "The part of that which is taxes, not charges or aid"),
+        number("spending_feedback", "dollars", "The change in spending that comes from people and prices"),
+        number("net", "dollars", "Static and feedback revenue, less static and feedback spending"),
+        number("balancing", "dollars", "Spending cut or taxes raised under balance; it cancels the net"),
+    ),
+)
+INCENTIVE = Table(
+    "fiscal.incentive",
+    "The account of a scenario's incentives by year, if its projects depend on them",
+    Scope.SCENARIO,
+    key=(STATE, ACCOUNT, YEAR),
+    values=(
+        number("cost", "dollars", "Incentives paid, and property tax abated"),
+        number("revenue", "dollars", "New revenue before abatement: taxes, charges and aid"),
+        number("taxes", "dollars", "The part of that revenue that is taxes"),
+        number("service_costs", "dollars", "New spending on the people who come, and at higher prices"),
+        number("net", "dollars", "New revenue less service costs and the cost"),
+        number(
+            "expected_net",
+            "dollars",
+            "The net when revenue and service costs count at but_for",
+            nullable=True,
+        ),
+        amount(
+            "discount_factor",
+            "factor",
+            "Turns the year's dollars into vintage-year dollars of the first year",
+        ),
+        number("jobs", "jobs", "Jobs added, by place of work"),
+        number(
+            "jobs_to_residents", "jobs", "Those that raise employment among people who would be there anyway"
+        ),
+        number("jobs_to_newcomers", "jobs", "Those that go to people who came, or stayed, for them"),
+        number(
+            "jobs_to_commuters", "jobs", "Those that go to people who live elsewhere, and to the military"
+        ),
+    ),
+)
+INCENTIVE_SUMMARY = Table(
+    "fiscal.incentive_summary",
+    "Whether a scenario's incentives pay. Money is in present value at the account's first year",
+    Scope.SCENARIO,
+    key=(STATE, ACCOUNT),
+    values=(
+        text("place", "Where: the state, or for a local incentive the regions that give it"),
+        integer("first_year", "The first year of the incentives, or of the projects if that is earlier"),
+        integer("last_year", "The last year in the account"),
+        amount("discount_rate", "fraction", "The real rate of discount"),
+        number("cost", PRESENT, "Incentives paid, and property tax abated"),
+        number("revenue", PRESENT, "New revenue before abatement"),
+        number("service_costs", PRESENT, "New spending"),
+        number("net", PRESENT, "New revenue less service costs and the cost, if the projects depend on it"),
+        integer(
+            "payback_year", "The year from which the discounted net to date stays positive", nullable=True
+        ),
+        number("jobs", "jobs", "Jobs added, on average over the years"),
+        number("cost_per_job", PRESENT, "The cost over those jobs; null without any", nullable=True),
+        number("cost_per_direct_job", PRESENT, "The cost over the peak of operating jobs", nullable=True),
+        number(
+            "resident_share", "share", "Of the jobs, those that go to people already there", nullable=True
+        ),
+        amount(
+            "break_even_but_for",
+            "chance",
+            "How likely the projects must be to depend on the incentive for a net of zero. Above 1, or null "
+            "because service costs exceed new revenue, it cannot break even",
+            nullable=True,
+        ),
+        amount(
+            "but_for", "chance", "The user's chance that the projects depend on the incentive", nullable=True
+        ),
+        number("expected_net", PRESENT, "The net at that chance", nullable=True),
+        integer("expected_payback_year", "The payback year at that chance", nullable=True),
+        number("expected_jobs", "jobs", "The jobs at that chance", nullable=True),
+        number("expected_cost_per_job", PRESENT, "The cost over those jobs", nullable=True),
+    ),
+)
