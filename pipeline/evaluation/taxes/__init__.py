@@ -1,0 +1,1 @@
+"""A test of how taxes follow their bases."""
