@@ -1,8 +1,43 @@
-"""The policy variables and parameters as rows, for the command line and the reference pages."""
+"""The policy variables, industries and parameters as rows, for the command line and the reference pages."""
 
 from tiebout.model.policy.registry import VARIABLES
 from tiebout.model.policy.variable import Variable
+from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.reference import parameters
+from tiebout.pipeline.reference.detail import search
+from tiebout.pipeline.reference.detail.industries import EMPLOYERS
+
+# What people look for that is not one variable: the words that find it, and how it is written.
+TOPICS = {
+    '[[project]] kind = "operations"': (
+        "A plant, mine, office, campus or base that opens, expands or closes: its jobs, sales and wage",
+        "factory employer business closing closure layoffs hospital university military data center",
+    ),
+    '[[project]] kind = "construction"': (
+        "Construction spending on site, by kind of structure",
+        "building infrastructure highway road housing capital investment",
+    ),
+    '[[project]] kind = "equipment"': (
+        "Purchases of equipment, through margins and imports",
+        "machinery machines servers capital investment",
+    ),
+    '[[project]] kind = "visitors"': (
+        "Tourism: visitors' spending on lodging, meals and goods",
+        "tourists travel hotels events festival convention recreation retail",
+    ),
+    '[[project]] kind = "contribution"': (
+        "What an existing industry or institution supports",
+        "footprint importance significance university hospital",
+    ),
+    "[[incentive]]": (
+        "A public incentive for a project: its cost, the new revenue, and whether it pays",
+        "incentives subsidy grant abatement rebate credit payback fiscal but_for",
+    ),
+    'balance = "spending" or "taxes"': (
+        "What pays for a tax change or incentive. Revenue and spending are in the table fiscal.budget",
+        "balanced budget revenues fiscal deficit",
+    ),
+}
 
 
 def variable_rows() -> list[dict[str, object]]:
@@ -17,6 +52,34 @@ def variable_rows() -> list[dict[str, object]]:
             "by": ", ".join(_axis(variable, axis) for axis in variable.axes),
         }
         for variable in VARIABLES.values()
+    ]
+
+
+def topic_rows(text: str) -> list[dict[str, object]]:
+    """The other sections of a scenario that mention the text, in the columns of `variable_rows`."""
+    blank = dict.fromkeys(variable_rows()[0], "")
+    return [
+        {**blank, "variable": name, "meaning": meaning}
+        for name, (meaning, words) in TOPICS.items()
+        if text.lower() in f"{name} {meaning} {words}".lower()
+    ]
+
+
+def industry_rows(text: str = "") -> list[dict[str, object]]:
+    """The detailed industries that a word or a code finds, or all of them."""
+    found = search.search(text) if text.strip() else EMPLOYERS
+    if not found:
+        search.match(text)
+        raise TieboutError(f"There is no industry {text!r}.")
+    return [
+        {
+            "code": each.code,
+            "name": each.name,
+            "model_industry": each.industry,
+            "naics": " ".join(each.naics + each.new_in_2022),
+            "also_called": ", ".join(each.words),
+        }
+        for each in found
     ]
 
 

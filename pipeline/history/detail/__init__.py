@@ -1,0 +1,1 @@
+"""The nation's detailed industries, carried to the vintage: what each buys, pays and employs."""

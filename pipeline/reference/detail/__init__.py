@@ -1,0 +1,1 @@
+"""BEA's detailed industries: their codes and names, and finding them."""
