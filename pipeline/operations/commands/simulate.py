@@ -9,8 +9,8 @@ from tiebout.pipeline.operations.commands._options import (
     DEFAULT_AREA,
     DEFAULT_HOME,
     Area,
+    ExplicitMirror,
     Home,
-    Mirror,
     OptionalVintage,
 )
 
@@ -21,7 +21,7 @@ def simulate(
     ],
     area: Area = DEFAULT_AREA,
     vintage: OptionalVintage = None,
-    mirror: Mirror = None,
+    mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Simulate a scenario against the baseline."""
@@ -30,7 +30,8 @@ def simulate(
     from tiebout.pipeline.operations.vintages import stored_vintage
 
     vintage = stored_vintage(home, vintage)
-    print_effects(home, simulation.simulate(home, files, vintage, area, mirror=mirror))
+    with simulation.simulated(home, files, vintage, area, mirror=mirror) as partitions:
+        print_effects(home, partitions)
 
 
 def register(app: typer.Typer) -> None:
