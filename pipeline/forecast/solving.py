@@ -1,17 +1,20 @@
 """Loads an area's calibrated model, and solves a baseline or a scenario with it."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from tiebout.model.demography.block import Block
+from tiebout.model.economy.inputs import Parameters
 from tiebout.model.economy.simulation import Model, Solution
+from tiebout.model.projects.breakdown import Breakdown, watched
 from tiebout.pipeline.engine.context import Context, Reader
 from tiebout.pipeline.engine.partition import Partition
-from tiebout.pipeline.engine.products import Product
+from tiebout.pipeline.engine.products import Product, Table
 from tiebout.pipeline.engine.schemas import empty
 from tiebout.pipeline.engine.step import Needs, Outputs
 from tiebout.pipeline.engine.store import Home
@@ -19,15 +22,23 @@ from tiebout.pipeline.forecast import tables
 from tiebout.pipeline.forecast.calibration.areas import horizon_file, last_year
 from tiebout.pipeline.forecast.frames import ForecastFrames, impact
 from tiebout.pipeline.forecast.parameter_sets import choice as parameter_sets
+from tiebout.pipeline.forecast.projects import tables as project_tables
+from tiebout.pipeline.forecast.projects.assumptions import assumption_rows, project_lines, project_notes
+from tiebout.pipeline.forecast.projects.baseline import Baseline, StoredBaseline
+from tiebout.pipeline.forecast.projects.frames import breakdown_rows, project_rows
+from tiebout.pipeline.forecast.projects.planning import plan_projects
+from tiebout.pipeline.forecast.projects.review import warning_rows
 from tiebout.pipeline.forecast.scenarios.cells import Cells
 from tiebout.pipeline.forecast.scenarios.shocks import Resolved, resolve
 from tiebout.pipeline.forecast.scenarios.specification import Scenario
 from tiebout.pipeline.forecast.scenarios.stored import (
+    baseline_name,
     compared_with,
     load_scenario,
     parameter_overrides,
     scenario_file,
 )
+from tiebout.pipeline.history.detail.tables import DETAIL
 from tiebout.pipeline.history.national.tables import NATIONAL_PATH
 from tiebout.pipeline.history.places.tables import PLACE
 from tiebout.pipeline.history.structural.tables import OCCUPATIONS
@@ -41,6 +52,8 @@ MODEL_INPUTS = (
     tables.AREA_MEMBER,
     PLACE,
 )
+# Empty for a baseline.
+SCENARIO_TABLES = (tables.CHANGE, tables.IMPACT, *project_tables.OUTPUTS)
 
 
 def load_model(reader: Reader) -> Model:
@@ -54,10 +67,16 @@ def area_cells(reader: Reader, model: Model) -> Cells:
     return Cells(model.inputs.regions, reader.read(tables.AREA_MEMBER), reader.read(PLACE))
 
 
-def resolve_scenario(reader: Reader, model: Model, scenario: Scenario) -> Resolved:
-    return resolve(
-        scenario, area_cells(reader, model), model.nation, last_year(reader.home, reader.partition)
-    )
+def resolve_scenario(
+    reader: Reader, model: Model, scenario: Scenario, industries: Baseline | None = None
+) -> Resolved:
+    """A step that calls this declares `project_needs`. `industries` stand in for the stored baseline's."""
+    cells, through, plans = area_cells(reader, model), last_year(reader.home, reader.partition), None
+    if scenario.project:
+        parameters = registry.values(chosen_parameters(reader) | scenario.parameters)
+        industries = industries or _industries(reader, model, scenario)
+        plans = plan_projects(scenario, cells, model, reader.load(DETAIL), industries, parameters, through)
+    return resolve(scenario, cells, model.nation, through, plans)
 
 
 def from_baseline(*products: Product) -> Needs:
@@ -75,15 +94,63 @@ def scenario_definitions(home: Home, partition: Partition) -> Iterator[Path]:
     yield from sorted({scenario_file(home, partition), *parameter_sets.definitions(home, partition)})
 
 
+def project_needs(home: Home, partition: Partition) -> list[tuple[Product, Partition]]:
+    if not load_scenario(home, partition).project:
+        return []
+    return [(DETAIL, partition), *from_baseline(tables.FORECAST_INDUSTRY)(home, partition)]
+
+
 def forecast_needs(home: Home, partition: Partition) -> list[tuple[Product, Partition]]:
-    baseline = from_baseline(tables.SOLUTION, tables.FORECAST_REGION)
-    return [*baseline(home, partition), *parameter_sets.estimates_needed(home, partition)]
+    baseline = from_baseline(tables.SOLUTION, tables.FORECAST_REGION, *tables.YEARLY)
+    needs = (baseline, project_needs, parameter_sets.estimates_needed)
+    return list(dict.fromkeys(each for need in needs for each in need(home, partition)))
 
 
 def chosen_parameters(reader: Reader) -> dict[str, float]:
     """Those that differ from the published set: the vintage's estimates if chosen, then the user's own."""
     partition = reader.partition
     return parameter_sets.estimated_values(reader, partition) | parameter_overrides(reader.home, partition)
+
+
+@dataclass(frozen=True)
+class Simulated:
+    frames: ForecastFrames
+    tables: dict[Table, pl.DataFrame]  # each of SCENARIO_TABLES
+    notes: list[str]
+
+
+def simulate_scenario(
+    reader: Reader,
+    model: Model,
+    scenario: Scenario,
+    parameters: Parameters,
+    solution: Solution,
+    say: Callable[[str], None] = lambda line: None,
+) -> Simulated:
+    """Solves a scenario against its stored baseline, after telling `say` what its projects assume."""
+    baseline, through = _baseline_of(reader, scenario), last_year(reader.home, reader.partition)
+    regions, industries = model.inputs.regions, _industries(reader, model, scenario)
+    resolved = resolve_scenario(reader, model, scenario, industries)
+    assumptions = assumption_rows(resolved.plans, model.nation)
+    warnings = warning_rows(resolved.plans, resolved.shocks, model.nation, through)
+    for line in project_lines(assumptions, warnings, reader.vintage):
+        say(line)
+    breakdown = Breakdown(industries)
+    results = model.scenario(parameters, solution, watched(resolved.policy, breakdown.watch))
+    frames = ForecastFrames(regions, results)
+    effects = impact(frames.region(), reader.read(tables.FORECAST_REGION, baseline))
+    notes = [*resolved.notes, *project_notes(assumptions, warnings)]
+    if cut := [year.year for year in frames.years if year.cut_short]:
+        notes.append(f"From {cut[0]} the scenario removes more than an industry produces; it stops at zero.")
+    found = {
+        tables.CHANGE: resolved.changes,
+        tables.IMPACT: effects,
+        project_tables.BREAKDOWN: breakdown_rows(breakdown, effects, regions, bool(resolved.shocks)),
+        project_tables.PROJECT: project_rows(resolved.plans, regions),
+        project_tables.PROJECT_ASSUMPTION: assumptions,
+        project_tables.PROJECT_WARNING: warnings,
+    }
+    return Simulated(frames, found, notes)
 
 
 def solve_forecast(context: Context) -> Outputs:
@@ -94,17 +161,12 @@ def solve_forecast(context: Context) -> Outputs:
     parameters = registry.values(overrides)
     if baseline is None:
         frames = ForecastFrames(model.inputs.regions, model.baseline(parameters, through, solution))
-        changes, effects = empty(tables.CHANGE), empty(tables.IMPACT)
+        solved = Simulated(frames, {table: empty(table) for table in SCENARIO_TABLES}, [])
     else:
-        resolved = resolve_scenario(context, model, scenario)
-        results = model.scenario(parameters, context.load(tables.SOLUTION, baseline), resolved.policy)
-        frames = ForecastFrames(model.inputs.regions, results)
-        changes, effects = (
-            resolved.changes,
-            impact(frames.region(), context.read(tables.FORECAST_REGION, baseline)),
-        )
-    if cut := [year.year for year in frames.years if year.cut_short]:
-        context.note(f"From {cut[0]} the scenario removes more than an industry produces; it stops at zero.")
+        stored = context.load(tables.SOLUTION, baseline)
+        solved = simulate_scenario(context, model, scenario, parameters, stored)
+    for note in solved.notes:
+        context.note(note)
     description = {
         "title": scenario.title or scenario.name,
         "compared_with": baseline.scenario if baseline else None,
@@ -112,9 +174,18 @@ def solve_forecast(context: Context) -> Outputs:
         "parameters": json.dumps(overrides),
         "last_year": through,
     }
-    return frames.tables() | {
+    return {
+        **solved.frames.tables(partial(context.path, partition=baseline) if baseline else None),
+        **solved.tables,
         tables.SCENARIO: pl.DataFrame([description]),
-        tables.CHANGE: changes,
-        tables.IMPACT: effects,
         tables.SOLUTION: solution,
     }
+
+
+def _baseline_of(reader: Reader, scenario: Scenario) -> Partition:
+    return replace(reader.partition, scenario=baseline_name(scenario))
+
+
+def _industries(reader: Reader, model: Model, scenario: Scenario) -> Baseline:
+    rows = reader.scan(tables.FORECAST_INDUSTRY, _baseline_of(reader, scenario))
+    return StoredBaseline(rows, model.inputs.regions, last_year(reader.home, reader.partition))

@@ -8,8 +8,10 @@ import polars as pl
 from tiebout.model.demography.interface import AGES, GROUPS, SEXES
 from tiebout.model.policy.variable import Variable
 from tiebout.pipeline.engine.errors import TieboutError, suggestion
-from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, SECTORS
+from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, INDUSTRY_INDEX, SECTORS
 from tiebout.pipeline.reference.classifications.occupations import OCCUPATION_NAMES
+from tiebout.pipeline.reference.detail.industries import EMPLOYERS
+from tiebout.pipeline.reference.detail.search import with_code
 from tiebout.pipeline.reference.geography.names import AmbiguousName, PlaceNames, fold
 
 WHOLE_NATION = ("all", "us", "usa", "united states", "00000")
@@ -23,6 +25,7 @@ class Cells:
         self.position = {region: at for at, region in enumerate(regions)}
         self.region_of = dict(members.select("fips", "region").rows())
         self.members = dict(members.group_by("region").agg("fips").rows())
+        self.notes: list[str] = []  # names that were taken for something broader
 
     def find(self, variable: Variable, axis: str, name: str) -> Positions:
         if axis in ("regions", "workplaces"):
@@ -36,9 +39,24 @@ class Cells:
         if fold(name) == "all":
             return self.every(variable, axis)
         if axis == "industries":
-            return _by_naics(name, known)
+            return self._by_naics(name, known)
         hint = suggestion(name, known) or (f" They are {', '.join(known)}." if len(known) < 20 else "")
         raise TieboutError(f"{name!r} is not one of the {axis} of {variable.name}.{hint}")
+
+    def _by_naics(self, name: str, known: Mapping[str, Positions]) -> Positions:
+        """The model industries that hold a NAICS code or a detailed industry's."""
+        detailed = with_code(name)
+        if not detailed:
+            hint = suggestion(name, known) or " `tiebout industries WORD` finds its code."
+            raise TieboutError(f"There is no industry {name!r}.{hint}")
+        holders = sorted({INDUSTRY_INDEX[each.industry] for each in detailed})
+        if len(detailed) < sum(INDUSTRY_INDEX[each.industry] in holders for each in EMPLOYERS):
+            listed = " and ".join(f"{INDUSTRIES[at].code} ({INDUSTRIES[at].name})" for at in holders)
+            self.notes.append(
+                f"NAICS {name} is part of {listed}, and a change applies to all of that. "
+                "A [[project]] can be in the detailed industry."
+            )
+        return holders
 
     def every(self, variable: Variable, axis: str) -> Positions:
         if axis == "workplaces":
@@ -91,17 +109,6 @@ def _labels(variable: Variable, axis: str) -> dict[str, Positions]:
         return {label: [at] for at, pair in enumerate(OCCUPATION_NAMES.items()) for label in pair}
     choices = {"sexes": SEXES, "groups": GROUPS, "categories": variable.categories}[axis]
     return {label: [at] for at, label in enumerate(choices)}
-
-
-def _by_naics(name: str, known: Mapping[str, Positions]) -> Positions:
-    """A NAICS code is not taken for the broader industry that holds it, but that one is offered."""
-    holders = [i for i in INDUSTRIES if name.isdigit() and any(name.startswith(code) for code in i.naics)]
-    hint = (
-        f" NAICS {name} is part of {holders[0].code} ({holders[0].name})."
-        if holders
-        else suggestion(name, known)
-    )
-    raise TieboutError(f"There is no industry {name!r}.{hint}")
 
 
 def _ages(name: str) -> Positions:

@@ -2,8 +2,8 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
@@ -15,6 +15,7 @@ from tiebout.model.policy.levers import Levers, Shock
 from tiebout.model.policy.registry import VARIABLES
 from tiebout.pipeline.engine.errors import InputError, TieboutError
 from tiebout.pipeline.engine.schemas import empty
+from tiebout.pipeline.forecast.projects.planning import Plans
 from tiebout.pipeline.forecast.scenarios.cells import Cells
 from tiebout.pipeline.forecast.scenarios.sections import by_year
 from tiebout.pipeline.forecast.scenarios.specification import SELECTORS, Change, Scenario
@@ -25,10 +26,18 @@ from tiebout.pipeline.forecast.tables import CHANGE
 class Resolved:
     policy: Policy
     changes: pl.DataFrame  # the rows of forecast.change
+    plans: Plans = field(default_factory=Plans)
+    shocks: Mapping[int, list[Shock]] = field(default_factory=dict)  # of the changes alone, by year
+    notes: tuple[str, ...] = ()
 
 
-def resolve(scenario: Scenario, cells: Cells, nation: NationalPath, through: int) -> Resolved:
-    vintage = int(nation.years[0])
+def resolve(
+    scenario: Scenario, cells: Cells, nation: NationalPath, through: int, plans: Plans | None = None
+) -> Resolved:
+    """`plans` are the scenario's projects, which `plan_projects` sizes against its baseline."""
+    if scenario.project and plans is None:
+        raise TieboutError("A scenario with projects needs its baseline: use `solving.resolve_scenario`.")
+    vintage, planned, count = int(nation.years[0]), plans or Plans(), len(cells.regions)
     shocks: dict[int, list[Shock]] = defaultdict(list)
     rows = []
     for number, change in enumerate(scenario.change, 1):
@@ -44,8 +53,15 @@ def resolve(scenario: Scenario, cells: Cells, nation: NationalPath, through: int
             add, percent = (size, 0.0) if key == "add" else (0.0, size)
             shocks[year] += [Shock(variable.name, block, add, percent, shared) for block in blocks]
             rows.append({"change": number, "year": year, key: size, **_description(change)})
-    policy = Policy(lambda year: Levers(shocks.get(year, ())), open_nation=scenario.national == "open")
-    return Resolved(policy, pl.DataFrame(rows, schema=empty(CHANGE).schema))
+
+    def levers(year: int) -> Levers:
+        return Levers(
+            [*shocks.get(year, ()), *planned.tax_bases(year)], planned.projects(year, nation, count)
+        )
+
+    policy = Policy(levers, open_nation=scenario.national == "open")
+    changes = pl.DataFrame(rows, schema=empty(CHANGE).schema)
+    return Resolved(policy, changes, planned, shocks, tuple(dict.fromkeys(cells.notes)))
 
 
 def _blocks(change: Change, cells: Cells) -> Iterator[tuple[Ints, ...]]:

@@ -17,6 +17,8 @@ from tiebout.model.policy.registry import VARIABLES
 from tiebout.pipeline.engine.errors import InputError, TieboutError, suggestion
 from tiebout.pipeline.engine.partition import BASELINE
 from tiebout.pipeline.engine.store import safe_name
+from tiebout.pipeline.forecast.projects.specification import Project, named
+from tiebout.pipeline.forecast.scenarios.sections import OTHER_SPELLINGS as OTHER_SPELLINGS
 from tiebout.pipeline.forecast.scenarios.sections import (
     ByYear,
     Dollars,
@@ -98,6 +100,7 @@ class Scenario(Section):
     national: Annotated[Literal["closed", "open"], BeforeValidator(word)] = "closed"
     parameters: dict[str, Number] = Field({})
     change: tuple[Change, ...] = ()
+    project: tuple[Project, ...] = ()
     # Where it was read from, for messages.
     file: str = ""
 
@@ -109,10 +112,15 @@ class Scenario(Section):
         except TieboutError as error:
             raise ValueError(str(error)) from None
 
-    @field_validator("change", mode="before")
+    @field_validator("change", "project", mode="before")
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
         return one_or_many(given)
+
+    @field_validator("project")
+    @classmethod
+    def _named(cls, projects: tuple[Project, ...]) -> tuple[Project, ...]:
+        return named(projects)
 
     @field_validator("parameters")
     @classmethod

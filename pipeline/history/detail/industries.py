@@ -79,7 +79,7 @@ def _with_benchmark(
     compensation = compensation * growth.sales(context.vintage)
     payroll, jobs, surplus = np.zeros((3, len(PARENT)))
     for industry in np.unique(PARENT[known]):
-        at = known & (PARENT == industry)
+        at = known & (industry == PARENT)
         # The model's federal civilians include those of defense, whose purchases these do not share.
         if industry != INDUSTRY_INDEX[FEDERAL_CIVILIAN]:
             costs[at] = fit_costs(costs[at], sales[at], nation.coefficients[0][:, industry])

@@ -31,16 +31,16 @@ def search(text: str) -> Found:
     """Every detailed industry that the text could mean, the closest first."""
     whole = _whole(text)
     within = [each for each in EMPLOYERS if whole and each.industry in whole.industries]
-    coded = _coded(text) or (with_naics(text.strip()) if _is_naics(text) else ())
-    return tuple(dict.fromkeys([*_named(text, EMPLOYERS), *within, *coded, *_worded(text, EMPLOYERS)]))
+    return tuple(
+        dict.fromkeys([*_named(text, EMPLOYERS), *within, *with_code(text), *_worded(text, EMPLOYERS)])
+    )
 
 
 def match(text: str, prefer: Collection[str] = ()) -> Match:
     """The one meaning of a name. Words are sought first in the model industries of `prefer`."""
     if whole := _whole(text):
         return whole
-    found = _coded(text) or (with_naics(text.strip()) if _is_naics(text) else ())
-    if found:
+    if found := with_code(text):
         return of_detailed(found)
     # Without a preference, "hospital" is the employer and not the kind of structure.
     preferred = [e for e in EMPLOYERS if (e.industry in prefer if prefer else e.industry != CONSTRUCTION)]
@@ -84,8 +84,10 @@ def _is_naics(text: str) -> bool:
     return re.fullmatch(r"[0-9]{2,6}", text.strip()) is not None
 
 
-def _coded(text: str) -> Found:
-    return tuple(each for each in EMPLOYERS if each.code == text.strip().upper())
+def with_code(text: str) -> Found:
+    """By BEA's code, or else by a NAICS code of 2017 or 2022."""
+    own = tuple(each for each in EMPLOYERS if each.code == text.strip().upper())
+    return own or (with_naics(text.strip()) if _is_naics(text) else ())
 
 
 def _named(text: str, among: Sequence[DetailedIndustry]) -> Found:

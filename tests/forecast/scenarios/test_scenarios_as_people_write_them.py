@@ -154,7 +154,7 @@ def test_a_state_covers_its_counties():
         ("Dona Ana", "regions", "Use --area NM"),
         ("49999", "regions", "no place with the FIPS code"),
         ("Fabricated metals", "industries", "Did you mean 'Fabricated metal products'"),
-        ("3323", "industries", "NAICS 3323 is part of 332"),
+        ("9999", "industries", "no industry '9999'. `tiebout industries WORD`"),
     ],
 )
 def test_a_doubtful_name_asks_or_suggests(name, axis, message):

@@ -1,0 +1,1 @@
+"""Projects in a scenario: what may be said, what is assumed for the rest, and their tables."""

@@ -1,0 +1,169 @@
+"""Sizes a scenario's projects against the baseline, year by year."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, Ints, ratio, shares
+from tiebout.model.economy.inputs import Parameters
+from tiebout.model.economy.simulation import Model
+from tiebout.model.national.path import CONSUMPTION, INVESTMENT, NationalPath
+from tiebout.model.policy.levers import Shock
+from tiebout.model.projects import sizing
+from tiebout.model.projects.activity import NO_PROJECTS, Activity, Projects, Purchases
+from tiebout.model.projects.breakdown import DISPLACED
+from tiebout.model.projects.detail import DetailEconomy
+from tiebout.model.projects.sizing import Totals
+from tiebout.pipeline.engine.errors import InputError, TieboutError
+from tiebout.pipeline.forecast.projects.baseline import Baseline, totals
+from tiebout.pipeline.forecast.projects.outlets import Outlet, Outlets
+from tiebout.pipeline.forecast.projects.terms import CAPITAL, Terms, project_terms, with_investment
+from tiebout.pipeline.forecast.scenarios.cells import Cells
+from tiebout.pipeline.forecast.scenarios.specification import Scenario
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One outlet of a project in one year, with what it was sized from."""
+
+    terms: Terms
+    outlet: Outlet
+    year: int
+    activity: Activity
+    usual: Totals  # per job of a new establishment there
+    local: Totals  # its model industry in the baseline
+    capped: bool  # it would have taken more than there is
+
+    @property
+    def displaced(self) -> bool:
+        return self.activity.name != self.terms.project.name
+
+    @property
+    def asset(self) -> str | None:
+        """The kind of private capital that it puts in place."""
+        terms = self.terms
+        if terms.project.kind not in CAPITAL or terms.public:
+            return None
+        structure = "residential" if terms.housing else "nonresidential"
+        return "equipment" if terms.project.kind == "equipment" else structure
+
+
+@dataclass(frozen=True)
+class Plans:
+    terms: Sequence[Terms] = ()
+    pieces: Mapping[int, list[Piece]] = field(default_factory=dict)  # by year
+
+    def projects(self, year: int, nation: NationalPath, regions: int) -> Projects:
+        activities = [piece.activity for piece in self.pieces.get(year, ())]
+        price = nation.price[year - int(nation.years[0])]
+        return Projects(activities, regions, price) if activities else NO_PROJECTS
+
+    def tax_bases(self, year: int) -> Iterator[Shock]:
+        """Private capital and visitors' purchases, which governments tax."""
+        for piece in self.pieces.get(year, ()):
+            if piece.asset:
+                name, column = "project_capital", INVESTMENT.index(piece.asset)
+            elif piece.outlet.consumed_as:
+                name, column = "visitor_purchases", CONSUMPTION.index(piece.outlet.consumed_as)
+            else:
+                continue
+            for region, spent in zip(piece.activity.regions, piece.activity.spending, strict=True):
+                yield Shock(name, (np.array([region]), np.array([column])), add=float(spent), shared=True)
+
+
+def plan_projects(
+    scenario: Scenario,
+    cells: Cells,
+    model: Model,
+    detail: DetailEconomy,
+    baseline: Baseline,
+    parameters: Parameters,
+    through: int,
+) -> Plans:
+    outlets, jobs, written = Outlets(detail, model.nation), model.inputs.accounts.jobs.sum(axis=1), []
+    for number, project in enumerate(scenario.project, 1):
+        try:
+            written.append(project_terms(project, cells, outlets, parameters, through, jobs))
+        except TieboutError as error:
+            raise InputError(scenario.file, f"project {number}", str(error)) from None
+    everything = [with_investment(terms, written) for terms in written]
+    pieces = {}
+    for year in sorted({year for terms in everything for year in terms.stated}):
+        sizer = _Sizer(year, model.nation, totals(baseline(year)), parameters)
+        pieces[year] = [
+            piece
+            for terms in everything
+            if year in terms.stated
+            for outlet in terms.outlets
+            for place in terms.places
+            for piece in sizer.pieces(terms, outlet, place)
+        ]
+    return Plans(everything, pieces)
+
+
+class _Sizer:
+    def __init__(self, year: int, nation: NationalPath, baseline: Totals, parameters: Parameters) -> None:
+        self.year, self.nation, self.t = year, nation, year - int(nation.years[0])
+        self.baseline, self.prior = baseline, parameters["project_pay_prior"]
+        self.left = baseline.times(1.0)  # what the closings so far have not taken
+        self.national_pay = ratio(nation.wages[self.t], nation.jobs[self.t])
+
+    def pieces(self, terms: Terms, outlet: Outlet, regions: Ints) -> Iterator[Piece]:
+        project, stated = terms.project, terms.stated[self.year]
+        profile = sizing.in_year(outlet.profile, self.nation, self.t)
+        industry, jobs = profile.industry, self.baseline.jobs[regions]
+        local = self.baseline.at(regions, industry)
+        level = sizing.pay_level(jobs, self.baseline.wages[regions], self.national_pay, industry, self.prior)
+        rates = usual = sizing.new_rates(profile, level)
+        # One name's regions share it as they do the industry, or all jobs if it makes nothing there.
+        weights = outlet.share * shares(
+            local.jobs if local.jobs.any() and outlet.on_site else jobs.sum(axis=1)
+        )
+        sold = stated.get("spending", stated.get("sales"))
+        spent = weights * (sold or 0.0)
+        hired = weights * stated["jobs"] if "jobs" in stated else None
+        sales = None if sold is None else spent * outlet.on_site
+        exists = project.kind == "contribution" or any(size < 0 for size in stated.values())
+        if exists and stated:
+            part = ratio(spent * outlet.on_site, local.sales) if hired is None else ratio(hired, local.jobs)
+            rates = sizing.existing_rates(usual, local, np.abs(part) if profile.detailed else np.array(1.0))
+        wanted = sizing.sized(rates, hired, sales, stated.get("wage")) if stated else local
+
+        def piece(name: str, wanted: Totals, spent: Floats, own: bool) -> Piece:
+            size = self._taken(wanted, regions, industry)
+            met = np.minimum(ratio(size.sales, wanted.sales, 1.0), 1)
+            short = ratio(size.jobs, wanted.jobs, 1.0) if hired is not None and own else met
+            mix = np.stack([profile.domestic, profile.imported])
+            goods = (np.outer(spent * met, each) for each in (outlet.domestic_goods, outlet.imported_goods))
+            activity = Activity(
+                name,
+                terms.use,
+                regions,
+                np.full(len(regions), industry),
+                size.sales,
+                size.jobs,
+                size.wages,
+                size.supplements,
+                size.proprietors_income,
+                np.minimum(np.abs(ratio(size.sales, local.sales)), 1) * (exists and own),
+                Purchases(*(np.outer(size.inputs, each) for each in ratio(mix, mix.sum()))),
+                Purchases(*goods),
+                terms.invests or not own,
+                terms.homes if own else None,
+            )
+            return Piece(terms, outlet, self.year, activity, usual, local, bool(short.min() < 1 - 1e-6))
+
+        own = piece(project.name, wanted, spent, True)
+        yield own
+        if project.displaces:
+            lost = sizing.sized(rates, None, -project.displaces * own.activity.sales, None)
+            yield piece(project.name + DISPLACED, lost, -project.displaces * spent, False)
+
+    def _taken(self, wanted: Totals, regions: Ints, industry: int) -> Totals:
+        if wanted.jobs.min() >= 0 and wanted.sales.min() >= 0:
+            return wanted
+        size = sizing.within(wanted, self.left.at(regions, industry))
+        for left, taken in zip(self.left, size, strict=True):
+            left[regions, industry] += taken
+        return size

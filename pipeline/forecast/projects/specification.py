@@ -1,0 +1,160 @@
+"""What a `[[project]]` may say. These checks need no data."""
+
+import re
+from collections.abc import Mapping
+from math import isclose
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from tiebout.pipeline.engine.errors import TieboutError
+from tiebout.pipeline.forecast.projects import kinds
+from tiebout.pipeline.forecast.scenarios.sections import ByYear, Dollars, Names, Number, Section, word
+
+Kind = Literal["operations", "construction", "equipment", "visitors", "contribution"]
+SIZES = ("jobs", "sales", "spending")
+# The settings that only some kinds take.
+TAKEN = {
+    "operations": ("jobs", "sales", "wage", "displaces", "workers_live", "public", "induces_investment"),
+    "construction": ("spending", "wage", "workers_live", "public"),
+    "equipment": ("spending", "imported", "through_dealers", "public"),
+    "visitors": ("spending", "categories", "displaces"),
+    "contribution": ("jobs", "sales", "wage", "workers_live", "public"),
+}
+# A year's pay below this was surely meant per hour, or in thousands.
+LEAST_WAGE = 1000
+# Shares that were rounded by hand may miss their total by this much.
+ROUNDING = 0.015
+
+
+def _text(value: Any) -> Any:
+    """A code may have been written as a number, and one name as a list."""
+    value = value[0] if isinstance(value, list | tuple) and len(value) == 1 else value
+    if isinstance(value, list | tuple):
+        raise ValueError("give one name; write a [[project]] for each of several")
+    return str(value).strip() if isinstance(value, str) or type(value) is int else value
+
+
+def _fraction(value: Any) -> Any:
+    percent = re.fullmatch(r"\s*(\d+\.?\d*)\s*%\s*", value) if isinstance(value, str) else None
+    return float(percent[1]) / 100 if percent else value
+
+
+def _parts(value: Any) -> Any:
+    if isinstance(value, str) or type(value) is int:
+        value = {value: 1}
+    return {str(k): _fraction(v) for k, v in value.items()} if isinstance(value, Mapping) else value
+
+
+Text = Annotated[str, BeforeValidator(_text)]
+Share = Annotated[Number, BeforeValidator(_fraction)]
+Parts = Annotated[dict[str, Number], BeforeValidator(_parts), Field(min_length=1)]
+
+
+class Project(Section):
+    """In Python, `from` and `to` are `first` and `last`."""
+
+    name: Text = ""
+    kind: Annotated[Kind, BeforeValidator(word)] = "operations"
+    region: Names
+    industry: Text | None = None
+    first: int | None = Field(None, alias="from")
+    last: int | None = Field(None, alias="to")
+    jobs: Number | ByYear | None = None
+    sales: Number | ByYear | None = None
+    spending: Number | ByYear | None = None
+    wage: Number | ByYear | None = None
+    dollars: Dollars = "nominal"
+    phase_in: Annotated[int, Field(ge=1, le=50)] = 1
+    displaces: Share | None = None
+    workers_live: Parts | None = None
+    categories: Parts | None = None
+    imported: Share | None = None
+    through_dealers: bool | None = None
+    public: bool | None = None
+    induces_investment: bool | None = None
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        for key in sorted({key for keys in TAKEN.values() for key in keys} - set(TAKEN[self.kind])):
+            if getattr(self, key) is not None and not (key == "displaces" and self.displaces == 0):
+                others = " or ".join(f'"{kind}"' for kind, keys in TAKEN.items() if key in keys)
+                raise ValueError(f'kind = "{self.kind}" does not take `{key}`, which is for {others}')
+        if self.first is not None and self.last is not None and self.last < self.first:
+            raise ValueError(f"`to` ({self.last}) is before `from` ({self.first})")
+        if self.industry is None and self.kind in ("operations", "contribution"):
+            raise ValueError("give its `industry`; `tiebout industries WORD` finds one")
+        if self.industry is not None and self.categories is not None:
+            raise ValueError("give either `industry` or `categories`")
+        self._check_sizes()
+        self._check_shares()
+        try:
+            kinds.check(self.kind, self.industry, self.categories, bool(self.public), bool(self.sizes))
+        except TieboutError as error:
+            raise ValueError(str(error)) from None
+        return self
+
+    def _check_sizes(self) -> None:
+        if not self.sizes and self.kind != "contribution":
+            raise ValueError(
+                "give `jobs`, `sales` or both" if self.kind == "operations" else "give `spending`"
+            )
+        if not self.sizes and (self.wage is not None or self.phase_in > 1):
+            raise ValueError("the contribution of a whole industry takes no `wage` or `phase_in`")
+        values = [value for size in self.sizes.values() for value in _values(size)]
+        if self.kind == "contribution" and min(values, default=0) < 0:
+            raise ValueError("a contribution is of what is there, so its size cannot be negative")
+        if len(self.sizes) > 1 and min(values) < 0 < max(values):
+            raise ValueError("`jobs` and `sales` must have one sign: both are negative for a closing")
+        if self.phase_in > 1 and any(isinstance(size, dict) for size in self.sizes.values()):
+            raise ValueError("give either `phase_in` or a table by year")
+        if self.wage is not None and (least := min(_values(self.wage))) < LEAST_WAGE:
+            raise ValueError(f"wage = {least:g} is too low: it is dollars a year per job, even for a closing")
+
+    def _check_shares(self) -> None:
+        for key in ("displaces", "imported"):
+            if not 0 <= (share := getattr(self, key) or 0) <= 1:
+                raise ValueError(f"{key} = {share:g} is not a share between 0 and 1")
+        if self.workers_live is not None:
+            _check_parts("workers_live", self.workers_live, (1, 100))
+        if self.categories is not None and self.spending is not None:
+            _check_parts("categories", self.categories, (1, 100, *_values(self.spending)))
+        elif self.categories is not None:
+            total = sum(self.categories.values())
+            if min(self.categories.values()) < 0 < max(self.categories.values()):
+                raise ValueError("`categories` must have one sign; write a [[project]] for each")
+            if not total or isclose(total, 1, rel_tol=ROUNDING):
+                raise ValueError("give `spending`, or give `categories` in dollars")
+
+    @property
+    def sizes(self) -> dict[str, float | dict[int, float]]:
+        """Those of jobs, sales and spending that are stated."""
+        if self.spending is None and self.categories is not None:
+            return {"spending": sum(self.categories.values())}
+        return {key: getattr(self, key) for key in SIZES if getattr(self, key) is not None}
+
+
+def named(projects: tuple[Project, ...]) -> tuple[Project, ...]:
+    """The projects, each with a name of its own. One that has none is named for its kind."""
+    found: dict[str, Project] = {}
+    for number, project in enumerate(projects, 1):
+        alike = sum(not other.name and other.kind == project.kind for other in projects)
+        name = project.name or project.kind.capitalize() + f" {number}" * (alike > 1)
+        if name.casefold() in found:
+            raise ValueError(f"two projects are named {name!r}")
+        if name.startswith("(") or name.endswith("(displaced)"):
+            raise ValueError(f"the name {name!r} is like those that forecast.breakdown keeps for itself")
+        found[name.casefold()] = project.model_copy(update={"name": name})
+    return tuple(found.values())
+
+
+def _values(size: float | dict[int, float]) -> list[float]:
+    return list(size.values()) if isinstance(size, dict) else [size]
+
+
+def _check_parts(key: str, parts: Mapping[str, float], totals: tuple[float, ...]) -> None:
+    total = sum(parts.values())
+    if min(parts.values()) < 0 < max(parts.values()):
+        raise ValueError(f"`{key}` has a negative share")
+    if not total or not any(isclose(total, wanted, rel_tol=ROUNDING) for wanted in totals):
+        raise ValueError(f"the shares of `{key}` add to {total:g}, not to 1")

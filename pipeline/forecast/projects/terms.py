@@ -1,0 +1,149 @@
+"""A project as written, matched to an area's regions, the nation's industries and the forecast's years."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tiebout.model.arrays import Floats, Ints, shares
+from tiebout.model.economy.inputs import Parameters
+from tiebout.model.national.path import NationalPath
+from tiebout.model.projects.activity import Use
+from tiebout.pipeline.engine.errors import TieboutError
+from tiebout.pipeline.forecast.projects import kinds
+from tiebout.pipeline.forecast.projects.outlets import Outlet, Outlets
+from tiebout.pipeline.forecast.projects.specification import Project
+from tiebout.pipeline.forecast.scenarios.cells import Cells
+from tiebout.pipeline.forecast.scenarios.sections import by_year
+from tiebout.pipeline.reference.classifications.industries import GOVERNMENT
+from tiebout.pipeline.reference.detail.search import Match
+
+PATTERN = "visitor_share_"
+CAPITAL = ("construction", "equipment")
+
+
+@dataclass(frozen=True)
+class Terms:
+    project: Project
+    match: Match
+    outlets: list[Outlet]
+    categories: Mapping[str, float]  # of visitors' spending
+    places: list[Ints]  # the regions of each name, which gets the whole amount
+    stated: dict[int, dict[str, float]]  # by year: jobs, sales, spending and wage, in the year's dollars
+    homes: Floats | None
+    invests: bool = True
+
+    @property
+    def regions(self) -> set[int]:
+        return {int(at) for place in self.places for at in place}
+
+    @property
+    def public(self) -> bool:
+        if self.project.kind in CAPITAL:
+            return self._only(kinds.HIGHWAYS) if self.project.public is None else self.project.public
+        return self.project.kind != "visitors" and set(self.match.industries) <= set(GOVERNMENT)
+
+    @property
+    def closes(self) -> bool:
+        return any(size < 0 for sizes in self.stated.values() for size in sizes.values())
+
+    @property
+    def housing(self) -> bool:
+        return self._only(*kinds.HOUSING)
+
+    @property
+    def use(self) -> Use:
+        if self.public:
+            return "government_spending"
+        return "investment" if self.project.kind in CAPITAL else "exports"
+
+    def _only(self, *codes: str) -> bool:
+        return bool(self.match.detailed) and all(each.code in codes for each in self.match.detailed)
+
+
+def project_terms(
+    project: Project, cells: Cells, outlets: Outlets, parameters: Parameters, through: int, jobs: Floats
+) -> Terms:
+    """`jobs` are each region's in the vintage year."""
+    places = [np.array(cells.regions_named(name)) for name in project.region]
+    if sum(map(len, places)) > len(set(np.concatenate(places))):
+        raise TieboutError(f"the regions {', '.join(project.region)} overlap, so it would count twice")
+    categories: Mapping[str, float] = {}
+    if project.kind == "visitors":
+        pattern = {
+            name.removeprefix(PATTERN): v for name, v in parameters.items() if name.startswith(PATTERN)
+        }
+        categories = project.categories or ({project.industry: 1.0} if project.industry else pattern)
+        parts = outlets.visitors(categories)
+        if not parts:
+            raise TieboutError(f"the parameters {PATTERN}* are all zero")
+        match = (
+            kinds.visitors_match(project.industry) if project.industry else Match("visitors' spending", ())
+        )
+    else:
+        match = kinds.project_match(project.kind, project.industry, bool(project.public), bool(project.sizes))
+        parts = (
+            outlets.equipment(match, project.imported, project.through_dealers is not False)
+            if project.kind == "equipment"
+            else outlets.producers(match)
+        )
+    stated = _stated(project, outlets.nation, through)
+    return Terms(project, match, parts, categories, places, stated, _homes(project, cells, jobs))
+
+
+def with_investment(terms: Terms, everything: list[Terms]) -> Terms:
+    """An employer calls for no capital if the scenario builds or equips it, or if it is there already."""
+    project = terms.project
+    if project.kind != "operations":
+        return replace(terms, invests=project.kind != "contribution")
+    if project.induces_investment is not None:
+        return replace(terms, invests=project.induces_investment)
+    return replace(terms, invests=terms.closes or not own_capital(terms, everything))
+
+
+def own_capital(terms: Terms, everything: list[Terms]) -> list[Terms]:
+    """The building and equipment that the scenario states in an employer's region."""
+    return [
+        other
+        for other in everything
+        if other.project.kind in CAPITAL
+        and other.regions & terms.regions
+        and not other.housing
+        and (terms.public or not other.public)
+    ]
+
+
+def _stated(project: Project, nation: NationalPath, through: int) -> dict[int, dict[str, float]]:
+    vintage, first, last = int(nation.years[0]), project.first, project.last
+    # A table of sizes sets the years of the others too.
+    if tables := [size for size in project.sizes.values() if isinstance(size, dict)]:
+        years = [list(by_year(table, first, last, vintage, through)) for table in tables]
+        if years[0] != years[-1]:
+            raise TieboutError("its tables of `jobs` and `sales` must have the same years")
+    else:
+        years = [list(by_year(1.0, first, last, vintage, through))]
+    given = project.sizes | ({} if project.wage is None else {"wage": project.wage})
+    stated: dict[int, dict[str, float]] = {year: {} for year in years[0]}
+    for key, size in given.items():
+        values = (
+            by_year(size, first, last or max(stated), vintage, through) if isinstance(size, dict) else None
+        )
+        for year, sizes in stated.items():
+            if values is not None and year not in values:
+                raise TieboutError(f"its table of `{key}` has no figure for {year}")
+            value = size if not isinstance(size, dict) else (values or {})[year]
+            if key != "wage":
+                value *= min((year - min(stated) + 1) / project.phase_in, 1)
+            real = project.dollars == "real" and key != "jobs"
+            sizes[key] = value * (float(nation.consumer_price[year - vintage]) if real else 1)
+    return stated
+
+
+def _homes(project: Project, cells: Cells, jobs: Floats) -> Floats | None:
+    if project.workers_live is None:
+        return None
+    homes = np.zeros(len(jobs))
+    for name, share in project.workers_live.items():
+        at = cells.regions_named(name)
+        homes[at] += share * shares(jobs[at])
+    return shares(homes)
