@@ -1,0 +1,139 @@
+"""From published figures and the user's controls to the course of an area's baseline."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from tiebout.model.arrays import Floats, ratio, sum_by
+from tiebout.model.trends import known as known_years
+from tiebout.model.trends.persistence import VARIABLES
+from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.partition import STATES
+from tiebout.pipeline.engine.products import Table
+from tiebout.pipeline.engine.schemas import empty
+from tiebout.pipeline.forecast.anchors import stored, tables
+from tiebout.pipeline.forecast.anchors.control import area_figures
+from tiebout.pipeline.forecast.calibration.regions import Regions
+from tiebout.pipeline.forecast.tables import AREA_MEMBER
+from tiebout.pipeline.forecast.trends.fitting import Places, change_rows, expected_shares, trend_course
+from tiebout.pipeline.forecast.trends.tables import COUNTY_TREND, STATE_TREND
+from tiebout.pipeline.history.cubes import keyed_frame, to_array
+from tiebout.pipeline.history.places.tables import PLACE
+from tiebout.pipeline.history.population.tables import COUNTY_COMPONENTS, STATE_COMPONENTS
+from tiebout.pipeline.history.tables import COUNTY_REGION, STATE_REGION
+from tiebout.pipeline.reference.geography.crosswalk import is_state
+from tiebout.pipeline.reference.geography.names import PlaceNames
+
+STATE_INPUTS = (
+    AREA_MEMBER,
+    PLACE,
+    STATE_REGION,
+    STATE_COMPONENTS,
+    STATE_TREND,
+    tables.STATE_KNOWN,
+    tables.STATE_COURSE,
+)
+COUNTY_INPUTS = (COUNTY_REGION, COUNTY_COMPONENTS, COUNTY_TREND, tables.COUNTY_KNOWN, tables.COUNTY_COURSE)
+RATE = "unemployment_rate"
+
+
+def last_known(known: pl.DataFrame, name: str, vintage: int) -> int:
+    """How many years after the vintage a measure's last figure is."""
+    return int(max(known.drop_nulls(name)["year"], default=vintage)) - vintage
+
+
+def course_rows(
+    places: Places, history: pl.DataFrame, known: pl.DataFrame, trend: pl.DataFrame, years: int
+) -> pl.DataFrame:
+    """Changes in share through `years` known years, and the trends launched again from the last of them."""
+    if not years:
+        return trend
+
+    def cube(rows: pl.DataFrame, span: range) -> Floats:
+        return np.stack([to_array(rows, v, {"year": span, "fips": places.fips}) for v in VARIABLES], axis=1)
+
+    vintage, panel, nation = places.years[-1], places.panel, places.national_jobs
+    start, published = (
+        cube(history, range(vintage, vintage + 1))[0],
+        cube(known, range(vintage, vintage + years + 1)),
+    )
+    expected = cube(trend, range(vintage + 1, max(trend["year"]) + 1))
+    change = known_years.known_changes(published[1:], start, expected, panel)
+    longer = known_years.extended(panel, change, published[0], start, nation[years] / nation[0])
+    later, _ = replace(places, panel=longer, national_jobs=nation[years:]).expected()
+    return change_rows(places, np.concatenate([change, change[-1] + later]))
+
+
+def area_anchors(context: Context) -> tuple[tables.Anchors, pl.DataFrame]:
+    """The artifact, and the rows of forecast.anchor."""
+    vintage, regions = context.vintage, Regions(context.read(AREA_MEMBER))
+    history = _both(context, STATE_REGION, COUNTY_REGION).filter(year=vintage).collect()
+    known = _both(context, tables.STATE_KNOWN, tables.COUNTY_KNOWN).filter(pl.col("year") > vintage).collect()
+    changes = _both(context, tables.STATE_COURSE, tables.COUNTY_COURSE)
+    if not stored.uses_known_years(context.home, vintage):
+        context.note("Figures published after the vintage are left out; --known-years brings them back.")
+        known, changes = known.clear(), _both(context, STATE_TREND, COUNTY_TREND)
+    last = {name: last_known(known.filter(is_state()), name, vintage) for name in (*VARIABLES, RATE)}
+    if spans := [f"{name.replace('_', ' ')} to {vintage + years}" for name, years in last.items() if years]:
+        context.note(f"The baseline passes through published {', '.join(spans)}.")
+    counts = [last[name] for name in VARIABLES]
+    labor = _both(context, STATE_COMPONENTS, COUNTY_COMPONENTS).filter(year=vintage).collect()
+    unemployment = _unemployment(regions, labor, known, range(vintage + 1, vintage + last[RATE] + 1))
+    rows = _published_rows(regions, known, unemployment, vintage)
+    figures, control = [], stored.load_control(context.home, vintage)
+    if control:
+        figures, own = area_figures(context, control, regions, PlaceNames(context.read(PLACE)))
+        context.note(
+            f"The baseline is held to {len(own):,} figures of {control['file']}; --control none drops them."
+        )
+        rows = pl.concat([rows, own.with_columns(basis=pl.lit(tables.CONTROL))], how="diagonal_relaxed")
+    anchors = tables.Anchors(
+        expected_shares(regions, history, changes.collect()),
+        replace(trend_course(regions, history), firm=np.arange(max(counts))[:, None] < counts),
+        counts,
+        unemployment,
+        figures,
+        control["file"] if control else "",
+    )
+    return anchors, rows.unique(["region", "year", "variable"], keep="last")
+
+
+def _both(context: Context, states: Table, counties: Table) -> pl.LazyFrame:
+    return pl.concat(map(context.scan, [states] if context.partition.area == STATES else [states, counties]))
+
+
+def _unemployment(regions: Regions, labor: pl.DataFrame, known: pl.DataFrame, years: range) -> Floats:
+    """(years, R). Counties are scaled to their state, from their last figures if they have none so late."""
+    weights, rate = np.maximum(regions.by_member(labor, "labor_force"), 1.0), regions.by_member(labor, RATE)
+    own, states = (
+        to_array(known, RATE, {"year": years, "fips": fips}) for fips in (regions.fips, regions.states)
+    )
+    rates = np.full((len(years), len(regions.codes)), np.nan)
+    for at in np.flatnonzero(np.isfinite(states).all(axis=1)):
+        rate = np.where(np.isfinite(own[at]), own[at], rate)
+        mean = sum_by(regions.state_of, rate * weights) / sum_by(regions.state_of, weights)
+        rates[at] = regions.mean(rate * ratio(states[at], mean, 1.0)[regions.state_of], weights)
+    return rates
+
+
+def _published_rows(
+    regions: Regions, known: pl.DataFrame, unemployment: Floats, vintage: int
+) -> pl.DataFrame:
+    """For each region whose members all have a figure, and each state that is divided."""
+    years = sorted(set(known["year"]))
+    divided = [state for state in regions.states if state not in regions.fips]
+    parts = [empty(tables.ANCHOR)]
+    for name in (*VARIABLES, RATE) if years else ():
+        own = regions.total(to_array(known, name, {"fips": regions.fips, "year": years}))
+        if name == RATE:
+            for at, year in enumerate(years):
+                own[:, at] = (
+                    np.where(np.isfinite(own[:, at]), unemployment[year - vintage - 1], np.nan)
+                    if year - vintage <= len(unemployment)
+                    else np.nan
+                )
+        values = np.vstack([own, to_array(known, name, {"fips": divided, "year": years})])
+        rows = keyed_frame({"region": [*regions.codes, *divided], "year": years}, {"value": values})
+        parts.append(rows.drop_nulls().with_columns(variable=pl.lit(name), basis=pl.lit(tables.PUBLISHED)))
+    return pl.concat(parts, how="diagonal_relaxed")
