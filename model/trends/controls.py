@@ -84,7 +84,7 @@ def held_paths(
 
 
 def _fitted(own: Floats, seed: Floats | float, wanted: Sequence[tuple[Figures, Floats]]) -> Floats:
-    """Single regions first, then their states, then the nation. Those not yet held take up each difference."""
+    """Single regions first, then their states, then the nation. Those still free take up each gap."""
     paths, free = own * seed, np.ones(own.shape[1], bool)
 
     def meet(regions: Ints, total: Floats, name: str) -> None:

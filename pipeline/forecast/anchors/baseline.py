@@ -85,6 +85,7 @@ def _check_controls(context: Context, anchors: Anchors, reached: Floats) -> None
     if misses:
         gap, name, variable, year = max(misses, key=lambda miss: abs(miss[0]))
         met = abs(gap) <= CONTROL_TOLERANCE
-        detail = f"The baseline is furthest from {anchors.file} in the {variable} of {name} in {context.vintage + year}, by {gap:+.2%}."
+        where = f"the {variable} of {name} in {context.vintage + year}"
+        detail = f"The baseline is furthest from {anchors.file} in {where}, by {gap:+.2%}."
         why = " Places are scaled to their state and to the national forecast, and can change only so fast."
         context.check("control_met", context.partition.area, met, detail + ("" if met else why))
