@@ -26,6 +26,8 @@ class DownloadSettings(Section):
     backoff_seconds: float = Field(default=2, ge=0)
     longest_wait_seconds: float = Field(default=300, ge=0)
     pause_seconds: float = Field(default=1, ge=0)
+    # Download beside a mirror, which then holds only the files that were fetched by hand.
+    with_mirror: bool = False
     # The start of an address and what replaces it; a source's name and all of its addresses.
     addresses: dict[str, str] = {}
     sources: dict[str, list[str]] = {}
@@ -57,6 +59,8 @@ class RefreshSettings(Section):
     stale_after_days: int = Field(default=450, ge=1)
     oldest_edition_years: int = Field(default=10, ge=0)
     revision_percent: float = Field(default=5, gt=0)
+    lost_rows_percent: float = Field(default=1, ge=0, le=100)
+    strict: bool = False
 
 
 class Configuration(Section):

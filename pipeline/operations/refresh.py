@@ -1,9 +1,9 @@
 """A vintage's refresh: get its files, build history and the baseline, renew what rests on them, publish."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from contextlib import suppress
-from datetime import date
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, suppress
+from functools import partial
 from pathlib import Path
 
 from tiebout.pipeline.engine import catalog, runner
@@ -12,28 +12,29 @@ from tiebout.pipeline.engine.partition import STATES, Partition, Scope
 from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.history.supported_years import require_years
 from tiebout.pipeline.operations import launch
+from tiebout.pipeline.operations.bad_files import build_around_bad_files, closing_warning, require_no_problems
 from tiebout.pipeline.operations.definitions import store_definitions
 from tiebout.pipeline.operations.homes import admit, as_home, clear_demo, vintages_locked
 from tiebout.pipeline.operations.launch import Outcome
+from tiebout.pipeline.operations.losses import require_no_loss
 from tiebout.pipeline.operations.targets import run_targets
-from tiebout.pipeline.operations.undo import vintages_undone_unless_published
+from tiebout.pipeline.operations.undo import undone_unless_published, vintages_undone_unless_published
+from tiebout.pipeline.operations.vintages import newest_vintage, require_network, supported_vintage
 from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.acquisition.listing import is_synthetic, is_synthetic_home
 from tiebout.pipeline.sources.acquisition.mirrors import Mirror
-from tiebout.pipeline.sources.acquisition.pins import now
 from tiebout.pipeline.warehouse.ledger import partition_of, read_ledger
 
+__all__ = ["newest_vintage", "refresh"]
 
-def newest_vintage(today: date | None = None) -> int:
-    """BEA's state and input-output tables for a year are out by the end of the next September."""
-    today = today or now().date()
-    return today.year - (1 if today.month >= 10 else 2)
+Groups = dict[tuple[Scope, Partition], list[Task]]
 
 
 def refresh(
     home: Home | Path,
-    vintage: int | Sequence[int],
+    vintage: int | Sequence[int] | None = None,
     area: str = STATES,
     *,
     mirror: Mirror | None = None,
@@ -44,16 +45,37 @@ def refresh(
     parameters: str | Path | None = None,
     county_history: bool = False,
     progress: Progress | None = None,
+    download: bool | None = None,
+    strict: bool | None = None,
+    allow_loss: bool = False,
 ) -> Outcome:
-    """Build and publish one vintage or several, from a mirror, the agencies, or (`offline`) the archive."""
+    """Build and publish one vintage or several, from a mirror, the agencies, or (`offline`) the archive.
+
+    With no vintage it is the newest that the files support. `download` adds the agencies' files to a
+    mirror's, and `strict` makes an error of any file that cannot be had or read; both default to the
+    settings. `allow_loss` lets a vintage lose the files, years, places and rows that it is not offered again.
+    """
     home, progress = as_home(home), progress or Progress()
-    vintages = [vintage] if isinstance(vintage, int) else list(vintage)
-    supplier = Supplier(home, None if offline else mirror, download=not offline, say=progress.say)
+    supplier = Supplier(
+        home, None if offline else mirror, download=not offline, say=progress.say, with_mirror=download
+    )
+    strict = supplier.configuration.refresh.strict if strict is None else strict
+    counties = area != STATES or county_history
+    vintages = [vintage] if isinstance(vintage, int) else list(vintage or ())
+    require_network(supplier, list(catalog.sources().values()), max(vintages, default=None))
+    vintages = vintages or [supported_vintage(supplier, counties=counties)]
+
+    def build(tasks: list[Task]) -> list[Task]:
+        if strict:
+            return launch.build(home, tasks, progress)
+        return build_around_bad_files(supplier, tasks, progress)
+
     with vintages_locked(home, vintages, alone=True, say=progress.say):
         if supplier.renews:
             supplier.blobs.drop_abandoned()
             _replace_demo_if_real(supplier, vintages[0], progress)
             admit(home, mirror)
+        supplier.keep = [] if allow_loss else read_ledger(home).vintages()
         with vintages_undone_unless_published(home, vintages):
             names = [
                 store_definitions(home, y, area, through, national, concordances, parameters)
@@ -65,11 +87,18 @@ def refresh(
                 for t in run_targets(home, y, name, county_history)
             ]
             tasks = runner.in_order(home, targets)
-            launch.acquire(supplier, tasks, progress)
-            launch.acquire_for_later_commands(supplier, tasks)
-            built = launch.build(home, tasks, progress)
-            renewed, failures = _renew_published(supplier, vintages, tasks, built, progress)
-            outcome = launch.publish_run(home, tasks + renewed, built, progress)
+            others = _other_published(home, vintages, tasks)
+            _acquire(supplier, vintages, tasks, others, progress, counties=counties)
+            if strict:
+                require_no_problems(supplier)
+            with _store_undone_with_the_pins(supplier, vintages):
+                built = build(tasks)
+                renewed, failures = _renew_published(supplier, vintages, others, build, built, progress)
+                if not allow_loss:
+                    require_no_loss(home, dict.fromkeys(tasks + renewed))
+                outcome = launch.publish_run(home, tasks + renewed, built, progress)
+    if warning := closing_warning(supplier):
+        progress.say(warning)
     if failures:
         raise TieboutError(
             "\n".join(["The run is published, but these keep their earlier results:", *failures])
@@ -90,22 +119,67 @@ def _replace_demo_if_real(supplier: Supplier, vintage: int, progress: Progress) 
     clear_demo(home)
 
 
+def _other_published(home: Home, vintages: list[int], tasks: list[Task]) -> Groups:
+    """The vintages' published results that are not among the run's own tasks."""
+    own = {runner.folder_of(home, task) for task in tasks}
+    groups: Groups = defaultdict(list)
+    for folder, manifest in read_ledger(home).manifests.items():
+        step, partition = catalog.steps()[manifest.step], partition_of(manifest)
+        if partition.vintage in vintages and home.partitions / folder not in own:
+            groups[step.scope, partition].append((step, partition))
+    return groups
+
+
+def _acquire(
+    supplier: Supplier,
+    vintages: list[int],
+    tasks: list[Task],
+    others: Groups,
+    progress: Progress,
+    *,
+    counties: bool,
+) -> None:
+    """Settle every file before any step runs. The years are checked before the large optional files come."""
+    wanted = [(source, partition.vintage) for step, partition in tasks for source in step.sources]
+    with progress.working("Downloading" if supplier.download else "Finding agency files"):
+        supplier.require((source, vintage) for source, vintage in wanted if source.default is None)
+        for vintage in vintages:
+            require_years(partial(supplier.files, vintage=vintage), vintage, counties=counties)
+    launch.acquire(supplier, tasks, progress)
+    if not supplier.download or counties:
+        launch.acquire_for_later_commands(supplier, tasks)
+    # What another result lacks is reported when its turn comes, and holds back nothing else.
+    with suppress(TieboutError):
+        launch.acquire(supplier, [task for group in others.values() for task in group], progress)
+
+
+def _store_undone_with_the_pins(supplier: Supplier, vintages: list[int]) -> AbstractContextManager[None]:
+    """What was built from new files goes when they do. With the same files, finished steps are kept."""
+    home, pins = supplier.home, supplier.pins
+    changed = any(
+        old and (new := pins.get(key)) and old.identity != new.identity
+        for key, old in supplier.earlier.items()
+    )
+    published = read_ledger(home).manifests.items() if changed else ()
+    folders = [home.partitions / name for name, old in published if old.partition["vintage"] in vintages]
+    return undone_unless_published(home, folders, vintages=vintages)
+
+
 def _renew_published(
-    supplier: Supplier, vintages: list[int], done: list[Task], built: list[Task], progress: Progress
+    supplier: Supplier,
+    vintages: list[int],
+    groups: Groups,
+    build: Callable[[list[Task]], list[Task]],
+    built: list[Task],
+    progress: Progress,
 ) -> tuple[list[Task], list[str]]:
     """Rebuild the vintages' other published results, adding to `built`. A failure holds back no other."""
     home = supplier.home
-    finished = {runner.folder_of(home, task) for task in done}
-    groups: dict[tuple[Scope, Partition], list[Task]] = defaultdict(list)
-    for folder, manifest in read_ledger(home).manifests.items():
-        step, partition = catalog.steps()[manifest.step], partition_of(manifest)
-        if partition.vintage in vintages and home.partitions / folder not in finished:
-            groups[step.scope, partition].append((step, partition))
 
     def renew(targets: list[Task]) -> list[Task]:
         tasks = runner.in_order(home, targets)
         launch.acquire(supplier, [task for task in tasks if task[1].vintage in vintages], progress)
-        built.extend(launch.build(home, tasks, progress))
+        built.extend(build(tasks))
         return tasks
 
     # All at once lets a cluster share them out. Only after a failure is each tried alone.

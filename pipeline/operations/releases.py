@@ -1,17 +1,18 @@
 """What a vintage needs, what it has, and whether its mirror now holds something else."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from tiebout.pipeline.engine import catalog, runner
-from tiebout.pipeline.engine.source import Source
+from tiebout.pipeline.engine.source import RawFile, Source
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.operations.targets import run_targets
+from tiebout.pipeline.sources.acquisition.addresses import downloads_of
 from tiebout.pipeline.sources.acquisition.archive import Supplier
-from tiebout.pipeline.sources.acquisition.downloads import downloads_of
 from tiebout.pipeline.sources.acquisition.mirrors import Mirror
 from tiebout.pipeline.sources.acquisition.pins import Pin, read_pin
 from tiebout.pipeline.sources.acquisition.transfer import redact
@@ -24,7 +25,7 @@ Status = Literal["present", "missing", "stale"]
 
 @dataclass(frozen=True)
 class SourceStatus:
-    """`needed_by` is `states` if every run reads the source, and else `counties`."""
+    """`needed_by` is `states` if every run reads the source, and else `counties`. `size` is in bytes."""
 
     source: Source
     needed_by: str
@@ -32,6 +33,7 @@ class SourceStatus:
     detail: str
     files: list[str]
     addresses: list[str]
+    size: int = 0
 
 
 def source_status(home: Home | Path, vintage: int, mirror: Mirror | None = None) -> list[SourceStatus]:
@@ -39,26 +41,37 @@ def source_status(home: Home | Path, vintage: int, mirror: Mirror | None = None)
     home = as_home(home)
     supplier = Supplier(home, mirror)
     years = years_used(input_rows(read_ledger(home)))
-    for_states = {
-        s.name for step, _ in runner.in_order(home, run_targets(home, vintage)) for s in step.sources
-    }
+    for_states = sources_for_states(home, vintage)
     found = []
     for name, source in sorted(catalog.sources().items()):
         pin = read_pin(home, vintage, name)
         offer = supplier.offer(source, vintage, archive=False) if mirror else None
         doubts = staleness(pin, vintage, years[vintage, name], supplier.configuration.refresh) if pin else []
+        doubts += [reason for each in (pin, offer) if each for reason in each.refused.values()]
         status, detail = _standing(source, pin, offer, doubts)
+        if status == "missing" and source.stand_in:
+            continue
         files = (offer.files if offer else []) or (pin.files if pin else [])
         downloads = downloads_of(source, vintage, supplier.configuration)
         addresses = [redact(download.urls[0]) for download in downloads if download.urls]
         needed_by = "states" if name in for_states else "counties"
-        found.append(SourceStatus(source, needed_by, status, detail, [str(f) for f in files], addresses))
+        names = [str(file) for file in files]
+        found.append(SourceStatus(source, needed_by, status, detail, names, addresses, stored_bytes(files)))
     return found
+
+
+def sources_for_states(home: Home, vintage: int) -> set[str]:
+    return {s.name for step, _ in runner.in_order(home, run_targets(home, vintage)) for s in step.sources}
+
+
+def stored_bytes(files: Iterable[RawFile]) -> int:
+    """The size of the files, or of the whole zips that hold them, as they were downloaded."""
+    return sum(path.stat().st_size for path in {file.stored for file in files} if path.exists())
 
 
 def _standing(source: Source, pin: Pin | None, offer: Pin | None, doubts: list[str]) -> tuple[Status, str]:
     if pin and pin.files:
-        if offer and offer.identity != pin.identity:
+        if offer and set(offer.identity) != set(pin.identity):
             doubts = [f"the mirror {'has other files' if offer.files else 'lacks it'}", *doubts]
         return (
             ("stale", "; ".join(doubts))
@@ -74,11 +87,12 @@ def _standing(source: Source, pin: Pin | None, offer: Pin | None, doubts: list[s
 
 
 def new_releases(home: Home, vintage: int, mirror: Mirror) -> tuple[list[str], str]:
-    """The sources for which the mirror has other files than the vintage, and a hash of that difference."""
+    """The sources for which the mirror has files that the vintage lacks, and a hash of that difference."""
     supplier = Supplier(home, mirror)
     changed = {}
     for name, source in sorted(catalog.sources().items()):
         pin, offer = read_pin(home, vintage, name), supplier.offer(source, vintage, archive=False)
-        if offer.files and offer.identity != (pin.identity if pin else []):
+        # A file that the vintage keeps and the mirror lacks is no release.
+        if not set(offer.identity) <= set(pin.identity if pin else []):
             changed[name] = (offer.identity, pin and pin.identity)
     return list(changed), hashlib.sha256(repr(changed).encode()).hexdigest()[:16]

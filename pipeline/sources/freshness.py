@@ -6,7 +6,7 @@ from typing import Any
 
 from tiebout.pipeline.engine.configuration import RefreshSettings
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.sources.acquisition.pins import Pin, now, read_pin
+from tiebout.pipeline.sources.acquisition.pins import Pin, now, read_pins
 
 
 def staleness(pin: Pin, vintage: int, years_used: Iterable[int], settings: RefreshSettings) -> list[str]:
@@ -31,13 +31,15 @@ def years_used(inputs: Iterable[dict[str, Any]]) -> dict[tuple[int, str], list[i
 def freshness_check_rows(
     home: Home, inputs: Iterable[dict[str, Any]], settings: RefreshSettings
 ) -> Iterator[dict[str, Any]]:
-    for (vintage, source), years in years_used(inputs).items():
-        if pin := read_pin(home, vintage, source):
-            reasons = staleness(pin, vintage, years, settings)
-            yield {
-                "vintage": vintage,
-                "subject": source,
-                "check_name": "freshness",
-                "passed": not reasons,
-                "detail": "; ".join(reasons) or "current when last compared with its origin",
-            }
+    """`freshness` for every source that was read or gave trouble, and `readable` for every file set aside."""
+    used = years_used(inputs)
+    for vintage in sorted({vintage for vintage, _ in used}):
+        for source, pin in read_pins(home, vintage).items():
+            where = {"vintage": vintage, "subject": source}
+            if (vintage, source) in used or pin.problems:
+                reasons = staleness(pin, vintage, used.get((vintage, source), []), settings)
+                detail = "; ".join(reasons) or "current when last compared with its origin"
+                yield {**where, "check_name": "freshness", "passed": not reasons, "detail": detail}
+            if pin.refused:
+                detail = "; ".join(pin.refused.values())
+                yield {**where, "check_name": "readable", "passed": False, "detail": detail}

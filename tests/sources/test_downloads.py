@@ -1,5 +1,7 @@
+import csv
 import logging
 import random
+import re
 import socket
 
 import pytest
@@ -8,9 +10,12 @@ from toy.pipeline.steps import COUNTY_JOBS, JOBS, RATE
 from toy_world import MEMBER, built, jobs_text, zipped
 
 from tiebout.pipeline.engine.errors import TieboutError
+from tiebout.pipeline.engine.source import Source, fixed
 from tiebout.pipeline.sources.acquisition import transfer
 from tiebout.pipeline.sources.acquisition.archive import Supplier
-from tiebout.pipeline.sources.acquisition.pins import read_pin
+from tiebout.pipeline.sources.acquisition.pins import pinned_vintages, read_pin
+from tiebout.pipeline.sources.cbo.outlook import OUTLOOK
+from tiebout.pipeline.sources.census.group_quarters import GROUP_QUARTERS
 
 OLD_ZIP, ZIP = JOBS.downloads(2018)[0].urls
 [COUNTY] = COUNTY_JOBS.downloads(2018)[0].urls
@@ -165,3 +170,86 @@ def test_the_suite_cannot_reach_an_agency(world, monkeypatch):
     monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: pytest.fail("a name was looked up"))
     with pytest.raises(TieboutError, match="TIEBOUT_LOOPBACK_ONLY"):
         fetch(world, JOBS)
+
+
+EDITIONS = [f"https://www2.census.gov/{year}/people{year}.csv" for year in (2025, 2024)]
+PEOPLE = Source("people", "people", r"people\d{4}\.csv", fixed(*EDITIONS))
+
+
+@pytest.mark.parametrize("status", [403, 503])
+def test_a_refusal_never_selects_an_older_release_in_silence(world, agencies, status):
+    newest, older = EDITIONS
+    agencies.files[older] = b"older"
+    assert fetch(world, PEOPLE) == [b"older"]
+    assert not read_pin(world.home, 2018, "people").problems  # the newest is not published yet
+    agencies.files[newest] = b"newest"
+    agencies.faults[newest] += [(status, {}, b"")] * (1 if status == 403 else 3)
+    assert fetch(world, PEOPLE) == [b"older"]
+    assert re.search(rf"people2025.*{status}.*people2024.*older release", world.said[-1])
+    assert fetch(world, PEOPLE) == [b"newest"]
+    agencies.faults[newest] += [(status, {}, b"")] * 3
+    assert fetch(world, PEOPLE, 2019) == [b"newest"]
+    assert "kept the earlier copy" in world.said[-1]
+
+
+def test_cbo_s_other_address_stands_in_without_a_warning(world, agencies):
+    site, repository = OUTLOOK.downloads(2018)[0].urls
+    agencies.faults[site].append((403, {}, b""))
+    agencies.files[repository] = b"date,variable,value\n"
+    assert fetch(world, OUTLOOK) == [agencies.files[repository]]
+    assert not read_pin(world.home, 2018, OUTLOOK.name).problems
+
+
+def test_the_census_key_is_asked_for_and_then_sent_to_that_api_alone(world, agencies, monkeypatch):
+    [address] = GROUP_QUARTERS.downloads(2018)[0].urls
+    monkeypatch.delenv("CENSUS_API_KEY", raising=False)
+    agencies.faults[address].append((200, {"X-DataWebAPI-KeyError": 1}, b"<html>"))
+    assert fetch(world, GROUP_QUARTERS) == []
+    assert "set CENSUS_API_KEY" in world.said[-1]
+    monkeypatch.setenv("CENSUS_API_KEY", "s3cr3t")
+    agencies.files[f"{address}&key=s3cr3t"] = b"[]"
+    assert fetch(world, GROUP_QUARTERS) == [b"[]"]
+    assert fetch(world, COUNTY_JOBS) == [LARGE]
+    assert "s3cr3t" not in f"{world.said} {read_pin(world.home, 2018, GROUP_QUARTERS.name)}"
+
+
+@pytest.mark.parametrize(
+    ("source", "address", "name"),
+    [
+        (GROUP_QUARTERS, "https://example.invalid/pl?get=P5", "pl2020_P5_county.json"),
+        (RATE, "https://example.invalid/export?id=7", "rate.csv"),
+        (PEOPLE, "https://example.invalid/people2019.csv", "people2019.csv"),
+        (PEOPLE, "https://example.invalid/export#people2021.csv", "people2021.csv"),
+    ],
+)
+def test_an_address_in_the_settings_keeps_the_files_name(world, agencies, source, address, name):
+    world.configure(agencies.settings() + f'[download.sources]\n{source.name} = ["{address}"]\n')
+    agencies.files[address.partition("#")[0]] = b"content"
+    assert [file.name for file in Supplier(world.home, download=True).files(source, 2018)] == [name]
+
+
+def test_files_fetched_by_hand_join_a_download_only_when_that_is_asked(world, agencies, command):
+    (world.mirror / "bea/JOBS.zip").unlink()
+    world.rate(0.05)
+    assert "No file for state jobs" in command("run", "--vintage", 2018, "--mirror", world.mirror)[0]
+    assert agencies.log == []
+    assert command("run", "--vintage", 2018, "--mirror", world.mirror, "--download")[0] == 0
+    assert world.rows("SELECT file FROM meta.inputs") == [(f"{ZIP}/{MEMBER}",), ("rate.csv",)]
+    assert world.rows("SELECT rate FROM national.growth") == [(0.05,)]
+    assert agencies.statuses(BLS) == agencies.statuses(COUNTY) == []
+    world.configure(agencies.settings().replace("attempts", "with_mirror = true\nattempts"))
+    assert not world.run().built
+    assert agencies.statuses(ZIP) == [200, 304]
+
+
+def test_fetching_lists_every_problem_with_sizes_and_spares_the_run_its_downloads(world, agencies, command):
+    agencies.faults[BLS].append((403, {}, b""))
+    agencies.files[ZIP] = GOOD[:-30]
+    status, out, errors = command("sources", "--fetch", "--vintage", 2018)
+    rows = {row["source"]: row for row in csv.DictReader(out.splitlines())}
+    assert (status, rows["county_jobs"]["megabytes"], rows["county_jobs"]["problems"]) == (1, "0.8", "")
+    assert "403" in rows["rate"]["problems"] and "whole zip" in rows["jobs"]["problems"]
+    assert "3 sources, 0.8 MB, 2 problems" in errors
+    assert pinned_vintages(world.home) == []
+    fetch(world, COUNTY_JOBS)
+    assert agencies.statuses(COUNTY) == [200, 304]

@@ -8,7 +8,7 @@ import typer
 
 from tiebout.pipeline.operations.commands._options import DEFAULT_AREA, DEFAULT_HOME, Area, Home, Mirror
 
-VINTAGE_HELP = "Last history year, or a range such as 2015-2018. Without a mirror, the newest by default."
+VINTAGE_HELP = "Last history year, or a range such as 2015-2018. Else the newest that the files support."
 
 
 def run(
@@ -36,17 +36,31 @@ def run(
     ] = False,
     mirror: Mirror = None,
     home: Home = DEFAULT_HOME,
+    download: Annotated[
+        bool | None,
+        typer.Option("--download/--no-download", help="With --mirror: download the files that it lacks."),
+    ] = None,
+    strict: Annotated[
+        bool | None,
+        typer.Option("--strict/--no-strict", help="Stop if even an optional file cannot be had or read."),
+    ] = None,
+    allow_loss: Annotated[
+        bool,
+        typer.Option("--allow-loss", help="Let the vintage lose files, years, places or rows that it had."),
+    ] = False,
 ) -> None:
     """Build history, the baseline forecast and the warehouse. Only what is stale is rebuilt."""
-    if vintage is None and (mirror or offline):
-        raise typer.BadParameter("is needed with --mirror or --offline", param_hint="--vintage")
+    if download and offline:
+        raise typer.BadParameter("cannot go with --offline", param_hint="--download")
+    if download is False and not (mirror or offline):
+        raise typer.BadParameter("needs --mirror, or else use --offline", param_hint="--no-download")
     vintages = _years(vintage) if vintage else None
 
-    from tiebout.pipeline.operations.refresh import newest_vintage, refresh
+    from tiebout.pipeline.operations.refresh import refresh
 
     refresh(
         home,
-        vintages or newest_vintage(),
+        vintages,
         area,
         mirror=mirror,
         offline=offline,
@@ -55,6 +69,9 @@ def run(
         concordances=concordance or (),
         parameters=parameters,
         county_history=county_history,
+        download=download,
+        strict=strict,
+        allow_loss=allow_loss,
     )
 
 

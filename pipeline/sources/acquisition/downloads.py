@@ -4,19 +4,22 @@ import hashlib
 import json
 import re
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import asdict, dataclass, field
-from pathlib import Path, PurePosixPath
-from urllib.parse import unquote, urlsplit
+from pathlib import Path
+from urllib.parse import urlsplit
 
 from tiebout.pipeline.engine.configuration import Configuration
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.limits import UNREADABLE, WORKBOOKS, check_limits
 from tiebout.pipeline.engine.source import Download, RawFile, Source
 from tiebout.pipeline.engine.store import Home, scratch_beside, write_whole
+from tiebout.pipeline.sources.acquisition.addresses import downloads_of, file_name
 from tiebout.pipeline.sources.acquisition.blobs import CHUNK_BYTES, Blobs
 from tiebout.pipeline.sources.acquisition.listing import unpack
 from tiebout.pipeline.sources.acquisition.transfer import Client, NotPublishedError, Validators, redact
+
+__all__ = ["Downloader", "Record", "downloads_of", "file_name"]
 
 WEB_PAGE = re.compile(
     rb"(\xef\xbb\xbf)?\s*<(!doctype html|html|head|body|script|!--|\?xml[^>]*>\s*<(!doctype )?html)", re.I
@@ -34,14 +37,6 @@ class Record:
     good: dict[str, str] = field(default_factory=dict)
 
 
-def downloads_of(source: Source, vintage: int, configuration: Configuration) -> Sequence[Download]:
-    """A source's own addresses, or those that the configuration puts in their place."""
-    if source.name in configuration.download.sources:
-        urls = configuration.download.sources[source.name]
-        return [Download((url.replace("{vintage}", str(vintage)),)) for url in urls]
-    return source.downloads(vintage)
-
-
 class Downloader:
     def __init__(
         self, home: Home, blobs: Blobs, configuration: Configuration, say: Callable[[str], None]
@@ -51,47 +46,68 @@ class Downloader:
         # Several sources share one zip, so each address is asked once.
         self._answers: dict[str, str | InputError] = {}
 
-    def files(self, source: Source, vintage: int) -> tuple[list[RawFile], list[str], bool]:
-        """A source's files, the problems met, and whether every file that it needs is there."""
+    def files(
+        self, source: Source, vintage: int, by_hand: Collection[RawFile] = ()
+    ) -> tuple[list[RawFile], list[str], bool]:
+        """A source's files, the problems met, and whether every file that it needs is there.
+
+        A file fetched `by_hand` takes the place of the download, or the zip's member, of its name.
+        """
         files: list[RawFile] = []
         problems: list[str] = []
         whole = True
-        for download in downloads_of(source, vintage, self.configuration):
-            found, faults = self._first_usable(source, download)
-            if not found:
-                found = self._last_good(source, download)
-                absent = all(isinstance(fault, NotPublishedError) for fault in faults)
-                if found or not (download.optional and absent):
-                    problems.append(
-                        "; ".join(map(str, faults)) + ("; kept the earlier copy" if found else "")
-                    )
-                    whole &= bool(found) or download.optional
-            files += found
+        held = {name.lower() for file in by_hand for name in (file.name, Path(file.origin).name)}
+        downloads = downloads_of(source, vintage, self.configuration)
+        for download in downloads:
+            if held & {file_name(url, download).lower() for url in download.urls}:
+                continue
+            found, problem = self._one(source, download)
+            # An only download that fails is what the file was fetched for, whatever it is called.
+            if problem and not (by_hand and len(downloads) == 1):
+                problems.append(problem)
+                whole &= bool(found) or download.optional
+            files += [file for file in found if file.name.lower() not in held]
         return files, problems, whole
 
-    def _first_usable(self, source: Source, download: Download) -> tuple[list[RawFile], list[InputError]]:
+    def _one(self, source: Source, download: Download) -> tuple[list[RawFile], str | None]:
+        """One download's files, and what to tell the user if they may not be the newest release."""
         faults: list[InputError] = []
+        doubts: list[InputError] = []
         for url in download.urls:
             try:
-                digest = self._fetch(url, download)
-                files = self._matching(source, url, download, digest)
-                record = self._record(url)
-                if record.good.get(source.name) != digest:
-                    for file in files:
-                        self._read_through(file)
-                    record.good[source.name] = digest
-                    self._save(url, record)
+                files = self._usable(source, url, download)
             except InputError as fault:
                 faults.append(fault)
+                earlier = self._last_good(source, url, download)
+                is_absent = isinstance(fault, NotPublishedError)
+                if not download.copies and (earlier or not is_absent):
+                    doubts.append(fault)
+                    if earlier and not is_absent:
+                        return earlier, f"{_joined(faults)}; kept the earlier copy"
             else:
-                return files, []
-        return [], faults
-
-    def _last_good(self, source: Source, download: Download) -> list[RawFile]:
+                older = f"{_joined(doubts)}; took {redact(url)}, which may be an older release"
+                return files, older if doubts else None
         for url in download.urls:
-            digest = self._record(url).good.get(source.name)
-            if digest and self.blobs.path(digest).exists():
-                return self._matching(source, url, download, digest)
+            if earlier := self._last_good(source, url, download):
+                return earlier, f"{_joined(faults)}; kept the earlier copy"
+        is_absent = all(isinstance(fault, NotPublishedError) for fault in faults)
+        return [], None if download.optional and is_absent else _joined(faults)
+
+    def _usable(self, source: Source, url: str, download: Download) -> list[RawFile]:
+        digest = self._fetch(url, download)
+        files = self._matching(source, url, download, digest)
+        record = self._record(url)
+        if record.good.get(source.name) != digest:
+            for file in files:
+                self._read_through(file)
+            record.good[source.name] = digest
+            self._save(url, record)
+        return files
+
+    def _last_good(self, source: Source, url: str, download: Download) -> list[RawFile]:
+        digest = self._record(url).good.get(source.name)
+        if digest and self.blobs.path(digest).exists():
+            return self._matching(source, url, download, digest)
         return []
 
     def _fetch(self, url: str, download: Download) -> str:
@@ -161,8 +177,8 @@ class Downloader:
         write_whole(self._record_path(url), json.dumps(asdict(record)).encode())
 
 
-def file_name(url: str, download: Download) -> str:
-    return download.name or PurePosixPath(unquote(urlsplit(url).path)).name
+def _joined(faults: Collection[InputError]) -> str:
+    return "; ".join(map(str, faults))
 
 
 def _refuse_error_body(address: str, name: str, path: Path) -> None:

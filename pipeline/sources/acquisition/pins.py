@@ -4,7 +4,7 @@ import json
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -14,12 +14,16 @@ from tiebout.pipeline.engine.store import Home, write_whole
 
 @dataclass(frozen=True)
 class Pin:
-    """`mirror` is None for downloads. `problems` are the failures of the latest attempt to renew it."""
+    """`mirror` is None for downloads. `problems` are the failures of the latest attempt to renew it.
+
+    `refused` are the files of an optional source that were offered and could not be read, with the reasons.
+    """
 
     files: list[RawFile]
     mirror: str | None
     checked_at: datetime
     problems: list[str]
+    refused: dict[str, str] = field(default_factory=dict)
 
     @property
     def identity(self) -> list[tuple[str, str]]:
@@ -40,7 +44,14 @@ def read_pin(home: Home, vintage: int, source: str) -> Pin | None:
     except FileNotFoundError:
         return None
     files = [RawFile(stored=home.archive / entry["sha256"], **entry) for entry in fields["files"]]
-    return Pin(files, fields["mirror"], datetime.fromisoformat(fields["checked_at"]), fields["problems"])
+    checked_at = datetime.fromisoformat(fields["checked_at"])
+    return Pin(files, fields["mirror"], checked_at, fields["problems"], fields.get("refused", {}))
+
+
+def read_pins(home: Home, vintage: int) -> dict[str, Pin]:
+    """Every pin of a vintage, by source."""
+    names = sorted(path.stem for path in pins_folder(home, vintage).glob("*.json"))
+    return {name: pin for name in names if (pin := read_pin(home, vintage, name))}
 
 
 def write_pin(home: Home, vintage: int, source: str, pin: Pin) -> None:
@@ -52,6 +63,7 @@ def write_pin(home: Home, vintage: int, source: str, pin: Pin) -> None:
         "mirror": pin.mirror,
         "checked_at": pin.checked_at.isoformat(timespec="seconds"),
         "problems": pin.problems,
+        "refused": pin.refused,
     }
     write_whole(pins_folder(home, vintage) / f"{source}.json", json.dumps(fields, indent=1).encode())
 

@@ -3,13 +3,16 @@
 import logging
 import os
 import re
+import threading
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from ipaddress import ip_address
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from urllib.parse import parse_qsl, urlencode, urlsplit, urlunsplit
 
 import requests
@@ -25,6 +28,14 @@ CONTACT_ADVICE = (
     "BLS serves only clients that give an e-mail address: set TIEBOUT_CONTACT, "
     "or `contact` under [download] in tiebout.toml"
 )
+CENSUS_API, CENSUS_KEY = "api.census.gov", "CENSUS_API_KEY"
+KEY_ADVICE = (
+    f"the Census API wants a valid key: get a free one at https://{CENSUS_API}/data/key_signup.html "
+    f"and set {CENSUS_KEY}"
+)
+# FRED leaves a request hanging unless it knows the client, so it is told only the library's name.
+PLAIN_CLIENT_HOSTS = ("fred.stlouisfed.org",)
+PROBE_SECONDS = 8
 
 # urllib3 logs each request line, query included, at DEBUG.
 logging.getLogger("urllib3.connectionpool").setLevel(logging.ERROR)
@@ -118,8 +129,44 @@ class Client:
                     attempt += 1
                 self._wait_or_give_up(url, host, fault, attempt)
 
+    def unreachable(self, urls: Iterable[str]) -> str | None:
+        """Why none of these addresses' servers answers at all; None as soon as one does."""
+        causes: SimpleQueue[str | None] = SimpleQueue()
+        by_host = {urlsplit(url).netloc: url for url in urls}
+        for url in by_host.values():
+            # No timeout covers the look-up of a name, so a thread that hangs there is left behind.
+            threading.Thread(target=lambda url=url: causes.put(self._probe(url)), daemon=True).start()
+        deadline, cause = time.monotonic() + min(PROBE_SECONDS, self.settings.timeout_seconds), None
+        try:
+            for _ in by_host:
+                if (cause := causes.get(timeout=max(0, deadline - time.monotonic()))) is None:
+                    break
+        except Empty:
+            return cause or "the connection timed out"
+        return cause
+
+    def _probe(self, url: str) -> str | None:
+        try:
+            parts = urlsplit(self._address(url))
+            headers = {"User-Agent": self.session.headers["User-Agent"]}
+            requests.head(f"{parts.scheme}://{parts.netloc}/", headers=headers, timeout=PROBE_SECONDS / 2)
+        except DownloadError as refusal:
+            return str(refusal.args[2])
+        except requests.ReadTimeout:
+            pass  # a slow server is still there
+        except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
+            return f"the connection failed: {type(error).__name__}"
+        return None
+
     def _address(self, url: str) -> str:
         """Apply the configured overrides, and fill ${VARIABLES} so that keys stay out of files."""
+        parts = urlsplit(url)
+        if (
+            parts.hostname == CENSUS_API
+            and os.environ.get(CENSUS_KEY)
+            and "key" not in dict(parse_qsl(parts.query))
+        ):
+            url += f"{'&' if parts.query else '?'}key=${{{CENSUS_KEY}}}"
         for prefix in sorted(self.settings.addresses, key=len, reverse=True):
             if url.startswith(prefix):
                 url = self.settings.addresses[prefix] + url.removeprefix(prefix)
@@ -149,6 +196,8 @@ class Client:
         headers = known.unless_unchanged()
         if start:
             headers = {"Range": f"bytes={start}-", "If-Range": str(self._edition.for_resuming())}
+        if urlsplit(url).hostname in PLAIN_CLIENT_HOSTS:
+            headers["User-Agent"] = requests.utils.default_user_agent()
         self._pace(urlsplit(address).netloc)
         try:
             with self.session.get(
@@ -171,8 +220,9 @@ class Client:
 
     def _raise_for_status(self, url: str, response: requests.Response, target: Path) -> None:
         status = response.status_code
-        if any("X-DataWebAPI-KeyError" in step.headers for step in (*response.history, response)):
-            raise DownloadError(redact(url), None, "the Census API wants a valid key")
+        refused_key = any("X-DataWebAPI-KeyError" in step.headers for step in (*response.history, response))
+        if refused_key or urlsplit(response.url).path.endswith(("/missing_key.html", "/invalid_key.html")):
+            raise DownloadError(redact(url), None, KEY_ADVICE)
         if status in (HTTPStatus.OK, HTTPStatus.PARTIAL_CONTENT):
             return
         if status == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:
@@ -188,7 +238,7 @@ class Client:
             advice = (
                 f". {CONTACT_ADVICE}"
                 if wants_contact and not self.settings.contact
-                else ". Try later, or download it in a browser and pass its folder as --mirror"
+                else ". Try later, or fetch it in a browser and add it with --mirror FOLDER --download"
             )
         raise DownloadError(redact(url), None, f"refused with status {status}{advice}")
 
