@@ -10,8 +10,9 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
@@ -27,6 +28,9 @@ from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run, find_run
 from tiebout.pipeline.results.summary import require_effects
 from tiebout.pipeline.sources.acquisition.mirrors import folders, from_environment
 from tiebout.pipeline.warehouse import reading
+
+if TYPE_CHECKING:
+    from tiebout.pipeline.operations.preview import Preview, Previewer
 
 __all__ = ["Forecast", "Study", "TieboutError"]
 
@@ -80,6 +84,16 @@ class Study:
         The keys are a scenario file's, with `first` and `last` for `from` and `to`.
         """
         return self.sweep([_scenario(scenario, changes, settings)])[0]
+
+    def preview(self, scenario: FileName, *changes: Mapping[str, Any], **settings: Any) -> "Preview":
+        """Solve what `simulate` takes, without storing or publishing it. Calls after the first are quick."""
+        return self._previewer.solve(_scenario(scenario, changes, settings))
+
+    @cached_property
+    def _previewer(self) -> "Previewer":
+        from tiebout.pipeline.operations.preview import Previewer
+
+        return Previewer(self.home, self.vintage, self.area)
 
     def sweep(self, scenarios: Sequence[FileName | Mapping[str, Any] | Scenario]) -> list["Forecast"]:
         """Several scenarios in one run, each a file or a dictionary of what a file would hold."""
@@ -141,6 +155,11 @@ class Forecast:
                 "variable", index="year", values="percent" if percent else "effect"
             )
             return wide.select(effects.levels(run, focus).columns)
+
+    def breakdown(self, regions: Places = ()) -> pl.DataFrame:
+        """Direct, indirect, induced and dynamic effects by year and project, in each year's dollars."""
+        with self._open(regions, compared=True) as (run, focus):
+            return effects.breakdown(run, focus)
 
     def industry_effects(self, regions: Places = ()) -> pl.DataFrame:
         with self._open(regions, compared=True) as (run, focus):

@@ -31,7 +31,7 @@ LEVEL_BITS = 40
 class YearlyTable(Table):
     """No step is over 2^-`bits` of its column's largest difference, so that sums over series hold."""
 
-    bits: int = 23
+    bits: int = 26
 
     @property
     def series_key(self) -> list[str]:

@@ -48,6 +48,14 @@ def occupation_effects(run: Run, focus: Focus) -> pl.DataFrame:
     )
 
 
+def breakdown(run: Run, focus: Focus) -> pl.DataFrame:
+    return run.frame(
+        "SELECT year, project, effect, sum(COLUMNS(['jobs', 'labor_income', 'value_added', 'output'])) "
+        f"FROM forecast.breakdown WHERE {HERE} AND {IN_FOCUS} GROUP BY ALL ORDER BY ALL",
+        regions=focus.regions,
+    )
+
+
 def direct_jobs(run: Run) -> dict[int, float]:
     """By year, the jobs in the output that the scenario adds, wherever it adds it."""
     return dict(run.frame(f"SELECT year, direct_jobs FROM forecast.solve WHERE {HERE}").rows())
@@ -55,9 +63,9 @@ def direct_jobs(run: Run) -> dict[int, float]:
 
 def changed_years(run: Run) -> list[int]:
     """The years in which the scenario changes anything; the forecast's years if it changes nothing."""
-    years = run.frame(
-        f"SELECT DISTINCT year FROM forecast.change WHERE {HERE} AND coalesce(add, percent) != 0 ORDER BY 1"
-    )
+    found = [f"SELECT year FROM forecast.change WHERE {HERE} AND coalesce(add, percent) != 0"]
+    found += [f"SELECT year FROM forecast.project WHERE {HERE}"] * run.has("forecast.project")
+    years = run.frame(f"SELECT DISTINCT year FROM ({' UNION '.join(found)}) ORDER BY 1")
     return years["year"].to_list() or list(range(run.vintage + 1, run.about()["last_year"] + 1))
 
 

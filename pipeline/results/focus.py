@@ -12,6 +12,11 @@ from tiebout.pipeline.results.words import listed
 
 NATION = "the United States"
 MOST_NAMED = 3
+CHANGED = (
+    ("forecast.project_assumption", "regions"),
+    ("forecast.change", "regions"),
+    ("fiscal.incentive_summary", "replace(state, '+', '; ')"),
+)
 
 
 @dataclass(frozen=True)
@@ -41,9 +46,11 @@ class Regions:
 
     def default(self) -> Focus:
         """The regions that a scenario changes. For a baseline, those that the area singles out."""
-        written = self.run.frame(f"SELECT DISTINCT regions FROM forecast.change WHERE {HERE}")["regions"]
-        if not written.is_empty():
-            return self.named([name for text in written for name in self.split(text)])
+        # A project's own place comes before that of the changes and incentives which go with it.
+        for table, column in CHANGED:
+            if self.run.has(table):
+                written = self.run.frame(f"SELECT DISTINCT {column} FROM {table} WHERE {HERE}").to_series()
+                return self.named([name for text in written for name in self.split(text)])
         own = self.places.filter(pl.col("kind") != "state", ~pl.col("name").str.starts_with("Rest of "))
         return self.group(own["region"].to_list() or self.codes)
 

@@ -36,6 +36,7 @@ def yearly_statements(table: YearlyTable) -> list[str]:
     typed = {column.name: f"{identifier(column.name)} {SQL_TYPES[column.type]}" for column in table.columns}
     series = [*table.scope.keys, *table.series_key]
     packed = [f"{identifier(c.name)} INTEGER[], {identifier(exponent(c))} INTEGER" for c in table.numbers]
+    internal = ["first_year", "edition", *(name for c in table.numbers for name in (c.name, exponent(c)))]
     changes = [
         f"unnest({identifier(c.name)}) * pow(2, {identifier(exponent(c))}) AS {identifier(c.name)}"
         for c in table.numbers
@@ -55,6 +56,11 @@ def yearly_statements(table: YearlyTable) -> list[str]:
         f"CREATE TABLE {differences} ({', '.join(typed[key] for key in series)}, first_year INTEGER, "
         f"{', '.join(packed)}, edition VARCHAR)",
         *(f"COMMENT ON TABLE {name} IS 'Internal: read {table.name}'" for name in (levels, differences)),
+        *(
+            f"COMMENT ON COLUMN {name}.{identifier(column)} IS 'Internal'"
+            for name, columns in ((levels, [*typed, "edition"]), (differences, [*series, *internal]))
+            for column in columns
+        ),
         f"CREATE VIEW {identifier(table.name)} AS "
         f"SELECT {', '.join(map(identifier, typed))} FROM {levels} WHERE scenario IS NOT NULL UNION ALL "
         f"SELECT {', '.join(f'{value} AS {identifier(name)}' for name, value in values.items())} "

@@ -49,7 +49,7 @@ def test_every_command_keeps_its_flags(offered):
 
 def test_old_scenario_files_and_parameter_names_are_read(release):
     for path in (release.code / "examples").glob("*.toml"):
-        assert read_scenario(path).changes
+        assert read_scenario(path).change
     files = (release.code / "pipeline/parameters/data").glob("*.toml")
     names = {name for path in files for name in tomllib.loads(path.read_text("utf-8"))}
     assert len(names) > 100

@@ -1,0 +1,59 @@
+"""Solves scenarios in memory against a stored baseline, for trying many variants. It stores nothing."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.errors import InputError, TieboutError
+from tiebout.pipeline.engine.partition import STATES, Partition
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast import solving, tables
+from tiebout.pipeline.forecast.projects.tables import BREAKDOWN
+from tiebout.pipeline.forecast.scenarios.specification import Scenario
+from tiebout.pipeline.operations.homes import as_home
+from tiebout.pipeline.reference import parameters as registry
+from tiebout.pipeline.results.runs import area_name
+from tiebout.pipeline.sources.acquisition.archive import Supplier
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A scenario's rows of `forecast.impact` and `forecast.breakdown`, and its notes."""
+
+    impact: pl.DataFrame
+    breakdown: pl.DataFrame
+    notes: list[str]
+
+
+class Previewer:
+    """Keeps an area's model and baseline loaded, and loads them again when they have been rebuilt."""
+
+    def __init__(self, home: Home | Path, vintage: int, area: str = STATES) -> None:
+        name = area_name(area)
+        self._reader = Reader(as_home(home), Partition(vintage, name.upper() if len(name) == 2 else name))
+        self._loaded: list[Path] = []
+
+    def solve(self, scenario: Scenario) -> Preview:
+        if scenario.parameters:
+            raise InputError(scenario.file, "parameters", "need a baseline of their own: use `simulate`")
+        self._load()
+        solved = solving.simulate_scenario(self._reader, self._model, scenario, self._values, self._solution)
+        impact = solved.tables[tables.IMPACT].select(
+            c.name for c in (*tables.IMPACT.key, *tables.IMPACT.values)
+        )
+        return Preview(impact.sort("region", "year"), solved.tables[BREAKDOWN], solved.notes)
+
+    def _load(self) -> None:
+        reader, home = self._reader, self._reader.home
+        files = [reader.path(product) for product in (tables.SOLUTION, *solving.MODEL_INPUTS)]
+        if files == self._loaded:
+            return
+        tasks = runner.in_order(home, [(catalog.producer(tables.SOLUTION), reader.partition)])
+        if runner.stale(home, tasks, Supplier(home)):
+            raise TieboutError("The baseline is out of date. Rebuild it with `tiebout run --offline`.")
+        self._model, self._solution = solving.load_model(reader), reader.load(tables.SOLUTION)
+        self._values = registry.values(solving.chosen_parameters(reader))
+        self._loaded = files
