@@ -149,6 +149,8 @@ def _public_use(file: RawFile) -> pl.DataFrame:
     places = sorted(set(rows["place"]) | {"00"})
     if places == [f"{code:02}" for code in range(len(FIPS_IN_ORDER))]:
         rows = rows.with_columns(pl.col("place").replace_strict(places, FIPS_IN_ORDER))
+    # The tables leave out what local governments pay one another.
+    rows = rows.filter((pl.col("level") != "3") | ~pl.col("code").str.contains("^[MQ]"))
     dollars = pl.col("amount").cast(pl.Float64) * 1e3
     sums = rows.group_by("place", government=pl.col("level").replace_strict(LEVELS, default=None)).agg(
         dollars.filter(pl.col("code").str.contains(f"^({codes})$")).sum().alias(str(line))
