@@ -69,12 +69,21 @@ class Study:
         with reading.connect(self.home) as connection:
             return reading.is_synthetic(connection)
 
-    def run(self, through: int | None = None) -> "Forecast":
-        """Build history and the baseline, as `tiebout run` does. Without a mirror it downloads."""
+    def run(self, through: int | None = None, **options: Any) -> "Forecast":
+        """Build history and the baseline, as `tiebout run` does. Without a mirror it downloads.
+
+        `options` are those of `operations.refresh.refresh`, such as `control` or `offline`.
+        """
         from tiebout.pipeline.operations.refresh import refresh
 
         refresh(
-            self.home, self.vintage, self.area, mirror=self.mirror, through=through, progress=self._progress
+            self.home,
+            self.vintage,
+            self.area,
+            mirror=self.mirror,
+            through=through,
+            progress=self._progress,
+            **options,
         )
         return self.forecast()
 

@@ -16,6 +16,7 @@ from tiebout.pipeline.operations.sample import writers
 from tiebout.pipeline.operations.sample.mirror import write_sample_mirror
 from tiebout.pipeline.operations.sample.scenario import sample_scenario
 from tiebout.pipeline.operations.targets import run_targets, steps_of
+from tiebout.pipeline.sources.acquisition.pins import pins_folder
 
 VINTAGE = 2018
 COUNTY_AREA = "XA"
@@ -56,6 +57,8 @@ def _sample_mirror(home: Home) -> Path:
     stamp = mirror / ".edition"
     if not stamp.exists() or stamp.read_text() != edition:
         shutil.rmtree(mirror, ignore_errors=True)
+        # Or the vintage would keep a sample file that is no longer written.
+        shutil.rmtree(pins_folder(home, VINTAGE), ignore_errors=True)
         write_sample_mirror(mirror)
         stamp.write_text(edition)
     return mirror
