@@ -1,36 +1,37 @@
-"""The time to publish one more scenario, as the number stored grows.
+"""The time of one more `tiebout simulate`, as the number of stored scenarios grows.
 
-python benchmarks/publishing.py --home HOME [--scenarios 50]
+python benchmarks/publishing.py --home HOME examples/metal-plant.toml [--counts 50 500]
 
-HOME holds a run and at least one scenario, and is copied first. Each new scenario is that one's stored
-tables under another name, so the sizes are real and only publishing is timed.
+HOME holds a run, and is copied first. The stored scenarios are copies of the file's under other names.
 """
 
 import argparse
+import re
 import shutil
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
+from _models import print_table
 
 from tiebout.pipeline.engine import catalog
-from tiebout.pipeline.engine.partition import BASELINE, Partition, Scope
+from tiebout.pipeline.engine.partition import Partition, Scope
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home, Manifest, commit, file_hash
+from tiebout.pipeline.forecast.scenarios.stored import scenario_file
+from tiebout.pipeline.operations.simulation import simulate
+from tiebout.pipeline.operations.vintages import stored_vintage
 from tiebout.pipeline.warehouse.publish import publish
 
 
-def stored_scenario(home: Home) -> list[tuple[Path, Manifest]]:
-    found = [
-        (folder, manifest)
-        for folder, manifest in home.manifests()
-        if catalog.steps()[manifest.step].scope is Scope.SCENARIO
-        and manifest.partition["scenario"] != BASELINE
-    ]
-    return [(folder, manifest) for folder, manifest in found if manifest.partition == found[0][1].partition]
+def stored_scenario(home: Home, partition: Partition) -> list[tuple[Path, Manifest]]:
+    where = partition.values(Scope.SCENARIO)
+    return [(folder, manifest) for folder, manifest in home.manifests() if manifest.partition == where]
 
 
 def store_copy(home: Home, original: list[tuple[Path, Manifest]], name: str) -> list[Task]:
@@ -47,32 +48,38 @@ def store_copy(home: Home, original: list[tuple[Path, Manifest]], name: str) -> 
                 frame.write_parquet(folder / output["file"])
                 outputs[product] = {**output, "sha256": file_hash(folder / output["file"])}
         commit(folder, replace(manifest, partition=where, outputs=outputs))
+        shutil.copy(scenario_file(home, Partition(**manifest.partition)), scenario_file(home, partition))
         tasks.append((step, partition))
     return tasks
+
+
+def timed(home: Home, file: Path, name: str) -> float:
+    renamed = home.root.with_name(f"{name}.toml")
+    renamed.write_text(re.sub(r"(?m)^name = .*", f'name = "{name}"', file.read_text(), count=1))
+    command = [sys.executable, "-m", "tiebout.pipeline.cli", "simulate", renamed, "--home", home.root]
+    started = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - started
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--home", type=Path, required=True)
-    parser.add_argument("--scenarios", type=int, default=50)
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--counts", type=int, nargs="+", default=[50, 500])
     given = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=given.home.absolute().parent) as folder:
-        home = Home(shutil.copytree(given.home, Path(folder, "home")))
-        original, samples = stored_scenario(home), []
-        publish(home)
-        for count in range(given.scenarios):
-            tasks = store_copy(home, original, f"copy{count}")
-            wall, processor = time.perf_counter(), time.process_time()
-            publish(home, tasks)
-            megabytes = home.warehouse.stat().st_size / 1e6
-            samples.append((time.perf_counter() - wall, time.process_time() - processor, megabytes))
-    first, last = (
-        [statistics.median(each) for each in zip(*part, strict=True)] for part in (samples[:5], samples[-5:])
-    )
-    print(f"{'median of':<14}{'seconds':>9}{'CPU s':>9}{'file MB':>9}")
-    for label, row in (("first five", first), ("last five", last)):
-        print(f"{label:<14}" + "".join(f"{value:9.2f}" for value in row))
-    print(f"{'ratio':<14}" + "".join(f"{b / a:9.2f}" for a, b in zip(first, last, strict=True)))
+        home, rows, held = Home(shutil.copytree(given.home, Path(folder, "home"))), [], 0
+        [partition] = simulate(home, [given.file], stored_vintage(home))
+        original = stored_scenario(home, partition)
+        for count in given.counts:
+            publish(
+                home, [task for at in range(held, count) for task in store_copy(home, original, f"copy{at}")]
+            )
+            # The first two after a bulk load catch up with it, and are not typical.
+            seconds = [timed(home, given.file, f"timed{count}-{at}") for at in range(5)][2:]
+            rows.append((held := count, statistics.median(seconds), home.warehouse.stat().st_size / 1e6))
+    print_table(["Stored", "Seconds", "Warehouse MB", "Ratio"], [(*row, row[1] / rows[0][1]) for row in rows])
 
 
 if __name__ == "__main__":
