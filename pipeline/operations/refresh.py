@@ -12,6 +12,8 @@ from tiebout.pipeline.engine.partition import STATES, Partition, Scope
 from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast.anchors.stored import store_anchors
+from tiebout.pipeline.forecast.fiscal.own_budget import store_budget
 from tiebout.pipeline.history.supported_years import require_years
 from tiebout.pipeline.operations import launch
 from tiebout.pipeline.operations.bad_files import build_around_bad_files, closing_warning, require_no_problems
@@ -48,6 +50,9 @@ def refresh(
     download: bool | None = None,
     strict: bool | None = None,
     allow_loss: bool = False,
+    control: Path | None = None,
+    known_years: bool | None = None,
+    budget: Path | None = None,
 ) -> Outcome:
     """Build and publish one vintage or several, from a mirror, the agencies, or (`offline`) the archive.
 
@@ -77,15 +82,13 @@ def refresh(
             admit(home, mirror)
         supplier.keep = [] if allow_loss else read_ledger(home).vintages()
         with vintages_undone_unless_published(home, vintages):
-            names = [
-                store_definitions(home, y, area, through, national, concordances, parameters)
-                for y in vintages
-            ]
-            targets = [
-                t
-                for y, name in zip(vintages, names, strict=True)
-                for t in run_targets(home, y, name, county_history)
-            ]
+            targets = []
+            for year in vintages:
+                name = store_definitions(home, year, area, through, national, concordances, parameters)
+                store_anchors(home, Partition(year, name), control, known_years)
+                if budget is not None:
+                    store_budget(home, Partition(year, name), budget)
+                targets += run_targets(home, year, name, county_history)
             tasks = runner.in_order(home, targets)
             others = _other_published(home, vintages, tasks)
             _acquire(supplier, vintages, tasks, others, progress, counties=counties)

@@ -48,6 +48,24 @@ def run(
         bool,
         typer.Option("--allow-loss", help="Let the vintage lose files, years, places or rows that it had."),
     ] = False,
+    control: Annotated[
+        Path | None,
+        typer.Option(
+            help="Your own population or jobs by fips and year, kept for later runs; 'none' drops it."
+        ),
+    ] = None,
+    known_years: Annotated[
+        bool | None,
+        typer.Option(
+            "--known-years/--no-known-years",
+            help="Pass through totals published after the vintage (the default); kept for later runs.",
+            show_default=False,
+        ),
+    ] = None,
+    budget: Annotated[
+        Path | None,
+        typer.Option(help="Your own revenue and spending lines, kept for later runs; 'none' drops them."),
+    ] = None,
 ) -> None:
     """Build history, the baseline forecast and the warehouse. Only what is stale is rebuilt."""
     if download and offline:
@@ -72,6 +90,9 @@ def run(
         download=download,
         strict=strict,
         allow_loss=allow_loss,
+        control=control,
+        known_years=known_years,
+        budget=budget,
     )
 
 

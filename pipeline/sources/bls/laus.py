@@ -26,7 +26,8 @@ COUNTY_LABOR_FORCE = Source(
     COUNTY_FILES,
     lambda vintage: [
         Download((f"https://www.bls.gov/lau/laucnty{year % 100:02}.xlsx",), optional=True)
-        for year in range(FIRST_YEAR, vintage + 1)
+        # The baseline passes through the years after the vintage that BLS has published.
+        for year in range(FIRST_YEAR, vintage + 3)
     ],
     default="counties share their state's labor force and unemployed by population of working age",
     parse=lambda file: read_counties(file),
