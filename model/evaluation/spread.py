@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import lsq_linear
 
 from tiebout.model.arrays import Floats
 
@@ -30,6 +29,8 @@ class Spread:
 
 def fit_spread(log_error: Floats, horizon: Floats, population: Floats) -> Spread:
     """The powers by bounded least squares in logs, and then the scale that covers 80% of the cases."""
+    from scipy.optimize import lsq_linear
+
     size = np.abs(log_error)
     terms = np.log(np.column_stack([horizon, np.maximum(population, 1.0)]))
     # A lucky error near zero would be an outlier in logs.

@@ -62,6 +62,8 @@ class Interval:
     target: float | None = None  # the state's net migration
     county_targets: Floats | None = None  # [county] net migration; NaN leaves a county to its jobs
     closed: bool = False  # nobody moves, so special populations age like everyone else
+    extra_migration: Floats | None = None  # [county] net migrants beyond those that jobs bring
+    population: Floats | None = None  # [county] at the end; the extra migration is found that gives it
 
     @property
     def regime(self) -> Regime:

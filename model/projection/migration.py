@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebout.model.arrays import Bools, Floats
+from tiebout.model.arrays import Bools, Floats, shares
 from tiebout.model.demography.raking import fit, rake_proportional, rake_uniform
 from tiebout.model.projection import labor
 from tiebout.model.projection.inputs import (
@@ -17,6 +17,9 @@ from tiebout.model.projection.inputs import (
 )
 from tiebout.model.projection.labor import people
 from tiebout.model.projection.retirement import county_retirement_migration
+
+# Of the people under 65, in one year.
+LARGEST_EXTRA_LOSS = 0.5
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,24 @@ def county_population(
         _controlled(old, state[0, AGED], np.zeros_like(free)),
     ]
     return np.concatenate(fitted, axis=1)
+
+
+def extra_migration(before: BeforeMigration, by_jobs: Floats, interval: Interval) -> Floats:
+    """Each county's net migrants beyond those of `by_jobs`, the general population that its jobs give.
+
+    They stand for what jobs do not explain, such as a suburb's cheaper land. Targets are left as they are.
+    """
+    if interval.population is not None:
+        extra = interval.population - people(by_jobs + before.special)
+    elif interval.extra_migration is not None:
+        given = interval.county_targets
+        free = np.ones(len(by_jobs), bool) if given is None else np.isnan(given)
+        total = interval.extra_migration.sum() if interval.target is None else 0.0
+        extra = interval.extra_migration * free
+        extra += (total - extra.sum()) * shares(people(by_jobs) * free)
+    else:
+        return np.zeros(len(by_jobs))
+    return np.maximum(extra, -LARGEST_EXTRA_LOSS * people(by_jobs, UNDER_65))
 
 
 def _state_non_missionary_migration(

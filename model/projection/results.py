@@ -38,6 +38,7 @@ class Projection:
     missionary_migration: Floats  # [year], for the state
     missionaries_away: Floats  # [year]
     aged_adjustment: Floats  # [county], eq. 9.60
+    extra_migration: Floats | None = None  # [year, county] net migrants beyond those that jobs bring
 
 
 def stacked(outcomes: Sequence[Outcome]) -> Outcome:

@@ -1,7 +1,7 @@
 """The order of the projection (chapter 3): each interval, the state and then its counties."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class _Level:
     special: Floats
     jobs_per_employed: Floats
     outcomes: list[Outcome] = field(default_factory=list)
+    extra_migration: list[Floats] = field(default_factory=list)
 
     @property
     def population(self) -> Floats:
@@ -69,6 +70,7 @@ def project(launch: Launch, intervals: Sequence[Interval], assumptions: Assumpti
         missionary_migration=np.array(net_missionaries),
         missionaries_away=np.array(stocks),
         aged_adjustment=_mean_adjustment(adjustments, counties),
+        extra_migration=np.array(counties.extra_migration),
     )
     check_identities(projection, launch)
     return projection
@@ -106,6 +108,7 @@ def _advance(
     county_events = _events(counties, state_events, interval, assumptions)
     state_before = _before_migration(state, state_events, interval)
     before = _before_migration(counties, county_events, interval)
+    extra = np.zeros(len(counties.names))
     if closed:
         returned, state_end, end = 0.0, state_before.survived, before.survived
     else:
@@ -115,6 +118,12 @@ def _advance(
         returned = float(net.sum())
         adjustment = _mean_adjustment(adjustments, counties)
         state_end, end = _migrate(state_before, before, net[None], adjustment, interval, assumptions)
+        extra = migration.extra_migration(before, end, interval)
+        if extra.any():
+            moved = people(end - before.survived) + extra
+            given = replace(interval, target=float(moved.sum()), county_targets=moved)
+            state_end, end = _migrate(state_before, before, net[None], adjustment, given, assumptions)
+    counties.extra_migration.append(extra)
     if interval.regime is Regime.ESTIMATE and interval.length == 1:
         adjustments.append(
             labor.aged_labor_force_adjustment(  # eq. 9.59

@@ -27,11 +27,18 @@ Files = Mapping[str, RawFile]
 
 
 def project_state(
-    data: StateData, jobs: Floats, variant: Variant | None = None, files: Files | None = None
+    data: StateData,
+    jobs: Floats,
+    variant: Variant | None = None,
+    files: Files | None = None,
+    *,
+    population: Floats | None = None,
+    extra_migration: Floats | None = None,
 ) -> Projected:
     """Project a state from `jobs` [year, county], whose first row is the vintage year.
 
     Without a variant, the projection is as long as `jobs`. `files` are the variant's, by section.
+    `population` and `extra_migration` are laid out as `jobs`, and act after the estimates end.
     """
     variant, files = variant or Variant(name="baseline", years=len(jobs) - 1), files or {}
     if variant.years >= len(data.outlook.job_holding):
@@ -42,6 +49,12 @@ def project_state(
     jobs = _variant_jobs(data, jobs, variant, files)
     special = _special(data, files.get("special_populations"))
     intervals = _intervals(data, jobs, variant, files, values["projection_ramp_years"])
+    for name, path in (("population", population), ("extra_migration", extra_migration)):
+        if path is not None:
+            intervals = [
+                each if each.estimate else replace(each, **{name: path[each.year - data.vintage]})
+                for each in intervals
+            ]
     first, census = intervals[0], data.postcensal.launch
     launch = Launch(data.places.names, census, special, first.jobs, first.state, first.counties)
     projection = project(launch, intervals, _assumptions(data, special, variant, values))

@@ -15,11 +15,11 @@ TREND_YEARS = 10
 LARGEST_UNLINKED_GAP = 0.15
 
 
-def forecast_jobs(forecast: pl.DataFrame, places: Places) -> Floats:
+def forecast_jobs(forecast: pl.DataFrame, places: Places, column: str = "jobs") -> Floats:
     """The counties' rows of `forecast.region`. A state of one county may be named by either code."""
     regions = list(places.counties)
     wide = forecast.filter(pl.col("region").is_in([*regions, places.state])).sort("year")
-    wide = wide.pivot("region", index="year", values="jobs")
+    wide = wide.pivot("region", index="year", values=column)
     if len(regions) == 1 and places.state in wide.columns:
         regions = [places.state]
     if missing := sorted(set(regions) - set(wide.columns)):

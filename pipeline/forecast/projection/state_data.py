@@ -13,7 +13,7 @@ class Postcensal:
 
     census_year: int
     launch: Floats  # [county, age, sex] on 1 April
-    estimates: tuple[Estimate, ...]
+    estimates: tuple[Estimate, ...]  # those of the known years after the vintage may follow
     jobs: Floats  # [year, county]
     participation: Floats  # [year, county] as a multiple of the vintage's rates
     employment: Floats  # [year, county] one minus the unemployment rate
@@ -28,6 +28,16 @@ class Outlook:
     participation: Floats  # [year, county, age, sex]
     employment: Floats  # [year, county]
     job_holding: Floats  # [year] the nation's jobs per employed person at these rates
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The regional forecast's baseline, as [year, county] from the vintage on."""
+
+    jobs: Floats
+    population: Floats
+    births: Floats  # published, for the known years after the vintage
+    deaths: Floats
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.step import Outputs, step
+from tiebout.pipeline.forecast.anchors.tables import ANCHORS, COUNTY_KNOWN
 from tiebout.pipeline.forecast.projection import frames, solving, variants
 from tiebout.pipeline.forecast.projection.defaults.states import INPUTS
 from tiebout.pipeline.forecast.projection.tables import PROJECTION_POPULATION, PROJECTION_REGION
@@ -9,7 +10,7 @@ from tiebout.pipeline.forecast.projection.tables import PROJECTION_POPULATION, P
 
 @step(
     outputs=[PROJECTION_REGION, PROJECTION_POPULATION],
-    inputs=INPUTS,
+    inputs=[*INPUTS, ANCHORS, COUNTY_KNOWN],
     needs=solving.forecasts,
     definitions=variants.definitions,
 )

@@ -73,6 +73,7 @@ class Migration(FromFile):
     alternatives = ("file", "target", "closed")
     target: float | dict[Year, float] | None = None
     closed: bool = False
+    follow_baseline: bool = True
 
 
 class Missionaries(Section):

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import polars as pl
-from scipy.optimize import brentq
 
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.demography.cohorts import AGES, FEMALE
@@ -147,6 +146,8 @@ def _share_dying(rates: Floats) -> Floats:
 
 
 def _with_life_expectancy(rates: Floats, years: float) -> Floats:
+    from scipy.optimize import brentq
+
     def scaled(log_factor: float) -> Floats:
         return np.minimum(rates * np.exp(log_factor), HIGHEST_DEATH_RATE)
 

@@ -1,0 +1,96 @@
+"""Makes the projection agree with the regional baseline, so that the two are one outlook.
+
+Jobs alone do not give the baseline's people: jobs per worker move, and suburbs draw commuters. The
+migration that they leave unexplained is found once, on the baseline's jobs, and every variant keeps it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from tiebout.model.arrays import Floats
+from tiebout.model.projection import natural_increase
+from tiebout.model.projection.inputs import Estimate
+from tiebout.model.projection.labor import people
+from tiebout.model.trends.course import carried_on, fading_years
+from tiebout.pipeline.forecast.projection.assembly import Files, project_state
+from tiebout.pipeline.forecast.projection.frames import Projected
+from tiebout.pipeline.forecast.projection.state_data import Baseline, StateData
+from tiebout.pipeline.forecast.projection.variants import Jobs, Variant
+
+# The projection starts from the Census Bureau's population and the baseline from BEA's. With no known
+# year to join them, the gap closes over this many years.
+JOINING_YEARS = 5
+
+
+def follows_baseline(variant: Variant) -> bool:
+    return variant.migration.follow_baseline and not variant.migration.closed
+
+
+def project_on_baseline(
+    data: StateData, baseline: Baseline, jobs: Floats, variant: Variant, files: Files
+) -> Projected:
+    """A variant on `jobs`, through the known years, and departing from the baseline as its assumptions do."""
+    joining = 1 if len(baseline.births) else JOINING_YEARS
+    gap_left = np.maximum(1 - np.arange(len(baseline.population)) / joining, 0)[:, None]
+    population = baseline.population * (people(data.population) / baseline.population[0]) ** gap_left
+    data = _with_known_years(data, baseline, population)
+    if not follows_baseline(variant):
+        return project_state(data, jobs, variant, files)
+    # Settings that change the method, and not the outlook, leave the totals where they are.
+    plain = Variant(
+        name=variant.name,
+        years=variant.years,
+        jobs=Jobs(hold_jobs_per_employed=variant.jobs.hold_jobs_per_employed),
+        missionaries=variant.missionaries,
+        parameters=variant.parameters,
+    )
+    special = {name: file for name, file in files.items() if name == "special_populations"}
+    agreed = project_state(data, baseline.jobs, plain, special, population=population)
+    if (
+        not files
+        and variant.model_copy(update={"title": ""}) == plain
+        and np.array_equal(jobs, baseline.jobs)
+    ):
+        return agreed
+    extra = np.asarray(agreed.projection.extra_migration)[-len(population) :]
+    return project_state(data, jobs, variant, files, extra_migration=extra)
+
+
+def _with_known_years(data: StateData, baseline: Baseline, population: Floats) -> StateData:
+    """Published births and deaths, and rates that go on from the level of the last of them."""
+    known, outlook = len(baseline.births), data.outlook
+    if not known:
+        return data
+    migration = np.diff(population[: known + 1], axis=0) - baseline.births + baseline.deaths
+    later = map(Estimate, baseline.births, baseline.deaths, migration)
+    data = replace(data, postcensal=replace(data.postcensal, estimates=(*data.postcensal.estimates, *later)))
+    before = project_state(data, baseline.jobs[: known + 1]).projection.counties.population[-2]
+    deaths = outlook.death[known] * before
+    births = outlook.birth[known] * natural_increase.midpoint_women(before, deaths)
+    progress = np.minimum(np.arange(len(outlook.birth)) / known, 1.0)
+    birth = outlook.birth * ((baseline.births[-1].sum() / births.sum()) ** progress)[:, None, None]
+    death = outlook.death * ((baseline.deaths[-1].sum() / deaths.sum()) ** progress)[:, None, None, None]
+    return replace(data, outlook=replace(outlook, birth=birth, death=death))
+
+
+def continued(path: Floats, nation: Floats, parameters: Mapping[str, float]) -> Floats:
+    """A state's counties [year, county] for as many years as `nation` has, as the baseline would go on."""
+    if len(path) >= len(nation):
+        return path[: len(nation)]
+    ends = path[-2:] / nation[len(path) - 2 : len(path), None]
+    before, last = np.column_stack([ends, 1 - ends.sum(axis=1)])
+    states = (np.arange(len(last)) == len(last) - 1).astype(np.int64)
+    later = [
+        total
+        * carried_on(
+            before,
+            last,
+            states,
+            fading_years(parameters["trend_persistence"], years),
+            fading_years(parameters["trend_county_persistence"], years),
+        )[:-1]
+        for years, total in enumerate(nation[len(path) :], start=1)
+    ]
+    return np.vstack([path, later])
