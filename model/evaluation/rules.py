@@ -26,6 +26,20 @@ def industry_mix(by_industry: Floats, national: Floats) -> Floats:
     return ratio(np.abs(ratio(national[1:], national[0], 1.0)) @ weights.T, weights.sum(axis=1), 1.0)
 
 
+def rule_growth(mix: Floats, own_pace: Floats, population_pace: Floats) -> dict[str, Floats]:
+    """Each rule's (H, R) growth factors, from those of the industry mix and from two yearly trends."""
+    horizons = len(mix)
+    people = continued(population_pace, horizons)
+    return {
+        "constant_share": np.ones(mix.shape),
+        "industry_mix": mix,
+        "half_trend": continued(own_pace / 2, horizons),
+        "full_trend": continued(own_pace, horizons),
+        "population_trend": people,
+        "mix_and_population_trend": mix * people,
+    }
+
+
 def shared_out(launch: Floats, growth: Floats, totals: Floats) -> Floats:
     """(H, R) the launch values, grown and then scaled to each year's national total."""
     return shares(launch * growth) * totals[:, None]

@@ -35,6 +35,21 @@ SUMMARY = """
     FROM scores GROUP BY launch, level, variable, year
     ORDER BY launch, level, list_position($6, variable), year
 """
+POOLED = """
+    WITH pooled AS (
+        SELECT level, variable, method, max(year) AS year,
+            weighted_avg(mape, regions) AS mape, weighted_avg(bias, regions) AS bias
+        FROM evaluation.score WHERE vintage = $1 AND area = $2 AND list_contains($3, launch) GROUP BY ALL
+    )
+    SELECT 'pooled' AS launch, level, variable, max(year) AS year,
+        max(mape) FILTER (method = $4) AS model,
+        max(bias) FILTER (method = $4) AS bias,
+        arg_min(method, (mape, list_position($5, method))) FILTER (list_contains($5, method)) AS best_rule,
+        min(mape) FILTER (list_contains($5, method)) AS rule,
+        max(mape) FILTER (method = 'projection') AS projection
+    FROM pooled GROUP BY level, variable
+    ORDER BY level, list_position($6, variable)
+"""
 
 
 def backtest(
@@ -66,5 +81,14 @@ def backtest(
 
 def summary(home: Path, partitions: Sequence[Partition]) -> pl.DataFrame:
     """The model's percentage errors in the last years scored, beside those of the best simple rule."""
+    return _scores(home, SUMMARY, partitions)
+
+
+def pooled_summary(home: Path, partitions: Sequence[Partition]) -> pl.DataFrame:
+    """As `summary`, over every year of all these launches."""
+    return _scores(home, POOLED, partitions)
+
+
+def _scores(home: Path, statement: str, partitions: Sequence[Partition]) -> pl.DataFrame:
     first, launches = partitions[0], [partition.launch for partition in partitions]
-    return query(home, SUMMARY, [first.vintage, first.area, launches, MODEL, list(RULES), list(SCORED)])
+    return query(home, statement, [first.vintage, first.area, launches, MODEL, list(RULES), list(SCORED)])

@@ -10,6 +10,7 @@ import polars as pl
 
 from tiebout.model.arrays import Floats
 from tiebout.model.economy.simulation import Model, Solution
+from tiebout.model.evaluation.rules import shared_out
 from tiebout.model.trends.persistence import LONGEST_HORIZON
 from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.context import Context, Reader
@@ -19,7 +20,12 @@ from tiebout.pipeline.engine.schemas import empty
 from tiebout.pipeline.engine.step import Outputs
 from tiebout.pipeline.engine.store import Home, read_manifest
 from tiebout.pipeline.evaluation.backtest import rivals, scores, tables
-from tiebout.pipeline.evaluation.backtest.outcomes import Record, actual_totals, scored_variables
+from tiebout.pipeline.evaluation.backtest.outcomes import (
+    Record,
+    actual_totals,
+    published_only,
+    scored_variables,
+)
 from tiebout.pipeline.forecast.calibration.regions import Regions
 from tiebout.pipeline.forecast.parameter_sets import choice as parameter_sets
 from tiebout.pipeline.forecast.parameter_sets.tables import ESTIMATE
@@ -34,10 +40,13 @@ from tiebout.pipeline.reference import parameters as registry
 
 # Of the vintage, for scoring.
 STATE_OUTCOMES = (history.STATE_REGION, STATE_PRICE_HISTORY)
-COUNTY_OUTCOMES = (history.COUNTY_REGION, tables.LATER_POPULATION)
+COUNTY_OUTCOMES = (history.COUNTY_REGION, history.COUNTY_ADJUSTMENT, tables.LATER_POPULATION)
 # Of the launch vintage, for forecasting.
 STATE_INPUTS = (*MODEL_INPUTS, AREA_PLACE, *STATE_OUTCOMES, history.STATE_INDUSTRY, trends.STATE_TOTALS)
 COUNTY_INPUTS = (history.COUNTY_INDUSTRY, trends.COUNTY_TOTALS, *projection.INPUTS)
+
+# Growth that the components leave unexplained holds the correction of a census after the launch.
+WITHOUT_TRENDS = {"trend_years": 0, "amenity_unexplained": 0}
 
 
 def launch_of(partition: Partition) -> Partition:
@@ -57,7 +66,7 @@ def run_backtest(context: Context) -> Outputs:
     chosen = parameter_sets.estimated_values(launch, partition) | parameter_overrides(context.home, partition)
     solved = {
         tables.MODEL: solve(model, chosen, years[-1]),
-        tables.WITHOUT_TRENDS: solve(model, chosen | {"trend_years": 0}, years[-1]),
+        tables.WITHOUT_TRENDS: solve(model, chosen | WITHOUT_TRENDS, years[-1]),
     }
     own, known = solved[tables.MODEL], Record(launch, launch.partition, regions)
     steady_prices = np.outer(model.nation.consumer_price[1 : len(years) + 1], own["price_index"][0])
@@ -67,6 +76,10 @@ def run_backtest(context: Context) -> Outputs:
     totals = actual_totals(happened, years)
     national = {name: values.sum(axis=1) for name, values in totals.items()}
     forecasts = {method: {name: path[1:] for name, path in paths.items()} for method, paths in solved.items()}
+    residents = known.long_series("population", [launch.vintage])[0]
+    for method, paths in solved.items():
+        growth = paths["population"][1:] / paths["population"][0]
+        forecasts[method]["population"] = shared_out(residents, growth, national["population"])
     forecasts |= rivals.simple_rules(known, model.nation, national, steady_prices)
     if partition.area != STATES:
         people = rivals.projected_population(launch, regions.codes, own["jobs"])
@@ -75,10 +88,10 @@ def run_backtest(context: Context) -> Outputs:
     parities = happened.parities([launch.vintage, *years], known.residents())
     if np.isnan(parities[0]).all():
         context.note(f"There are no price parities for {launch.vintage}, so prices are not scored.")
-    actual = _with_prices(totals, steady_prices, parities[1:] / parities[0], np.array(levels) == "state")
-    about = pl.DataFrame(
-        {"region": regions.codes, "level": levels, "launch_population": own["population"][0]}
-    )
+    is_state = np.array(levels) == "state"
+    published = published_only(totals, happened, years, ~is_state)
+    actual = _with_prices(published, steady_prices, parities[1:] / parities[0], is_state)
+    about = pl.DataFrame({"region": regions.codes, "level": levels, "launch_population": residents})
     rows = scores.backtest_rows(forecasts, actual, years, about)
     return {
         tables.BACKTEST: rows,
@@ -95,7 +108,7 @@ def solve(model: Model, overrides: Mapping[str, float], through: int) -> dict[st
 
 
 def _last_year(context: Context) -> int:
-    """The vintage, or for counties up to ten years from the launch if BEA's population runs that far."""
+    """The vintage, or for counties up to ten years from the launch if the population runs that far."""
     if context.partition.area == STATES:
         return context.vintage
     last = max(context.read(tables.LATER_POPULATION)["year"], default=context.vintage)

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from tiebout.model.arrays import Floats, ratio
+from tiebout.model.arrays import Bools, Floats, ratio
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import STATES, Partition
 from tiebout.pipeline.engine.products import Table
 from tiebout.pipeline.evaluation.backtest.tables import LATER_POPULATION
 from tiebout.pipeline.forecast.calibration.regions import Regions
+from tiebout.pipeline.forecast.trends.tables import COUNTY_TOTALS, STATE_TOTALS
 from tiebout.pipeline.history import tables as history
 from tiebout.pipeline.history.cubes import to_array
 from tiebout.pipeline.history.structural.tables import STATE_PRICE_HISTORY
@@ -37,6 +38,10 @@ class Record:
         )
         return {name: self.summed(rows, name, years) for name in TOTALS}
 
+    def long_series(self, name: str, years: Sequence[int]) -> Floats:
+        """Jobs, people or income as the trends have them: people are as estimated before the next census."""
+        return self.summed(self.rows(STATE_TOTALS, COUNTY_TOTALS).collect(), name, years)
+
     def parities(self, years: Sequence[int], weights: Floats) -> Floats:
         """The price level of each region's state; `weights` are by member."""
         prices = self.reader.read(STATE_PRICE_HISTORY, self.partition)
@@ -50,7 +55,7 @@ class Record:
 
 
 def actual_totals(record: Record, years: Sequence[int]) -> dict[str, Floats]:
-    """The vintage's history, with BEA's population in the years past it."""
+    """The vintage's history, with the published population in the years past it."""
     totals = record.totals(years)
     later = [year for year in years if year > record.partition.vintage]
     if later:
@@ -58,6 +63,19 @@ def actual_totals(record: Record, years: Sequence[int]) -> dict[str, Floats]:
             record.reader.read(LATER_POPULATION), "population", later
         )
     return totals
+
+
+def published_only(
+    totals: dict[str, Floats], record: Record, years: Sequence[int], is_county: Bools
+) -> dict[str, Floats]:
+    """Without the counties' jobs and GDP of the years in which history only carries them on."""
+    if not is_county.any():
+        return totals
+    published = set(record.reader.read(history.COUNTY_ADJUSTMENT).select("measure", "year").rows())
+    carried = {name: np.array([(name, year) not in published for year in years]) for name in ("jobs", "gdp")}
+    return totals | {
+        name: np.where(np.outer(late, is_county), np.nan, totals[name]) for name, late in carried.items()
+    }
 
 
 def scored_variables(totals: dict[str, Floats], price_index: Floats) -> dict[str, Floats]:

@@ -1,5 +1,6 @@
-"""The forecasts that the model is scored beside: four simple rules, and the job-driven projection."""
+"""The forecasts that the model is scored beside: simple rules, and the projection from jobs alone."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,10 +12,10 @@ from tiebout.model.national.path import NationalPath
 from tiebout.model.trends.persistence import VARIABLES
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.evaluation.backtest.outcomes import TOTALS, Record, scored_variables
+from tiebout.pipeline.evaluation.backtest.tables import MEAN_OF_RULES, SCORED
 from tiebout.pipeline.forecast.projection.assembly import project_state
 from tiebout.pipeline.forecast.projection.defaults.states import States
 from tiebout.pipeline.forecast.projection.frames import region_frame
-from tiebout.pipeline.forecast.trends.tables import COUNTY_TOTALS, STATE_TOTALS
 from tiebout.pipeline.history.cubes import to_array
 from tiebout.pipeline.history.tables import COUNTY_INDUSTRY, STATE_INDUSTRY
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
@@ -40,23 +41,22 @@ def simple_rules(
     """
     launch, horizons = known.partition.vintage, len(price_index)
     years = range(launch - rules.TREND_YEARS, launch + 1)
-    past = known.totals(years)
-    longer = known.rows(STATE_TOTALS, COUNTY_TOTALS).collect()
+    past = known.totals(years) | {name: known.long_series(name, years) for name in VARIABLES}
     pace = {name: rules.trend(values) for name, values in past.items()}
-    pace |= {name: rules.trend(known.summed(longer, name, years)) for name in VARIABLES}
+    mix = _mix_growth(known, nation, horizons)
+    totals: dict[str, dict[str, Floats]] = defaultdict(dict)
+    for name in TOTALS:
+        for rule, growth in rules.rule_growth(mix[name], pace[name], pace["population"]).items():
+            totals[rule][name] = rules.shared_out(past[name][-1], growth, national[name])
     price_pace = rules.trend(known.parities(years, known.residents()))
-
-    def forecast(growth: dict[str, Floats], prices: Floats) -> dict[str, Floats]:
-        totals = {name: rules.shared_out(past[name][-1], growth[name], national[name]) for name in TOTALS}
-        return scored_variables(totals, prices)
-
-    return {"industry_mix": forecast(_mix_growth(known, nation, horizons), price_index)} | {
-        rule: forecast(
-            {name: rules.continued(kept * pace[name], horizons) for name in TOTALS},
-            price_index * rules.continued(kept * price_pace, horizons),
+    forecasts = {
+        rule: scored_variables(
+            own, price_index * rules.continued(TREND_KEPT.get(rule, 0) * price_pace, horizons)
         )
-        for rule, kept in TREND_KEPT.items()
+        for rule, own in totals.items()
     }
+    mean = {name: np.mean([each[name] for each in forecasts.values()], axis=0) for name in SCORED}
+    return forecasts | {MEAN_OF_RULES: mean}
 
 
 def _mix_growth(known: Record, nation: NationalPath, horizons: int) -> dict[str, Floats]:

@@ -7,14 +7,20 @@ from tiebout.pipeline.engine.step import Outputs, step
 from tiebout.pipeline.evaluation.backtest import forecasts as past_forecasts
 from tiebout.pipeline.evaluation.backtest import tables
 from tiebout.pipeline.forecast.parameter_sets import choice as parameter_sets
-from tiebout.pipeline.forecast.trends.fitting import on_areas
+from tiebout.pipeline.forecast.trends.series import on_areas
+from tiebout.pipeline.reference.geography.crosswalk import to_areas
 from tiebout.pipeline.sources.bea import regional as bea
+from tiebout.pipeline.sources.census.population_totals import POPULATION_TOTALS, edition, read_series
 
 
-@step(outputs=[tables.LATER_POPULATION], sources=[bea.COUNTY_INCOME], counties=True)
+@step(outputs=[tables.LATER_POPULATION], sources=[bea.COUNTY_INCOME, POPULATION_TOTALS], counties=True)
 def later_population(context: Context) -> Outputs:
-    """The population that BEA has published for the years after the vintage."""
+    """The published population of the years after the vintage: BEA's, and then the Census Bureau's."""
     rows = on_areas(bea.read_regional(context.files(bea.COUNTY_INCOME)), "population")
+    if newer := [file for file in context.files(POPULATION_TOTALS) if edition(file) > max(rows["year"])]:
+        *_, estimates = read_series(newer).values()
+        estimates = to_areas(estimates.filter(pl.col("year") > max(rows["year"])), ["population"], ["year"])
+        rows = pl.concat([rows, estimates.select("fips", "year", value="population")], how="vertical_relaxed")
     later = rows.filter(pl.col("year") > context.vintage, pl.col("value") > 0)
     return {tables.LATER_POPULATION: later.rename({"value": "population"})}
 

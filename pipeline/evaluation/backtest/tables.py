@@ -13,12 +13,21 @@ SCORED = (
     "wage_rate",
     "price_index",
 )
-RULES = ("constant_share", "industry_mix", "half_trend", "full_trend")
+MEAN_OF_RULES = "mean_of_rules"
+RULES = (
+    "constant_share",
+    "industry_mix",
+    "half_trend",
+    "full_trend",
+    "population_trend",
+    "mix_and_population_trend",
+    MEAN_OF_RULES,
+)
 MODEL, WITHOUT_TRENDS, PROJECTION = "model", "model_without_trends", "projection"
 
 METHOD = text(
     "method",
-    "The baseline's method, the five blocks alone, the job-driven projection, or a simple rule",
+    "The baseline's method, the five blocks alone, the projection from jobs alone, or a simple rule",
     allowed=(MODEL, WITHOUT_TRENDS, PROJECTION, *RULES),
 )
 VARIABLE = text("variable", "A column of forecast.region; real means in launch-year dollars", allowed=SCORED)
@@ -35,9 +44,11 @@ BACKTEST = Table(
         HORIZON,
         LEVEL,
         number("predicted", UNIT, "The forecast"),
-        number("actual", UNIT, "The vintage's history; past the vintage, BEA's published population"),
+        number("actual", UNIT, "The vintage's history; past the vintage, the published population"),
         number("error", "percent", "Predicted less actual, over actual"),
-        amount("launch_population", "persons", "The region's residents in the launch year"),
+        amount(
+            "launch_population", "persons", "The region's residents in the launch year, as then estimated"
+        ),
     ),
 )
 SCORE = Table(
@@ -80,7 +91,7 @@ ERROR_SPREAD = Table(
 )
 LATER_POPULATION = Table(
     "evaluation.later_population",
-    "BEA's population of states and counties after the vintage, for scoring alone",
+    "The population of states and counties after the vintage, for scoring alone",
     Scope.VINTAGE,
     key=(FIPS, YEAR),
     values=(amount("population", "persons", "Residents on 1 July"),),

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from tiebout.pipeline.engine.partition import STATES
 from tiebout.pipeline.evaluation.backtest.tables import RULES
 from tiebout.pipeline.results import words
 from tiebout.pipeline.results.reports.drawing.page import Block, Grid, Section, Text
@@ -9,38 +10,53 @@ from tiebout.pipeline.results.runs import Run
 
 SHOWN = {"jobs": "Jobs", "population": "Population", "personal_income": "Personal income"}
 LEVELS = {"state": "states", "county": "counties"}
+SCORES = """
+    SELECT area, launch, level, variable, year, method, regions, mape FROM evaluation.score
+    WHERE vintage = $vintage AND area IN ($area, 'states') AND list_contains($shown, variable)
+        AND (method = $method OR list_contains($rules, method))
+"""
 
 
 def accuracy(run: Run, method: str) -> Section:
-    """From the area's own backtests, or else those of states. Empty without any."""
-    scores = run.frame(
-        "SELECT launch, level, variable, year, regions, min(mape) FILTER (method = $method) AS own, "
-        "min(mape) FILTER (list_contains($rules, method)) AS rule, area FROM evaluation.score "
-        "WHERE vintage = $vintage AND area IN ($area, 'states') AND list_contains($shown, variable) "
-        "AND (method = $method OR list_contains($rules, method)) GROUP BY ALL",
-        method=method,
-        rules=RULES,
-        shown=list(SHOWN),
-    ).drop_nulls("own")
-    if run.area in scores["area"]:
+    """From the area's own backtests, or else those of states. Empty without any.
+
+    A single launch is shown in its last year, and several are pooled over all their years.
+    """
+    scores = run.frame(SCORES, method=method, rules=RULES, shown=list(SHOWN))
+    if run.area in scores.filter(method=method)["area"]:
         scores = scores.filter(area=run.area)
-    longest = scores.filter(pl.col("year") == pl.col("year").max().over("launch", "level", "variable"))
+    else:
+        scores = scores.filter(area=STATES)
     rows = [
-        [
-            SHOWN[row["variable"]],
-            f"{row['regions']:,} {LEVELS[row['level']]}" if row["regions"] > 1 else f"1 {row['level']}",
-            f"{row['launch']} to {row['year']}",
-            words.percent(row["own"], places=1),
-            words.percent(row["rule"], places=1),
-        ]
-        for row in longest.sort("level", "launch", "variable").to_dicts()
+        _row(level, variable, own, method)
+        for (level, variable), own in scores.sort("level", "variable").group_by(
+            "level", "variable", maintain_order=True
+        )
+        if method in own["method"]
     ]
     blocks: list[Block] = [
         Text(
             "The same method was started in a past year with no later regional data, and given the nation's "
             "actual path. Its average error, high or low, stands beside that of the best simple rule, such "
-            "as keeping each region's share of the nation."
+            "as carrying on each region's trend in population."
         ),
         Grid(["", "Places", "Years", "This method", "Best rule"], rows, labels=3),
     ]
     return Section("How well it forecast the past", blocks if rows else [])
+
+
+def _row(level: str, variable: str, scores: pl.DataFrame, method: str) -> list[str]:
+    first, last, through = min(scores["launch"]), max(scores["launch"]), max(scores["year"])
+    scores = scores.filter(year=through) if first == last else scores
+    pooled = (pl.col("mape") * pl.col("regions")).sum() / pl.sum("regions")
+    errors = dict(scores.group_by("method").agg(pooled).rows())
+    own, regions = errors.pop(method), max(scores.filter(method=method)["regions"])
+    return [
+        SHOWN[variable],
+        f"{regions:,} {LEVELS[level]}" if regions > 1 else f"1 {level}",
+        f"{first} to {through}"
+        if first == last
+        else f"All years to {through}, from starts in {first}-{last}",
+        words.percent(own, places=1),
+        words.percent(min(errors.values(), default=None), places=1),
+    ]
