@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
@@ -15,6 +15,7 @@ from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile
 
 NATION = "00000"
+LAST_YEAR = 9999
 
 
 class Mark(IntEnum):
@@ -27,9 +28,10 @@ class Mark(IntEnum):
     E = 4  # the figure is only the larger part of the true value
     NA = 5  # not available, or the place or line did not exist
     NM = 6  # not meaningful
+    NO_ROW = 7  # the file does not have the cell, which says nothing of its value
 
 
-MARK_TEXT = (None, "(D)", "(T)", "(L)", "E", "(NA)", "(NM)")
+MARK_TEXT = (None, "(D)", "(T)", "(L)", "E", "(NA)", "(NM)", "(no row)")
 
 
 def is_county(fips: str) -> bool:
@@ -90,6 +92,12 @@ class RegionalTable:
     years: tuple[int, ...]
     values: Floats
     marks: NDArray[np.uint8]
+    renumbered: bool = False  # an income table's industry lines, under the job table's numbers
+
+    @property
+    def is_quarterly(self) -> bool:
+        """If so, each of `years` is ten times the year, plus the quarter."""
+        return self.years[0] > LAST_YEAR
 
     @property
     def fips(self) -> list[str]:
@@ -129,14 +137,17 @@ class RegionalTable:
         rows = self.rows(self.fips if places is None else places)
         columns = self.positions(self.codes if lines is None else lines)
         layers = self._find("year", self.years if years is None else years, self.years)
-        at = np.ix_(rows, columns, layers)
+
+        def part(cube: NDArray[Any]) -> NDArray[Any]:
+            return cube.take(rows, 0).take(columns, 1).take(layers, 2)
+
         return replace(
             self,
             places=tuple(self.places[i] for i in rows),
             lines=tuple(self.lines[i] for i in columns),
             years=tuple(self.years[i] for i in layers),
-            values=self.values[at],
-            marks=self.marks[at],
+            values=part(self.values),
+            marks=part(self.marks),
         )
 
     def between(self, first: int, last: int) -> Self:
