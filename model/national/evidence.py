@@ -36,6 +36,7 @@ class Actuals:
     sector: Ints  # (I,) the sector of each industry
     proprietors_income: Floats  # (Y, I) levels, since they can change sign
     income: dict[str, Floats]  # (Y,) growth of those INCOME_TOTALS that have a source
+    total_jobs: Floats | None = None  # (Y,) growth, of a release that governs the industries'
 
 
 @dataclass(frozen=True)
@@ -76,3 +77,6 @@ class Evidence:
     labor_force: Floats  # (Y,) growth, known in every year but the first
     over_65: Floats  # (Y,) likewise
     investment_history: Floats | None  # (years, 2) real residential and other structures, to the vintage
+    # The states' residents in the years that LAUS has, which stand in for an outlook.
+    employed: Floats | None = None  # (Y,) growth
+    unemployment_rate: Floats | None = None  # (Y,) level, percent

@@ -6,6 +6,7 @@ import numpy as np
 
 from tiebout.model.arrays import Floats, ratio, shares
 from tiebout.model.errors import ModelError
+from tiebout.model.national import labor_market
 from tiebout.model.national.capital import federal_corporate_tax_rate, stock_per_investment
 from tiebout.model.national.evidence import Evidence
 from tiebout.model.national.flows import CONSUMERS, GOVERNMENTS, INVESTORS, deflate, with_value_added
@@ -40,7 +41,7 @@ def national_path(evidence: Evidence, parameters: Mapping[str, float]) -> Nation
     price = cost_prices(structure.coefficients, output, value_added)
     consumer_price = fisher_growth(price, structure.final[:, :, CONSUMERS].sum(axis=2))
 
-    unemployment_rate = hold(outlook.unemployment_rate, parameters["national_unemployment_rate"])
+    unemployment_rate = labor_market.unemployment_rate(evidence, parameters)
     totals = {
         name: each.sum(axis=1) for name, each in (pay | {"jobs": jobs, "value_added": value_added}).items()
     }
@@ -86,7 +87,7 @@ def aggregate_growth(evidence: Evidence, parameters: Mapping[str, float]) -> tup
     inflation = closing_growth(
         outlook.gdp / outlook.real_gdp, CLOSING_YEARS, 1 + parameters["national_inflation"]
     )
-    jobs = first_known(outlook.jobs, evidence.labor_force)
+    jobs = labor_market.job_growth(evidence, parameters)
     actual_gdp = growth(_actual_value_added(evidence).sum(axis=1))
     real_gdp = first_known(outlook.real_gdp, actual_gdp / inflation, jobs * productivity)
     return jobs, real_gdp, first_known(outlook.gdp, real_gdp * inflation)
@@ -147,7 +148,10 @@ def _jobs(evidence: Evidence, cycle: Floats, total: Floats, parameters: Mapping[
     employees = evidence.start.wage_salary_jobs / evidence.start.jobs
     relative = actuals.compensation / (actuals.compensation @ shares(evidence.start.compensation))[:, None]
     guess = np.where(paid, relative ** (parameters["jobs_response_to_compensation"] * employees), projected)
-    return extend(evidence.start.jobs, guess, total, actuals.jobs, (actuals.sector, actuals.sector_jobs))
+    jobs = extend(evidence.start.jobs, guess, total, actuals.jobs, (actuals.sector, actuals.sector_jobs))
+    if actuals.total_jobs is None:
+        return jobs
+    return jobs * index(first_known(actuals.total_jobs / growth(jobs.sum(axis=1)), 1.0))[:, None]
 
 
 def _pay(evidence: Evidence, jobs: Floats, value_added: Floats) -> dict[str, Floats]:

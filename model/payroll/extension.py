@@ -10,6 +10,8 @@ RECENT_YEARS = 10
 # QCEW speaks for a cell only if it counts at least this share of BEA's employees.
 LEAST_COVERAGE = 0.5
 FITTING_STEPS = 50
+# In a fit to sectors, a proprietor's job moves this many times as far as an employee's.
+PROPRIETOR_LOOSENESS = 4.0
 
 
 def change(before: Floats, after: Floats) -> Floats:
@@ -58,6 +60,15 @@ def employee_growth(
     return np.where(usable, change(covered_before, covered_after), by_rule)
 
 
+def pay_growth(income_growth: Floats, employee_share: Floats) -> Floats:
+    """Compensation's growth from that of earnings or value added, by each state's industries.
+
+    An industry departs from its state's growth by less than its income does, since profits take the rest.
+    """
+    usual = np.median(income_growth, axis=1, keepdims=True)
+    return usual + employee_share.clip(0, 1) * (income_growth - usual)
+
+
 def proprietors_income(before: Floats, output_growth: Floats, surplus_change: Floats, farms: Bools) -> Floats:
     """Income moves with value added. On farms, proprietors take the whole change in the surplus."""
     return before + np.where(farms, surplus_change, np.abs(before) * output_growth)
@@ -78,8 +89,32 @@ def to_sectors(
     """
     for _ in range(FITTING_STEPS):
         employees = to_total(employees, all_employees)
-        factor = (
-            np.nan_to_num(ratio(sectors, (employees + proprietors) @ membership, 1.0), nan=1.0) @ membership.T
-        )
-        employees, proprietors = employees * factor, proprietors * factor
+        employees, proprietors = _toward_sectors(employees, proprietors, membership, sectors)
     return employees, proprietors
+
+
+def _toward_sectors(
+    employees: Floats, proprietors: Floats, membership: Floats, sectors: Floats
+) -> tuple[Floats, Floats]:
+    """Proprietors, of whom less is known, close most of each sector's gap. Both then close the rest."""
+    gap = np.nan_to_num(sectors - (employees + proprietors) @ membership)
+    step = ratio(gap, (employees + PROPRIETOR_LOOSENESS * proprietors) @ membership) @ membership.T
+    proprietors = proprietors * (1 + PROPRIETOR_LOOSENESS * step).clip(0.5, 2.0)
+    factor = np.nan_to_num(ratio(sectors, (employees + proprietors) @ membership, 1.0), nan=1.0)
+    return employees * (factor @ membership.T), proprietors * (factor @ membership.T)
+
+
+def to_nation(employees: Floats, before: Floats, covered_growth: Floats, totals: Floats) -> Floats:
+    """Fit employees to each industry's national growth and to the states' totals; NaN totals are free.
+
+    An industry whose `covered_growth` is NaN is moved as far as the others are on average, since most of
+    what a rule from pay gets wrong is inflation.
+    """
+    known, guess = np.isfinite(covered_growth), employees.sum(axis=0)
+    if not known.any():
+        return employees
+    nation = grow(before.sum(axis=0), covered_growth)
+    nation = np.where(known, nation, guess * nation[known].sum() / guess[known].sum())
+    for _ in range(FITTING_STEPS):
+        employees = to_total(employees * ratio(nation, employees.sum(axis=0), 1.0), totals)
+    return employees

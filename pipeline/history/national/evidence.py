@@ -11,10 +11,11 @@ from tiebout.model.national.evidence import Actuals, Evidence, Outlook
 from tiebout.model.national.flows import Flows
 from tiebout.model.national.path import PROPERTY_INCOME
 from tiebout.model.national.prices import fill_price_growth
-from tiebout.model.national.series import first_known, growth, hold
+from tiebout.model.national.series import first_known, growth, hold, index
 from tiebout.model.national.structure import DEMAND_GROUPS
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.source import Source
+from tiebout.pipeline.history.editions import latest_edition, record_end
 from tiebout.pipeline.history.national.input_output import (
     IO_CODES,
     VALUE_ADDED_ROWS,
@@ -25,9 +26,12 @@ from tiebout.pipeline.history.national.input_output import (
 from tiebout.pipeline.history.national.projection import latest_projection
 from tiebout.pipeline.history.national.state_totals import FARM_INCOME, RETAIL, Nation, start
 from tiebout.pipeline.history.national.years import Yearly, on_years
+from tiebout.pipeline.history.population.labor import newest_states_file
+from tiebout.pipeline.history.state.job_totals import JOBS_LINE
 from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, INDUSTRY_CODES, SECTORS
 from tiebout.pipeline.sources.bea import industry_accounts, nipa, regional
 from tiebout.pipeline.sources.bea.input_output import BRIDGE, IMPORT_MATRIX, MAKE, USE, YearBook
+from tiebout.pipeline.sources.bls import laus
 from tiebout.pipeline.sources.bls.industry_projections import INDUSTRY_PROJECTIONS
 from tiebout.pipeline.sources.cbo.outlook import OUTLOOK, read_outlook
 from tiebout.pipeline.sources.frb.treasury import TREASURY_YIELD, read_yield
@@ -45,6 +49,8 @@ SOURCES = (
     OUTLOOK,
     TREASURY_YIELD,
     INDUSTRY_PROJECTIONS,
+    laus.STATE_LABOR_FORCE,
+    regional.STATE_TOTALS,
     regional.STATE_JOBS,
     regional.LATER_STATE_JOBS,
     regional.STATE_WAGES,
@@ -79,6 +85,7 @@ def gather(
     product = _accounts(context, nipa.PRODUCT, nipa.PRODUCT_SERIES)
     personal = Yearly(_accounts(context, nipa.PERSONAL, nipa.PERSONAL_SERIES), years)
     cbo = Yearly(_cbo(context), years)
+    workers = Yearly(_workers(context, region), years)
     earnings = Nation(context, regional.STATE_EARNINGS, years)
     income = _income(context, earnings, personal, cbo)
     residents = Yearly(people, years)
@@ -91,7 +98,9 @@ def gather(
         latest_projection(context),
         labor_force=hold(growth(residents["labor_force"]), 1.0),
         over_65=hold(growth(residents["over_65"]), 1.0),
-        investment_history=_investment_history(product, context.vintage),
+        investment_history=_investment_history(product, cbo.frame, context.vintage),
+        employed=growth(workers["labor_force"] - workers["unemployed"]),
+        unemployment_rate=100 * workers["unemployed"] / workers["labor_force"],
     )
 
 
@@ -99,12 +108,20 @@ def _tables(context: Context, years: Ints, value_added: Floats, parameters: Mapp
     """Every table from the vintage on. The nearest stands in for the vintage's own."""
     make, use, bridge = (YearBook(context.files(source)) for source in (MAKE, USE, BRIDGE))
     imports = YearBook(context.files(IMPORT_MATRIX)) if context.files(IMPORT_MATRIX) else None
-    for book in filter(None, (make, use, bridge, imports)):
-        context.used(book.file, year=nearest_year(book.years, context.vintage))
-    first = nearest_year(use.years, context.vintage)
+    paired = [year for year in use.years if year in make.years] or use.years
+    first = nearest_year(paired, context.vintage)
+    for book in (make, use):
+        context.used(book.file, year=first)
+    context.used(bridge.file, year=nearest_year(bridge.years, first))
+    if first != context.vintage:
+        context.note(f"The input-output tables of {first} stand in for the vintage.")
+    if imports:
+        context.used(imports.file, year=nearest_year(imports.years, first))
+        if first not in imports.years:
+            context.note(f"{imports.file.name} has no table for {first}, so {IMPORT_MATRIX.default}")
     weights = grouping(use.matrix(first), value_added)
     flows, factors = {}, {}
-    for year in sorted({first, *(year for year in use.years if year > context.vintage)}):
+    for year in sorted({first, *(year for year in paired if year > context.vintage)}):
         published = Published(
             make.matrix(year),
             use.matrix(year),
@@ -126,8 +143,17 @@ def _accounts(
     if not context.files(source):
         return None
     file, frame = nipa.read_series(context.files(source), series)
-    context.used(file)
+    record_end(context, file, frame["year"][-1])
     return frame
+
+
+def _workers(context: Context, region: pl.DataFrame) -> pl.DataFrame | None:
+    """The states' labor force and unemployed, in the years that have every state."""
+    rows, states = newest_states_file(context), region["fips"].unique().to_list()
+    if rows is None:
+        return None
+    rows = rows.filter(pl.col("fips").is_in(states)).drop_nulls().filter(pl.len().over("year") == len(states))
+    return rows.group_by("year").agg(pl.sum("labor_force", "unemployed")).sort("year")
 
 
 def _cbo(context: Context) -> pl.DataFrame | None:
@@ -166,6 +192,7 @@ def _actuals(
         sector=np.array([sectors.index(industry.sector) for industry in INDUSTRIES]),
         proprietors_income=earnings.by_job_lines(FARM_INCOME) - compensation,
         income=income,
+        total_jobs=growth(nation(regional.STATE_TOTALS).total([JOBS_LINE])),
     )
 
 
@@ -174,8 +201,8 @@ def _output_prices(context: Context, years: Ints, tables: Tables) -> Floats:
     if not files:
         return np.full_like(tables.output, np.nan)
     book = industry_accounts.summary_book(files)
-    context.used(book.file)
     published, price = industry_accounts.read_by_industry(book, industry_accounts.PRICES, INDUSTRY_CODES)
+    record_end(context, book.file, published[-1])
     span = np.arange(min(published[0], years[0]), years[-1] + 1)
     sales = on_years(*industry_accounts.read_by_industry(book, industry_accounts.SALES, INDUSTRY_CODES), span)
     sales_growth = first_known(growth(sales), on_years(years.tolist(), growth(tables.output), span))
@@ -215,8 +242,7 @@ def _income(context: Context, earnings: Nation, accounts: Yearly, cbo: Yearly) -
 
 
 def _outlook(context: Context, accounts: Yearly, cbo: Yearly, personal_income: Floats) -> Outlook:
-    files = context.files(TREASURY_YIELD)
-    treasury = Yearly(read_yield(files[-1]) if files else None, cbo.years)
+    treasury = Yearly(latest_edition(context, context.files(TREASURY_YIELD), read_yield), cbo.years)
     return Outlook(
         gdp=growth(cbo["gdp"]),
         real_gdp=first_known(growth(accounts["real_gdp"]), growth(cbo["real_gdp"])),
@@ -233,8 +259,17 @@ def _outlook(context: Context, accounts: Yearly, cbo: Yearly, personal_income: F
     )
 
 
-def _investment_history(accounts: pl.DataFrame | None, vintage: int) -> Floats | None:
-    if accounts is None or vintage not in accounts["year"]:
+def _investment_history(
+    accounts: pl.DataFrame | None, cbo: pl.DataFrame | None, vintage: int
+) -> Floats | None:
+    """Years that the accounts lack grow as CBO's residential and nonresidential investment, or stay level."""
+    if accounts is None:
         return None
-    past = accounts.filter(pl.col("year") <= vintage).select("real_residential", "real_structures")
-    return past.fill_nan(None).drop_nulls().to_numpy()
+    past = accounts.select("year", "real_residential", "real_structures").fill_nan(None).drop_nulls()
+    past = past.filter(pl.col("year") <= vintage)
+    if past.is_empty():
+        return None
+    outlook = Yearly(cbo, np.arange(past["year"][-1], vintage + 1))
+    later = np.stack([growth(outlook[name]) for name in ("real_residential", "real_nonresidential")], axis=1)
+    levels = past.drop("year").to_numpy()
+    return np.concatenate([levels[:-1], levels[-1] * index(first_known(later, 1.0))])

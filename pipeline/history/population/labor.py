@@ -10,6 +10,7 @@ from tiebout.model.demography.cohorts import in_work_bands
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.history.cubes import to_array
+from tiebout.pipeline.history.editions import latest_edition
 from tiebout.pipeline.history.population.survey import Survey
 from tiebout.pipeline.reference.geography.crosswalk import require_places, state_of, to_areas
 from tiebout.pipeline.sources.bls import laus
@@ -27,13 +28,17 @@ def _arrays(frames: Sequence[pl.DataFrame], places: Sequence[str], years: Ints) 
     return np.array([to_array(rows, name, {"year": years.tolist(), "fips": places}) for name in MEASURES])
 
 
+def newest_states_file(context: Context) -> pl.DataFrame | None:
+    """The rows of the edition of the states' file that runs latest."""
+    files = [file for file in context.files(laus.STATE_LABOR_FORCE) if laus.county_file_year(file) is None]
+    return latest_edition(context, files, laus.read_states)
+
+
 def state_labor(context: Context, states: Sequence[str], years: Ints) -> Floats:
     """(measures, H, states). A year that the states' file lacks is the sum of the counties'."""
     files = {laus.county_file_year(file): file for file in context.files(laus.STATE_LABOR_FORCE)}
-    frames = []
-    if None in files:
-        context.used(files[None])
-        frames.append(laus.read_states(files[None]))
+    newest = newest_states_file(context)
+    frames = [] if newest is None else [newest]
     for year in years[np.isnan(_arrays(frames, states, years)).any(axis=(0, 2))]:
         if year in files:
             context.used(files[year])

@@ -17,6 +17,8 @@ from tiebout.pipeline.sources.census.national_projections import Yearly
 
 # A census correction is spread over at least this many years, so that growth does not jump.
 SHORTEST_CORRECTION = 4
+# A correction under this share of the population a year is too small to show as a jump.
+GENTLE_CORRECTION = 0.001
 LAST_REFERENCE_YEAR = 2040
 HIGHEST_NATIONAL_RATE = 0.98
 
@@ -59,8 +61,10 @@ def known_totals(outlook: NationalOutlook, vintage: int, population: float) -> d
     grown = dict(zip(years, population + np.cumsum([outlook.counted_growth[y] for y in years]), strict=True))
     knots = {vintage: 0.0}
     for end in outlook.series_ends:
-        if end - max(knots) >= SHORTEST_CORRECTION:
-            knots[end] = outlook.counted[end].population - grown[end]
+        correction, span = outlook.counted[end].population - grown[end], end - max(knots)
+        is_gentle = abs(correction - knots[max(knots)]) < GENTLE_CORRECTION * population * span
+        if span >= SHORTEST_CORRECTION or is_gentle:
+            knots[end] = correction
     return {
         year: nation.KnownYear(
             float(grown[year] + np.interp(year, list(knots), list(knots.values()))), row.births, row.deaths

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
-from scipy.interpolate import PchipInterpolator
 
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.demography.cohorts import AGES, spread_bands, sum_bands
@@ -97,6 +96,8 @@ class Survey:
 
 def graduate(totals: Floats, edges: Sequence[int]) -> Floats:
     """Spread the totals of age bands, on the first axis, smoothly over the 101 single ages."""
+    from scipy.interpolate import PchipInterpolator  # slow to import, and every command loads this module
+
     cumulative = np.concatenate([np.zeros((1, *totals.shape[1:])), np.cumsum(totals, axis=0)])
     ages = np.clip(np.arange(AGES + 1), edges[0], edges[-1])
     return np.maximum(np.diff(PchipInterpolator(edges, cumulative)(ages), axis=0), 0.0)

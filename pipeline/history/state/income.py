@@ -47,7 +47,7 @@ def published_lines(table: RegionalTable, places: Sequence[str], codes: Sequence
 def state_accounts(
     income: RegionalTable, later: RegionalTable | None, states: Sequence[str], years: Sequence[int]
 ) -> Accounts:
-    """The major parts of income. Past the state table's end they move as the county table's state rows do."""
+    """The major parts of income. Past the state table's end they move as they do in a `later` table."""
     known = income.select(years=[year for year in years if year <= income.years[-1]])
     accounts = {name: published_lines(known, states, [code]) for name, code in INCOME_LINES.items()}
     if len(known.years) == len(years):
@@ -56,12 +56,22 @@ def state_accounts(
         raise InputError(
             income.origin, None, f"ends in {known.years[-1]}, and no CAINC4 is there to extend it"
         )
+    people = _later_population(accounts["population"], later, states, years)
     later = later.select(years=years[len(known.years) - 1 :])
     for name, code in INCOME_LINES.items():
         path, last = published_lines(later, states, [code]), accounts[name][:, -1:]
         linked = last + path - path[:, :1] if name in SIGNED_INCOME else last * ratio(path, path[:, :1], 1.0)
         accounts[name] = np.hstack([accounts[name], linked[:, 1:]])
-    return accounts
+    return accounts | {"population": people}
+
+
+def _later_population(
+    earlier: Floats, later: RegionalTable, states: Sequence[str], years: Sequence[int]
+) -> Floats:
+    """The later release's counts, since a census can correct a whole decade. Earlier years are linked."""
+    first = years.index(max(years[0], later.years[0]))
+    counts = published_lines(later.select(years=years[first:]), states, [INCOME_LINES["population"]])
+    return np.hstack([earlier[:, :first] * counts[:, :1] / earlier[:, [first]], counts])
 
 
 def with_totals(accounts: Mapping[str, Floats]) -> Accounts:

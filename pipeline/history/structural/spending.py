@@ -74,11 +74,21 @@ def state_history(context: Context, states: list[str]) -> pl.DataFrame:
 
 
 def state_shares(context: Context, history: pl.DataFrame, region: pl.DataFrame) -> pl.DataFrame:
-    """BEA's state consumption, or without it disposable income spent as the state's Census region spends."""
+    """BEA's state consumption, or without it disposable income spent as the state's Census region spends.
+
+    Shares of an earlier year than the vintage move with each state's income since then.
+    """
     if history.is_empty():
         history = _by_region(context, region.filter(pl.col("year") == context.vintage))
-    latest = history.filter(pl.col("year") == pl.col("year").max()).sort("fips")
-    return latest.with_columns(share=pl.col("spending") / pl.col("spending").sum().over("category"))
+    latest = history.filter(pl.col("year") == pl.col("year").max()).sort("fips", maintain_order=True)
+    # Relief payments are left out, since most of those of 2020 and 2021 were saved.
+    income = pl.col("disposable_income") - pl.col("unemployment_transfers") - pl.col("other_transfers")
+    then, now = (
+        income.filter(pl.col("year") == year).first() for year in (latest["year"][0], context.vintage)
+    )
+    growth = dict(region.group_by("fips").agg(now / then).iter_rows())
+    carried = pl.col("spending") * pl.col("fips").replace_strict(growth)
+    return latest.with_columns(share=carried / carried.sum().over("category"))
 
 
 def budgets_by_income(context: Context) -> pl.DataFrame:

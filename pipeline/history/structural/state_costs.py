@@ -9,6 +9,7 @@ import polars as pl
 from tiebout.model.arrays import Floats
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.errors import InputError
+from tiebout.pipeline.history.editions import latest_edition, record_end
 from tiebout.pipeline.history.national.state_totals import GDP_LINES
 from tiebout.pipeline.reference.classifications.industries import FARMS, GOVERNMENT, REAL_ESTATE
 from tiebout.pipeline.sources.bea import nipa
@@ -37,6 +38,8 @@ def read_parities(context: Context, states: pl.DataFrame) -> pl.DataFrame:
     table = table.between(0, max(context.vintage, table.years[0])).select(states["fips"].to_list())
     for file, release in table.releases.items():
         context.used(file, release=release, year=table.years[-1])
+    if table.years[-1] != context.vintage:
+        context.note(f"The price parities of {table.years[-1]} stand in for the vintage.")
     return pl.DataFrame(
         {
             "fips": np.repeat(table.fips, len(table.years)),
@@ -49,8 +52,8 @@ def read_parities(context: Context, states: pl.DataFrame) -> pl.DataFrame:
 def price_history(context: Context, states: pl.DataFrame, parities: pl.DataFrame) -> pl.DataFrame:
     files = context.files(STATE_HOUSE_PRICES)
     history = parities.with_columns(pl.col("year").cast(int))
-    if files:
-        houses = read_house_prices(files[-1])
+    houses = latest_edition(context, files, read_house_prices)
+    if houses is not None:
         for postal in sorted(set(states["postal"]) - set(houses["postal"])):
             raise InputError(files[-1], None, f"has no index for {postal}; it may be cut short")
         houses = houses.join(states.select("fips", "postal"), "postal").drop("postal")
@@ -96,23 +99,25 @@ def _corporate_tax(
 
     National profits go to states by the capital income of their private industries but farms and real estate.
     """
-    files = context.files(STATE_TAXES)
-    if not files:
+    collected = latest_edition(context, context.files(STATE_TAXES), read_corporate_tax)
+    if collected is None:
         return states.select("fips", corporate_tax_rate=pl.lit(None, pl.Float64))
-    collected = read_corporate_tax(files[-1]).filter(pl.col("year") <= context.vintage)
+    collected = collected.filter(pl.col("year") <= context.vintage)
     last = max(collected["year"], default=context.vintage)
-    context.used(files[-1], year=last)
     recent = industry.filter(pl.col("year").is_between(last - SMOOTHING_YEARS + 1, last))
     corporate = ~pl.col("industry").is_in([FARMS, REAL_ESTATE, *GOVERNMENT])
     surplus = (pl.col("value_added") - pl.col("earnings")).filter(corporate).sum()
     base = recent.group_by("fips", "year").agg(surplus=surplus, gdp=pl.col("value_added").sum())
-    national = pl.col("gdp").sum().over("year") * usual_profits
+    gdp = pl.col("gdp").sum().over("year")
+    profits_share = pl.lit(usual_profits)
     if context.files(nipa.PRODUCT):
         file, accounts = nipa.read_series(context.files(nipa.PRODUCT), nipa.PROFITS)
-        context.used(file)
+        record_end(context, file, accounts["year"][-1])
         published = pl.col("year").replace_strict(accounts["year"], accounts["profits"] * 1e6, default=None)
-        national = published.fill_null(national)
-    base = base.with_columns(profits=national * pl.col("surplus") / pl.col("surplus").sum().over("year"))
+        profits_share = (published / gdp).forward_fill().fill_null(profits_share)
+    base = base.sort("year").with_columns(
+        profits=gdp * profits_share * pl.col("surplus") / pl.col("surplus").sum().over("year")
+    )
     both = base.join(states.select("fips", "postal"), "fips").join(collected, ["postal", "year"])
     rate = (pl.col("dollars").sum() / pl.col("profits").sum()).clip(0, 1)
     return both.sort("year").group_by("fips").agg(corporate_tax_rate=rate)
@@ -122,13 +127,18 @@ def _property_tax(context: Context, industry: pl.DataFrame, stock: float) -> pl.
     """Real estate's taxes on production, nearly all of them property taxes, over its stock.
 
     The Census Bureau's state series omits local governments, which levy almost all property tax.
-    The national stock goes to states by the value added of their real estate.
+    The national stock goes to states by the value added of their real estate, and taxes of an earlier
+    year than the vintage grow with it.
     """
-    rents = industry.filter(pl.col("industry") == REAL_ESTATE, pl.col("year") == context.vintage)
+    real_estate = industry.filter(pl.col("industry") == REAL_ESTATE).sort("fips")
+    rents = real_estate.filter(year=context.vintage)
     table = read_optional(context, PRODUCTION_TAXES)
     if table is None:
         return rents.select("fips", property_tax_rate=pl.lit(None, pl.Float64))
     taxes = table.select(rents["fips"].to_list()).line(GDP_LINES[REAL_ESTATE])[:, -1]
+    taxes = (
+        taxes * (rents["value_added"] / real_estate.filter(year=table.years[-1])["value_added"]).to_numpy()
+    )
     value = stock * pl.col("value_added") / pl.col("value_added").sum()
     return rents.select(
         "fips", property_tax_rate=(pl.lit(pl.Series(taxes)).fill_nan(None) / value).clip(0, 1)
@@ -144,6 +154,8 @@ def _with_fuel_prices(context: Context, costs: pl.DataFrame) -> pl.DataFrame:
         )
     file, year, prices = min(editions, key=lambda edition: abs(edition[1] - context.vintage))
     context.used(file, year=year)
+    if year != context.vintage:
+        context.note(f"The fuel prices of {year} stand in for the vintage.")
     for postal in {"US", *costs["postal"]} - set(prices["postal"]):
         raise InputError(file, None, f"has no prices for {postal}")
     nation = prices.filter(pl.col("postal") == "US")

@@ -46,7 +46,6 @@ STATE_TOTALS = regional_source(
     live_zip("SAINC"),
     "total jobs after the job tables end are estimates, and the states' totals start in 1998",
 )
-STATE_JOB_TOTALS = STATE_TOTALS
 STATE_EARNINGS = regional_source("SAINC5N|SA5N", "state income and earnings", live_zip("SAINC"))
 STATE_COMPENSATION = regional_source("SAINC6N|SA6N", "state compensation", live_zip("SAINC"))
 STATE_WAGES = regional_source("SAINC7N|SA7N", "state wages", live_zip("SAINC"))
@@ -96,6 +95,7 @@ LATER_STATE_JOBS = Source(
     lambda vintage: [],
     "jobs by sector come from the state job table alone",
     parse=parse_regional,
+    stand_in=True,
 )
 LATER_STATE_INCOME = Source(
     "bea_cainc4_states",
@@ -104,6 +104,7 @@ LATER_STATE_INCOME = Source(
     lambda vintage: [],
     "income comes from the state tables alone",
     parse=parse_regional,
+    stand_in=True,
 )
 
 
@@ -112,6 +113,8 @@ def read_source(context: Context, source: Source, first_year: int = 0) -> Region
     table = read_regional(context.files(source))
     is_sic = table.name.endswith("S")
     is_late = table.years[-1] < context.vintage and not is_sic
+    if is_late:
+        context.note(f"{table.name} ends in {table.years[-1]}, before the vintage, and is carried forward.")
     for file, release in table.releases.items():
         context.used(file, release=release, year=table.years[-1] if is_late else None)
     return table.between(first_year, context.vintage)

@@ -64,6 +64,7 @@ STATE_ROWS_OF_JOBS = Source(
     lambda vintage: [],
     "jobs before 1998 come from the state table alone",
     parse=parse_regional,
+    stand_in=True,
 )
 STATE_ROWS_OF_EARNINGS = Source(
     "bea_cainc5s_states",
@@ -72,6 +73,7 @@ STATE_ROWS_OF_EARNINGS = Source(
     lambda vintage: [],
     "earnings before 1998 come from the state table, or follow other measures",
     parse=parse_regional,
+    stand_in=True,
 )
 
 

@@ -4,7 +4,9 @@ import pytest
 
 from tiebout.model.payroll.extension import GrowthRule, change, grow
 from tiebout.pipeline.engine.errors import TieboutError
+from tiebout.pipeline.engine.source import local_files
 from tiebout.pipeline.history.state.job_extension import MEASURES, extend_states
+from tiebout.pipeline.history.state.national_payroll import national_payroll, redefined_industries
 from tiebout.pipeline.operations.sample.economy import sample_economy
 from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, INDUSTRY_CODES, SECTORS
 
@@ -93,3 +95,41 @@ def test_a_year_without_compensation_is_refused(truth):
     )
     with pytest.raises(TieboutError, match="2018"):
         extend_states(truth.filter(pl.col("year") <= LAUNCH), gdp)
+
+
+def test_national_pay_per_job_and_state_totals_fix_both_margins(truth):
+    """Pay per job jumps in one industry, and QCEW also recodes a tenth of it away."""
+    later = pl.col("year") > LAUNCH
+    raised = pl.when(later & (pl.col("industry") == "722")).then(1.2).otherwise(1.0)
+    truth = truth.with_columns(pl.col("wages", "compensation", "earnings") * raised)
+    known = truth.with_columns(pl.when(~later).then(name).alias(name) for name in MEASURES[:2])
+    covered = pl.when(later & (pl.col("industry") == "722")).then(0.8).otherwise(0.9)
+    nation = truth.group_by("year", "industry").agg(
+        jobs=(pl.col("wage_salary_jobs") * covered).sum(), wages=(pl.col("wages") * covered).sum()
+    )
+    totals = truth.group_by("fips", "year").agg(
+        employees=pl.sum("wage_salary_jobs"), proprietors=pl.sum("jobs") - pl.sum("wage_salary_jobs")
+    )
+    rows = extended(truth, known, national_payroll=nation, job_totals=totals)
+    sums = pl.col(pl.Float64).sum()
+    assert error(rows.group_by("fips", "year").agg(sums)) < 1e-9
+    assert error(rows.group_by("industry", "year").agg(sums), "wage_salary_jobs") < 1e-6
+    assert error(extended(truth, known, job_totals=totals).filter(industry="722"), "wage_salary_jobs") > 0.1
+
+
+def test_the_nations_qcew_gives_a_year_between_two_files(tmp_path):
+    head = "area_fips,own_code,industry_code,year,annual_avg_emplvl,total_annual_wages"
+    changes = ",disclosure_code,oty_annual_avg_emplvl_chg,oty_total_annual_wages_chg"
+    texts = {
+        2022: f"{head}\nUS000,5,722,2022,100,2000\nUS000,5,3361,2022,5,50\nUS000,2,10,2022,7,70\n",
+        2024: f"{head}{changes}\nUS000,5,722,2024,130,3000,,20,600\nUS000,5,721,2024,0,0,N,0,0\n",
+    }
+    files = []
+    for year, text in texts.items():
+        (path := tmp_path / f"{year}.annual US000 U.S. TOTAL.csv").write_text(text)
+        files += local_files(path)
+    # An industry with a part that is absent or withheld has no figure.
+    rows = national_payroll(files, range(2022, 2025)).drop_nulls().sort("year")
+    assert rows.rows() == [(2022, "722", 100, 2000), (2023, "722", 110, 2400), (2024, "722", 130, 3000)]
+    assert redefined_industries(2022) == {"452", "4A0", "511", "513", "514"}
+    assert not redefined_industries(2023)

@@ -84,7 +84,14 @@ def write(folder: Path, economy: SampleEconomy) -> None:
     table("CAGDP2", industries("CAGDP2", economy.value_added, [node for node in gdp if node.indent < 3]))
     for name in ("SAINC5N", "CAINC5N"):
         table(name, [*major, *industries(name, economy.earnings, jobs)])
-    table("CAINC4", major)
+    all_jobs = with_totals(economy, economy.jobs.sum(2))
+    counts = [
+        Row(7010, "Total employment", all_jobs, JOBS),
+        Row(7020, "Wage and salary employment", employees.values, JOBS),
+        Row(7040, "Proprietors employment", all_jobs - employees.values, JOBS),
+    ]
+    for name in ("SAINC4", "CAINC4"):
+        table(name, [*major, *counts])
     table(
         "SAINC35",
         lines(transfers=1000, retirement=2100, medicare=2210, medicaid=2220, aid=2300, jobless=2400),
