@@ -56,12 +56,15 @@ def state_labor(context: Context, states: Sequence[str], years: Ints) -> Floats:
 
 def published_county_labor(context: Context, counties: Sequence[str], years: Ints) -> Floats:
     """(measures, H, counties), NaN where BLS has no estimate or a year has no file."""
-    frames = []
-    for year, file in {laus.county_file_year(f): f for f in context.files(laus.COUNTY_LABOR_FORCE)}.items():
-        if year in years:
-            context.used(file)
-            rows = to_areas(laus.read_counties(file), MEASURES, ["year"])
-            frames.append(require_places(rows, counties, str(file)))
+    by_year = {laus.county_file_year(file): file for file in context.files(laus.COUNTY_LABOR_FORCE)}
+    files = {year: file for year, file in by_year.items() if year in years}
+    if not files:
+        return _arrays([], counties, years)
+    # All years go onto the areas together, so that a change of boundaries can be linked to the year before.
+    rows = to_areas(pl.concat(map(laus.read_counties, files.values())), MEASURES, ["year"])
+    for file in files.values():
+        context.used(file)
+    frames = [require_places(rows.filter(year=year), counties, str(file)) for year, file in files.items()]
     return _arrays(frames, counties, years)
 
 

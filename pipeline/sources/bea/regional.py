@@ -132,11 +132,13 @@ def read_regional(files: Sequence[RawFile]) -> RegionalTable:
     return first
 
 
-def read_tables(files: Sequence[RawFile]) -> list[RegionalTable]:
+def read_tables(
+    files: Sequence[RawFile], parse: Callable[[RawFile], RegionalTable] = parse_regional
+) -> list[RegionalTable]:
     """Every table among some files. A place that comes in several releases takes the newest."""
     parts: dict[str, list[RegionalTable]] = {}
     for file in _without_extracts(files):
-        part = _to_last_figure(parse_regional(file))
+        part = _to_last_figure(parse(file))
         parts.setdefault(part.name, []).append(part)
     return [_merge(group) for group in parts.values()]
 

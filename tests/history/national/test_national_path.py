@@ -22,7 +22,7 @@ from tiebout.pipeline.sources.acquisition.archive import Supplier
 MEASURES = ("jobs", "wages", "compensation", "earnings", "value_added")
 
 
-@pytest.fixture(params=["sample", "real"])
+@pytest.fixture(params=["sample", pytest.param("real", marks=pytest.mark.real)])
 def built(request):
     return request.getfixturevalue(request.param)
 

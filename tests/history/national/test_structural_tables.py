@@ -17,7 +17,7 @@ from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.bls.oews import read_oews
 
 
-@pytest.fixture(params=["sample", "real"])
+@pytest.fixture(params=["sample", pytest.param("real", marks=pytest.mark.real)])
 def built(request):
     return request.getfixturevalue(request.param)
 

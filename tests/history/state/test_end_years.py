@@ -111,7 +111,9 @@ def test_a_later_release_of_the_totals_revises_the_published_years_and_leaves_no
     files.edit("SAINC4", revise)
     industry, region, _ = files.history()
     whole = sample.get(STATE_REGION).sort("fips", "year")
-    np.testing.assert_allclose(region["jobs"], whole["jobs"] + 20_000 * (whole["year"].to_numpy() >= 2015), atol=0.01)
+    np.testing.assert_allclose(
+        region["jobs"], whole["jobs"] + 20_000 * (whole["year"].to_numpy() >= 2015), atol=0.01
+    )
     assert set(region["status"]) == {"published"}
     status = dict(industry.filter(fips="03000", industry="722").select("year", "jobs_status").iter_rows())
     assert [status[year] for year in (2014, 2015, 2016, 2017)] == [
