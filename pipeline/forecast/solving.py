@@ -139,13 +139,14 @@ def simulate_scenario(
     results = model.scenario(parameters, solution, watched(resolved.policy, breakdown.watch))
     frames = ForecastFrames(regions, results)
     effects = impact(frames.region(), reader.read(tables.FORECAST_REGION, baseline))
+    beside_projects = bool(scenario.change) or (scenario.balance != "nothing" and bool(scenario.incentive))
     notes = [*resolved.notes, *project_notes(assumptions, warnings)]
     if cut := [year.year for year in frames.years if year.cut_short]:
         notes.append(f"From {cut[0]} the scenario removes more than an industry produces; it stops at zero.")
     found = {
         tables.CHANGE: resolved.changes,
         tables.IMPACT: effects,
-        project_tables.BREAKDOWN: breakdown_rows(breakdown, effects, regions, bool(resolved.shocks)),
+        project_tables.BREAKDOWN: breakdown_rows(breakdown, effects, regions, beside_projects),
         project_tables.PROJECT: project_rows(resolved.plans, regions),
         project_tables.PROJECT_ASSUMPTION: assumptions,
         project_tables.PROJECT_WARNING: warnings,

@@ -15,6 +15,7 @@ from tiebout.model.policy.levers import Levers, Shock
 from tiebout.model.policy.registry import VARIABLES
 from tiebout.pipeline.engine.errors import InputError, TieboutError
 from tiebout.pipeline.engine.schemas import empty
+from tiebout.pipeline.forecast.fiscal.shocks import fiscal_shocks
 from tiebout.pipeline.forecast.projects.planning import Plans
 from tiebout.pipeline.forecast.scenarios.cells import Cells
 from tiebout.pipeline.forecast.scenarios.sections import by_year
@@ -53,10 +54,12 @@ def resolve(
             add, percent = (size, 0.0) if key == "add" else (0.0, size)
             shocks[year] += [Shock(variable.name, block, add, percent, shared) for block in blocks]
             rows.append({"change": number, "year": year, key: size, **_description(change)})
+    budget = fiscal_shocks(scenario, cells, nation, through)
 
     def levers(year: int) -> Levers:
         return Levers(
-            [*shocks.get(year, ()), *planned.tax_bases(year)], planned.projects(year, nation, count)
+            [*shocks.get(year, ()), *planned.tax_bases(year), *budget.get(year, ())],
+            planned.projects(year, nation, count),
         )
 
     policy = Policy(levers, open_nation=scenario.national == "open")

@@ -17,6 +17,7 @@ from tiebout.model.policy.registry import VARIABLES
 from tiebout.pipeline.engine.errors import InputError, TieboutError, suggestion
 from tiebout.pipeline.engine.partition import BASELINE
 from tiebout.pipeline.engine.store import safe_name
+from tiebout.pipeline.forecast.fiscal.specification import Balance, Incentive
 from tiebout.pipeline.forecast.projects.specification import Project, named
 from tiebout.pipeline.forecast.scenarios.sections import OTHER_SPELLINGS as OTHER_SPELLINGS
 from tiebout.pipeline.forecast.scenarios.sections import (
@@ -34,7 +35,7 @@ from tiebout.pipeline.reference import parameters as registry
 from tiebout.pipeline.sources.reading.settings import read_toml
 
 SELECTORS = ("industries", "categories", "occupations", "ages", "sexes", "groups", "workplaces")
-BY_YEAR = ("add", "percent", "amount", "jobs", "sales", "wage", "spending")
+BY_YEAR = ("add", "percent", "amount", "abates", "jobs", "sales", "wage", "spending")
 
 
 class Change(Section):
@@ -101,6 +102,8 @@ class Scenario(Section):
     parameters: dict[str, Number] = Field({})
     change: tuple[Change, ...] = ()
     project: tuple[Project, ...] = ()
+    incentive: tuple[Incentive, ...] = ()
+    balance: Balance = "nothing"
     # Where it was read from, for messages.
     file: str = ""
 
@@ -112,7 +115,7 @@ class Scenario(Section):
         except TieboutError as error:
             raise ValueError(str(error)) from None
 
-    @field_validator("change", "project", mode="before")
+    @field_validator("change", "project", "incentive", mode="before")
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
         return one_or_many(given)
