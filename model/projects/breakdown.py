@@ -12,7 +12,15 @@ from tiebout.model.economy.simulation import Policy
 from tiebout.model.economy.system import Economy, Pass
 from tiebout.model.national.path import PROPERTY_INCOME, TRANSFERS
 from tiebout.model.projects.activity import Activity
-from tiebout.model.projects.rounds import JOBS, LABOR_INCOME, MEASURES, FirstRound, Rounds, combined
+from tiebout.model.projects.rounds import (
+    JOBS,
+    LABOR_INCOME,
+    MEASURES,
+    FirstRound,
+    Rounds,
+    combined,
+    solved_rounds,
+)
 
 CHANGES, TOGETHER, DISPLACED = "(changes)", "(together)", " (displaced)"
 PAY = ("wage_bill", "employer_benefits", "compensation", "proprietors_income")
@@ -38,11 +46,11 @@ class Breakdown:
         levers = economy.year.levers
         if not levers:
             return
-        rounds = Rounds(economy, solved, self.baseline(result.year))
+        rounds = solved_rounds(economy, solved, self.baseline(result.year))
         sources: dict[str, list[FirstRound]] = defaultdict(list)
         for activity in levers.projects.activities:
             sources[activity.name].append(of_project(rounds, activity))
-        if changes := of_changes(rounds, result):
+        if changes := of_changes(rounds, economy, solved, result):
             sources[CHANGES] = changes
         self.static[result.year] = {
             name: rounds.effects(combined(*parts), self._guesses[name]) for name, parts in sources.items()
@@ -94,20 +102,22 @@ def of_project(rounds: Rounds, activity: Activity) -> FirstRound:
     kept = activity.labor_income - activity.wages * rounds.insurance_rate[activity.regions]
     homes = activity.homes
     income = rounds.at_home(sum_by(activity.regions, kept, count)) if homes is None else homes * kept.sum()
-    bought = rounds.real(by_region(activity.inputs.domestic))
+    bought = by_region(activity.inputs.domestic) / rounds.prices
     own = FirstRound(np.stack([by_region(each) for each in direct]), bought, income * rounds.untaxed)
     if not activity.goods.domestic.any():
         return own
-    return combined(own, rounds.of_output(rounds.delivered(rounds.real(by_region(activity.goods.domestic)))))
+    return combined(
+        own, rounds.of_output(rounds.delivered(by_region(activity.goods.domestic) / rounds.prices))
+    )
 
 
-def of_changes(rounds: Rounds, result: YearResult) -> list[FirstRound]:
+def of_changes(rounds: Rounds, economy: Economy, solved: Pass, result: YearResult) -> list[FirstRound]:
     """Output, spending and pay are direct, and income is spent. Costs, prices and people are dynamic."""
-    made = rounds.economy.year.levers.made
-    parts = [*_added_output(rounds, result), *_spending(rounds)]
+    made = economy.year.levers.made
+    parts = [*_added_output(rounds, solved, economy.baseline_output, result), *_spending(rounds, economy)]
     direct, income = np.zeros((len(MEASURES), len(rounds.untaxed))), np.zeros(len(rounds.untaxed))
     if "employment" in made:
-        direct[JOBS] = _made(rounds, "employment").sum(axis=1)
+        direct[JOBS] = _bounded(*made["employment"]).sum(axis=1)
     for name in made.keys() & PAY:
         pay = made[name][1].sum(axis=1)
         direct[LABOR_INCOME] += pay
@@ -119,15 +129,15 @@ def of_changes(rounds: Rounds, result: YearResult) -> list[FirstRound]:
     return parts
 
 
-def _made(rounds: Rounds, name: str) -> Floats:
+def _bounded(basis: Floats, change: Floats) -> Floats:
     """A variable's change, which cannot take away more than there was."""
-    basis, change = rounds.economy.year.levers.made[name]
     return np.maximum(change, -np.abs(basis))
 
 
-def _spending(rounds: Rounds) -> list[FirstRound]:
-    year, public = rounds.economy.year, rounds.economy.inputs.industries.government
+def _spending(rounds: Rounds, economy: Economy) -> list[FirstRound]:
+    year, public = economy.year, economy.inputs.industries.government
     nation, made = year.nation, year.levers.made
+    domestic = 1 - nation.import_share[year.t]
     final = {
         "consumer_spending": nation.consumption,
         "investment_spending": nation.investment,
@@ -135,19 +145,18 @@ def _spending(rounds: Rounds) -> list[FirstRound]:
     }
     parts = []
     if "demand" in made:
-        parts.append(rounds.delivered(_made(rounds, "demand") / year.price * rounds.domestic))
+        parts.append(rounds.delivered(_bounded(*made["demand"]) / year.price * domestic))
     for name, demand in final.items():
-        if name in made:
-            real = ratio(_made(rounds, name), year.category_price(demand))
-            bought = real @ demand.bridge[year.t].T * rounds.domestic
+        if name in made and made[name][1].any():
+            real = ratio(_bounded(*made[name]), year.category_price(demand))
+            bought = real @ demand.bridge[year.t].T * domestic
             own_work = bought * public * (name == "government_spending")
             parts.append(own_work + rounds.delivered(bought - own_work))
     return [rounds.of_output(output) for output in parts]
 
 
-def _added_output(rounds: Rounds, result: YearResult) -> list[FirstRound]:
+def _added_output(rounds: Rounds, solved: Pass, baseline: Floats, result: YearResult) -> list[FirstRound]:
     """Added output has its industry's ratios in the scenario, and removed output the baseline's."""
-    solved, baseline = rounds.solved, rounds.economy.baseline_output
     output, jobs = solved.supply.employment.added_output, solved.supply.employment.added_jobs
     if output is None or jobs is None:
         return []

@@ -4,8 +4,9 @@ Trade shares and prices are those that the year was solved at, and stay fixed. J
 dollar are the baseline's. Whatever else the full model does is the dynamic effect.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,37 +35,20 @@ class FirstRound:
     disposable: Floats  # (R,) the change in residents' income after tax
 
 
+@dataclass(frozen=True)
 class Rounds:
-    def __init__(self, economy: Economy, solved: Pass, baseline: Mapping[str, Floats]) -> None:
-        """`baseline` holds the year's (R, I) columns of forecast.industry."""
-        year, supply, households = economy.year, solved.supply, solved.households
-        self.economy, self.solved, self.markets = economy, solved, supply.shares.markets
-        self.domestic = 1 - year.nation.import_share[year.t]
-        self.coefficients = year.nation.coefficients[year.t].T * self.domestic
-        self.intensity = ratio(supply.inputs_used, supply.output, economy.input_intensity)
-        self.per_output = np.stack(
-            [ratio(baseline[name], baseline["real_output"]) for name in MEASURES.values()]
-        )
-        # What has closed, or is being measured, sells nothing more.
-        self.responds = (supply.output > 0) * (1 - economy.projects.held if economy.projects else 1.0)
-        income, earnings = households.income, households.earnings
-        self.insurance_rate = earnings.contributions / earnings.wages.sum(axis=1)
-        self.take_home = self.per_output[LABOR_INCOME] - self.insurance_rate[:, None] * ratio(
-            baseline["wages"], baseline["real_output"]
-        )
-        taxable = income.personal - sum(income.parts[name] for name in TRANSFERS)
-        self.untaxed = 1 - np.clip(ratio(income.parts["personal_taxes"], taxable), 0, 1)
-        spendable = households.real_income * households.prices.index * year.nation.consumer_price[year.t]
-        consumption = solved.sales.consumption @ year.nation.consumption.bridge[year.t].T
-        self.spent = consumption * self.domestic / spendable[:, None]
+    """Output and demand are real and (R, I); incomes are in the year's dollars and (R,)."""
 
-    def delivered(self, bought: Floats) -> Floats:
-        """(R, I) the output that meets a real demand on the nation's sellers."""
-        self.economy.market_shares.reset_precision()
-        return trade.sales(self.economy.market_shares.reach_sellers, self.markets, bought)[0] * self.responds
-
-    def real(self, dollars: Floats) -> Floats:
-        return dollars / (self.markets.domestic_price * self.economy.year.price)
+    delivered: Callable[[Floats], Floats]  # the output that meets a demand on the nation's sellers
+    at_home: Callable[[Floats], Floats]  # earnings by place of work, moved to their earners' homes
+    prices: Floats  # (R, I) that each region pays the nation's sellers
+    coefficients: Floats  # (I, I) the row's domestic inputs per unit of its output
+    intensity: Floats  # (R, I) use of inputs relative to those
+    per_output: Floats  # (4, R, I) by MEASURES
+    wages: Floats  # (R, I) per unit of output
+    insurance_rate: Floats  # (R,) on wages
+    untaxed: Floats  # (R,) the share of income left after personal taxes
+    spent: Floats  # (R, I) domestic demand per dollar of disposable income
 
     def inputs(self, output: Floats) -> Floats:
         return (output * self.intensity) @ self.coefficients
@@ -72,10 +56,9 @@ class Rounds:
     def measures(self, output: Floats) -> Floats:
         return np.einsum("mri,ri->mr", self.per_output, output)
 
-    def at_home(self, by_workplace: Floats) -> Floats:
-        commuters = self.economy.inputs.commuters
-        moved = self.economy.commuting.share * by_workplace[commuters.work]
-        return sum_by(commuters.home, moved, len(by_workplace))
+    @cached_property
+    def take_home(self) -> Floats:
+        return self.per_output[LABOR_INCOME] - self.insurance_rate[:, None] * self.wages
 
     def disposable(self, output: Floats) -> Floats:
         return self.untaxed * self.at_home(np.einsum("ri,ri->r", self.take_home, output))
@@ -107,9 +90,40 @@ class Rounds:
         start = guesses.get(households, np.zeros(bought.size))
         found = anderson.solve(update, start, tolerance=TOLERANCE, max_steps=MAX_STEPS)
         if not found.error <= TOLERANCE:
-            raise ModelError(f"The rounds of spending did not converge in {self.economy.year.calendar}.")
+            raise ModelError(
+                "The rounds of spending did not converge: some region spends more than it earns."
+            )
         guesses[households] = update(found.point)
         return guesses[households].reshape(bought.shape) * size
+
+
+def solved_rounds(economy: Economy, solved: Pass, baseline: Mapping[str, Floats]) -> Rounds:
+    """`baseline` holds the year's (R, I) columns of forecast.industry."""
+    year, supply, households = economy.year, solved.supply, solved.households
+    markets, commuters, share = supply.shares.markets, economy.inputs.commuters, economy.commuting.share
+    nation, income, earnings = year.nation, households.income, households.earnings
+    domestic = 1 - nation.import_share[year.t]
+    # What has closed, or is being measured, sells nothing more.
+    responds = (supply.output > 0) * (1 - economy.projects.held if economy.projects else 1.0)
+
+    def delivered(bought: Floats) -> Floats:
+        economy.market_shares.reset_precision()
+        return trade.sales(economy.market_shares.reach_sellers, markets, bought)[0] * responds
+
+    taxable = income.personal - sum(income.parts[name] for name in TRANSFERS)
+    spendable = households.real_income * households.prices.index * nation.consumer_price[year.t]
+    return Rounds(
+        delivered,
+        lambda earned: sum_by(commuters.home, share * earned[commuters.work], len(earned)),
+        prices=markets.domestic_price * year.price,
+        coefficients=nation.coefficients[year.t].T * domestic,
+        intensity=ratio(supply.inputs_used, supply.output, economy.input_intensity),
+        per_output=ratio([baseline[name] for name in MEASURES.values()], baseline["real_output"]),
+        wages=ratio(baseline["wages"], baseline["real_output"]),
+        insurance_rate=earnings.contributions / earnings.wages.sum(axis=1),
+        untaxed=1 - np.clip(ratio(income.parts["personal_taxes"], taxable), 0, 1),
+        spent=solved.sales.consumption @ nation.consumption.bridge[year.t].T * domestic / spendable[:, None],
+    )
 
 
 def combined(*parts: FirstRound) -> FirstRound:

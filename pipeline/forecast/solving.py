@@ -19,6 +19,7 @@ from tiebout.pipeline.engine.schemas import empty
 from tiebout.pipeline.engine.step import Needs, Outputs
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.forecast import tables
+from tiebout.pipeline.forecast.anchors.baseline import anchored_baseline
 from tiebout.pipeline.forecast.calibration.areas import horizon_file, last_year
 from tiebout.pipeline.forecast.frames import ForecastFrames, impact
 from tiebout.pipeline.forecast.parameter_sets import choice as parameter_sets
@@ -161,7 +162,8 @@ def solve_forecast(context: Context) -> Outputs:
     overrides = chosen_parameters(context)
     parameters = registry.values(overrides)
     if baseline is None:
-        frames = ForecastFrames(model.inputs.regions, model.baseline(parameters, through, solution))
+        results = anchored_baseline(context, model, parameters, through, solution)
+        frames = ForecastFrames(model.inputs.regions, results)
         solved = Simulated(frames, {table: empty(table) for table in SCENARIO_TABLES}, [])
     else:
         stored = context.load(tables.SOLUTION, baseline)

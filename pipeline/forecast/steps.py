@@ -3,6 +3,7 @@
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.step import Outputs, step
 from tiebout.pipeline.forecast import solving, tables
+from tiebout.pipeline.forecast.anchors.tables import ANCHORS
 
 
 @step(
@@ -20,7 +21,7 @@ from tiebout.pipeline.forecast import solving, tables
         tables.SOLVE,
         tables.SOLUTION,
     ],
-    inputs=solving.MODEL_INPUTS,
+    inputs=[*solving.MODEL_INPUTS, ANCHORS],
     needs=solving.forecast_needs,
     definitions=solving.scenario_definitions,
 )
