@@ -20,7 +20,7 @@ WITHOUT_DETAIL = "The vintage has no detail tables for this industry, so the pro
 
 
 def money(dollars: float) -> str:
-    sign, size = "-" * (dollars < 0), abs(dollars)
+    sign, size = "-" if dollars < 0 else "", abs(dollars)
     for unit, name in ((1e9, "billion"), (1e6, "million")):
         if size >= unit:
             return f"{sign}${float(f'{size / unit:.3g}'):,g} {name}"

@@ -51,7 +51,7 @@ def test_the_parts_match_a_dense_inverse_of_all_regions_and_industries(lab):
         )
         seen["prices"], seen["intensity"] = (
             markets.domestic_price,
-            solved.supply.inputs_used / solved.supply.output,
+            solved.supply.inputs_used / np.maximum(solved.supply.output, 1e-9),
         )
 
     solved, nation, t = lab.solve(PLANT, watch=watch), lab.model.nation, 3
@@ -66,7 +66,7 @@ def test_the_parts_match_a_dense_inverse_of_all_regions_and_industries(lab):
     np.testing.assert_allclose(shares.sum(axis=1), 1)
 
     inputs = np.einsum(
-        "rsi,i,ij,rj->sirj", shares, domestic, nation.coefficients[t], np.nan_to_num(seen["intensity"])
+        "rsi,i,ij,rj->sirj", shares, domestic, nation.coefficients[t], seen["intensity"]
     )
     inputs = inputs.reshape(size, size)
     insurance = (region["employee_contributions"] + region["employer_contributions"]) / region["wages"]
