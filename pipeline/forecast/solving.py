@@ -141,7 +141,7 @@ def simulate_scenario(
     frames = ForecastFrames(regions, results)
     effects = impact(frames.region(), reader.read(tables.FORECAST_REGION, baseline))
     beside_projects = bool(scenario.change) or (scenario.balance != "nothing" and bool(scenario.incentive))
-    notes = [*resolved.notes, *project_notes(assumptions, warnings)]
+    notes = [*resolved.notes, *project_notes(assumptions)]
     if cut := [year.year for year in frames.years if year.cut_short]:
         notes.append(f"From {cut[0]} the scenario removes more than an industry produces; it stops at zero.")
     found = {

@@ -95,11 +95,10 @@ def project_lines(assumptions: pl.DataFrame, warnings: pl.DataFrame, vintage: in
     yield from (f"Warning: {name}: {text}" for name, text in warnings.select("project", "warning").rows())
 
 
-def project_notes(assumptions: pl.DataFrame, warnings: pl.DataFrame) -> Iterator[str]:
+def project_notes(assumptions: pl.DataFrame) -> Iterator[str]:
     """What goes with the results wherever they are shown."""
     if names := assumptions.filter(pl.col("assumed").str.contains(WITHOUT_DETAIL))["project"].to_list():
         yield f"{', '.join(names)}: {WITHOUT_DETAIL}."
-    yield from (f"{name}: {text}" for name, text in warnings.select("project", "warning").rows())
 
 
 def _lines(row: Mapping[str, Any], vintage: int) -> list[str]:

@@ -8,10 +8,11 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from tiebout.model.projects.rounds import EFFECTS
 from tiebout.pipeline.engine.partition import Partition
-from tiebout.pipeline.results import words
-from tiebout.pipeline.results.runs import Run
-from tiebout.pipeline.results.summary import HEADLINES, MORE, Summary
+from tiebout.pipeline.results import effects, words
+from tiebout.pipeline.results.runs import HERE, Run
+from tiebout.pipeline.results.summary import HEADLINES, JOBS, MORE, Summary
 from tiebout.pipeline.warehouse import reading
 
 SHOWN = (*HEADLINES, *(measure for measure in MORE if measure.variable in ("wage_rate", "price_index")))
@@ -34,23 +35,45 @@ def print_effects(home: Path, partitions: Sequence[Partition]) -> None:
 def _print_one(console: Console, summary: Summary) -> None:
     run = summary.run
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    table.add_column(f"Effect on {summary.focus.name}")
+    kinds = set(run.frame(f"SELECT kind FROM forecast.project_assumption WHERE {HERE}")["kind"])
+    is_contribution = kinds == {"contribution"} and not run.has("forecast.change")
+    table.add_column(f"{'Contribution to' if is_contribution else 'Effect on'} {summary.focus.name}")
     for year in summary.years:
         table.add_column(str(year), justify="right", no_wrap=True)
-    for row in [*summary.rows(SHOWN), *summary.elsewhere()]:
+    jobs = [row for row in summary.rows([JOBS]) if row[0].strip() != "direct"]
+    others = summary.rows([measure for measure in SHOWN if measure is not JOBS])
+    for row in [*jobs, *_parts(summary), *others, *([] if is_contribution else summary.elsewhere())]:
         table.add_row(row[0], *map(_short, row[1:]))
     console.print()
     console.print(_printable(summary.about["title"]), style="bold")
     console.print(table)
-    console.print(
-        f"Differences from the baseline, in {run.vintage} dollars. {summary.closure()}", style="dim"
+    reading_of_it = (
+        f"What it supports, in {run.vintage} dollars: not what would be lost without it."
+        if is_contribution
+        else f"Differences from the baseline, in {run.vintage} dollars. {summary.closure()}"
     )
+    console.print(reading_of_it, style="dim")
+    warnings = run.frame(
+        f"SELECT project, warning FROM forecast.project_warning WHERE {HERE} ORDER BY 1, number"
+    )
+    for project, warning in warnings.rows():
+        console.print(_printable(f"Warning: {project}: {warning}"), style="yellow")
     for note in run.notes():
         console.print(f"Note: {note}", style="yellow")
     command = (
         f"tiebout report {run.scenario} --vintage {run.vintage} --area {run.area} --out {run.scenario}.html"
     )
     console.print(f"Report: {command}", style="dim", soft_wrap=True)
+
+
+def _parts(summary: Summary) -> list[list[str]]:
+    """The effect on jobs by kind, leaving out a kind that the scenario does not have."""
+    rows, found = [], effects.breakdown(summary.run, summary.focus)
+    for effect in (*EFFECTS, "dynamic"):
+        jobs = [float(found.filter(effect=effect, year=year)["jobs"].sum()) for year in summary.years]
+        if any(jobs):
+            rows.append([f"  {effect}", *(words.count(each, signed=True) for each in jobs)])
+    return rows if len(rows) > 1 else []
 
 
 def _short(cell: str) -> str:

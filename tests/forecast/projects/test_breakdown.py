@@ -65,9 +65,7 @@ def test_the_parts_match_a_dense_inverse_of_all_regions_and_industries(lab):
     shares, domestic, size = seen["shares"], 1 - nation.import_share[t], base["jobs"].size
     np.testing.assert_allclose(shares.sum(axis=1), 1)
 
-    inputs = np.einsum(
-        "rsi,i,ij,rj->sirj", shares, domestic, nation.coefficients[t], seen["intensity"]
-    )
+    inputs = np.einsum("rsi,i,ij,rj->sirj", shares, domestic, nation.coefficients[t], seen["intensity"])
     inputs = inputs.reshape(size, size)
     insurance = (region["employee_contributions"] + region["employer_contributions"]) / region["wages"]
     kept = 1 - region["personal_taxes"] / (region["personal_income"] - region["transfers"])

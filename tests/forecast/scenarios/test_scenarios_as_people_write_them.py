@@ -206,7 +206,7 @@ def test_the_files_in_the_manual_are_valid(scenario, area):
     examples = re.findall(r"^```(toml|csv)\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
     assert len(examples) == 5
     for language, text in examples:
-        if "[[change]]" in text:
-            assert scenario(text)["change"]
+        if "[[" in text:
+            assert scenario(text)["change"] or scenario(text)["project"]
         else:
             assert area(text, f"area.{language}").filter(pl.col("region") != pl.col("fips")).height > 2
