@@ -34,7 +34,7 @@ def main():
         )
         return Reader(home, partition)
 
-    energy = example("energy-price-rise").read(equity.PRICES).filter(region="18000", year=2020)
+    energy = example("energy-price-rise").read(equity.PRICES).filter(region="18000", year=2027)
     print_table(
         ["Grouping", "Group", "Price rise, %"],
         energy.select("grouping", "name", "price_index_percent").rows(),

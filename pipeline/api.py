@@ -21,7 +21,7 @@ from tiebout.pipeline.engine.partition import BASELINE, STATES
 from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.forecast.scenarios.specification import Scenario, parse_scenario, read_scenario
 from tiebout.pipeline.operations.vintages import stored_vintage
-from tiebout.pipeline.results import effects, ranges
+from tiebout.pipeline.results import budgets, effects, ranges
 from tiebout.pipeline.results.exports.export import export
 from tiebout.pipeline.results.focus import Focus, Regions
 from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run, find_run
@@ -177,6 +177,22 @@ class Forecast:
     def occupation_effects(self, regions: Places = ()) -> pl.DataFrame:
         with self._open(regions, compared=True) as (run, focus):
             return effects.occupation_effects(run, focus)
+
+    def budget(self, regions: Places = ()) -> pl.DataFrame:
+        """State and local revenue and spending by year and item, with the change from the baseline."""
+        with self._open(regions) as (run, focus):
+            return budgets.budget(run, focus)
+
+    def fiscal_impact(self, regions: Places = ()) -> pl.DataFrame:
+        """The static cost, the feedback and the net. Without `regions`, for the whole states it changes."""
+        with self._open(regions, compared=True) as (run, focus):
+            known = Regions(run)
+            return budgets.fiscal_impact(run, focus if regions else known.group(known.in_states_of(focus)))
+
+    def incentives(self, *, by_year: bool = False) -> pl.DataFrame:
+        """Whether the incentives pay, for each government; or their account by year."""
+        with self._open((), compared=True) as (run, _):
+            return budgets.incentives(run, by_year)
 
     def ranges(self, regions: Places = ()) -> pl.DataFrame:
         """80% ranges by variable and year: of the effects, or of a baseline's levels."""

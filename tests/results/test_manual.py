@@ -92,5 +92,5 @@ def test_the_tutorial_with_real_data(real, tmp_path):
             mirror = ["--mirror", real.mirror] if arguments[0] == "run" else []
             tiebout(*arguments, "--home", real.home.root, *mirror)
     page = (tmp_path / "metal-plant.html").read_text(encoding="utf-8")
-    assert "In 2029, Utah would have about" in page and "Each tile is a state" in page
+    assert "In 2036, Utah would have about" in page and "Each tile is a state" in page
     assert "ynthetic" not in page

@@ -46,3 +46,14 @@ def test_mistakes_are_explained(study):
         study.forecast().levels("Aldre")
     with pytest.raises(TieboutError, match=r"Did you mean 'forecast\.trade'"):
         study.forecast().table("forecast.trades")
+
+
+def test_a_preview_gives_the_published_effects_and_stores_nothing(study, tutorial):
+    before = {path for path in study.home.rglob("*") if path.suffix in (".parquet", ".json")}
+    preview = study.preview(tutorial.folder / "hospital.toml")
+    published = study.forecast("hospital").table("forecast.impact").sort("region", "year")
+    assert preview.impact["jobs"].to_list() == pytest.approx(published["jobs"].to_list(), abs=1e-6)
+    assert sum(preview.breakdown["output"].abs()) >= sum(published["output"].abs()) * (1 - 1e-9) > 0
+    other = study.preview("other", variable="export_jobs", regions="Birch", industries=332, add=100)
+    assert other.impact.filter(region="07000", year=2025)["jobs"].item() > 100
+    assert before == {path for path in study.home.rglob("*") if path.suffix in (".parquet", ".json")}

@@ -1,19 +1,16 @@
 """The equity tables, on the sample economy and on real agency files."""
 
-from pathlib import Path
-
 import polars as pl
 import pytest
+from example_files import example_from_2020
 
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.forecast import tables as forecast
 from tiebout.pipeline.forecast.equity import tables as equity
-from tiebout.pipeline.forecast.scenarios.specification import read_scenario
 from tiebout.pipeline.forecast.scenarios.stored import store_scenario
 from tiebout.pipeline.history.structural import tables as structure
 from tiebout.pipeline.operations.sample.scenario import sample_scenario
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
 KEY = ["region", "year"]
 BREAKDOWNS = (
     equity.INDUSTRY_QUINTILE,
@@ -30,7 +27,7 @@ def simulated(built, scenario):
 
 
 def example(real, name):
-    return simulated(real, read_scenario(EXAMPLES / f"{name}.toml"))
+    return simulated(real, example_from_2020(name))
 
 
 def assert_breakdowns_add_up(reader, tables):
