@@ -3,6 +3,7 @@
 import codecs
 import random
 import unicodedata
+from random import Random
 
 import polars as pl
 import pytest
@@ -10,7 +11,7 @@ import xlsxwriter
 
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.sources.reading import large_text
+from tiebout.pipeline.sources.reading import large_text, text
 from tiebout.pipeline.sources.reading.cells import codes, numbers
 from tiebout.pipeline.sources.reading.settings import read_toml
 from tiebout.pipeline.sources.reading.workbook import read_user_table
@@ -153,3 +154,35 @@ def test_a_fault_in_a_later_block_of_a_large_file_names_its_own_line(saved, monk
 def test_a_slip_in_toml_gets_its_line_and_its_cure(saved, line, hint):
     with pytest.raises(InputError, match=f"line 3: .*{hint}"):
         read_toml(saved(f'name = "plant"\n\n{line}\n', "plant.toml").stored)
+
+
+def test_the_shortcut_for_tidy_tables_agrees_with_the_careful_reader(saved, monkeypatch):
+    def outcome(file):
+        try:
+            table = text.read_delimited(file, ["a"])
+        except InputError as error:
+            return str(error)
+        return table.rows.to_dicts(), table.notes
+
+    shortcut, random, taken = text._read_plain, Random(15), 0
+    cells = ["1", "x y", '"2"', '"p,q"', " 3 "] * 6 + [
+        "",
+        '""',
+        ' "4"',
+        '"',
+        'a"b',
+        '"c""d"',
+        '"e\nf"',
+        ",",
+        "\n",
+    ]
+    for _ in range(150):
+        lines = ["a,b,c", *(",".join(random.choices(cells, k=3)) for _ in range(2))]
+        content = random.choice(["\n", "\r\n"]).join(lines) + random.choice(["", "\n", "\n\n", "\nA note"])
+        file = saved(content.encode())
+        taken += shortcut(file, content, ["a"], None) is not None
+        monkeypatch.setattr(text, "_read_plain", shortcut)
+        quick = outcome(file)
+        monkeypatch.setattr(text, "_read_plain", lambda *_: None)
+        assert quick == outcome(file), content
+    assert 20 < taken < 130

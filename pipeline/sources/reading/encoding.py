@@ -18,7 +18,10 @@ CODE_FENCE = re.compile(r"^```\w*[ \t]*(?=\r|$)", re.MULTILINE)
 
 def decode(file: RawFile) -> str:
     """Text in UTF-8, UTF-16 or the Western code page of Windows, which agencies and spreadsheets use."""
-    text = plain_text(_decoded(file, file.read()))
+    text = _decoded(file, file.read())
+    if not text.isascii():
+        # One accented county name should not send a whole table through the slow substitutions.
+        text = "\n".join(map(plain_text, text.split("\n")))
     return CODE_FENCE.sub("", text) if text.startswith("```") else text
 
 
@@ -52,15 +55,15 @@ def _decoded(file: RawFile, data: bytes) -> str:
 
 def _western(file: RawFile, data: bytes) -> str:
     """Windows-1252, or UTF-8 into which some of it was pasted."""
-    for run in OTHER_SCRIPT.finditer(data):
-        line_start = data.rfind(b"\n", 0, run.start()) + 1
-        line = data[line_start : data.find(b"\n", run.end()) + 1 or None]
-        if len(STRAY_BYTE.findall(line.decode("utf-8", "surrogateescape"))) > 1:
-            place = f"line {len(data[: run.end()].splitlines())}"
-            raise InputError(
-                file, place, "is in a code page that cannot be told from others; save it as UTF-8"
-            )
-    return STRAY_BYTE.sub(
-        lambda found: bytes([ord(found[0]) & 0xFF]).decode("cp1252", "replace"),
-        data.decode("utf-8-sig", "surrogateescape"),
+    lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+    return "".join(
+        line.decode() if line.isascii() else _western_line(file, at, line) for at, line in enumerate(lines, 1)
     )
+
+
+def _western_line(file: RawFile, number: int, line: bytes) -> str:
+    text = line.decode("utf-8", "surrogateescape")
+    if OTHER_SCRIPT.search(line) and len(STRAY_BYTE.findall(text)) > 1:
+        cause = "is in a code page that cannot be told from others; save it as UTF-8"
+        raise InputError(file, f"line {number}", cause)
+    return STRAY_BYTE.sub(lambda found: bytes([ord(found[0]) & 0xFF]).decode("cp1252", "replace"), text)

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -12,6 +12,7 @@ from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.sources.reading.encoding import decode
 from tiebout.pipeline.sources.reading.marks import unmarked, year_of
+from tiebout.pipeline.sources.reading.plain import plain_cells
 
 __all__ = [
     "HEADER_SEARCH_LINES",
@@ -69,7 +70,10 @@ def read_delimited(
     cell alone is a note, unless `first_cell_notes` is off. Any other line whose number of cells differs
     from the header's is an error, which is how a file cut short in mid-row shows itself.
     """
-    records = _records(file)
+    content = decode(file)
+    if table := _read_plain(file, content, required, keep):
+        return table
+    records = _records(file, content)
     at, separator, names = _find_header(file, records["text"].head(HEADER_SEARCH_LINES), required)
     gap = re.escape(separator) if separator != "\t" else r"\t"
     line, bare = pl.col("text"), pl.col("bare")
@@ -86,7 +90,7 @@ def read_delimited(
     notes = [*records["text"].head(at), *body.filter(is_note)["text"]]
     body = body.filter(~is_note)
     _check_widths(file, body, separator, len(names))
-    wanted = [i for i, name in enumerate(names) if name and (keep is None or name in (*keep, *required))]
+    wanted = _wanted(names, required, keep)
     repeated = [names[i] for i in wanted if names.count(names[i]) > 1]
     if repeated:
         raise InputError(file, f"line {records[ROW][at]}", f"has more than one column {repeated[0]!r}")
@@ -94,6 +98,33 @@ def read_delimited(
     if separator == ";":
         _refuse_doubtful_numbers(file, rows)
     return TextTable(rows, [n.strip(f'" {separator}') for n in notes if n.strip(f'" {separator}')], separator)
+
+
+def _read_plain(
+    file: RawFile, content: str, required: Sequence[str], keep: Sequence[str] | None
+) -> TextTable | None:
+    """The same table at a fraction of the cost, if its header is the first line and nothing is untidy."""
+    header, _, body = content.partition("\n")
+    header = header.removesuffix("\r")
+    if "\r" in header or header.count('"') % 2 or not required:
+        return None
+    try:
+        _, separator, names = _find_header(file, [header], required)
+    except InputError:
+        return None
+    wanted = _wanted(names, required, keep)
+    if separator == ";" or any(names.count(names[i]) > 1 for i in wanted):
+        return None
+    if (cells := plain_cells(body.encode(), separator, len(names), wanted)) is None:
+        return None
+    cells.columns = [names[i] for i in wanted]
+    return TextTable(
+        cells.with_columns(pl.int_range(2, pl.len() + 2, dtype=pl.get_index_type()).alias(ROW)), [], separator
+    )
+
+
+def _wanted(names: Sequence[str], required: Sequence[str], keep: Sequence[str] | None) -> list[int]:
+    return [i for i, name in enumerate(names) if name and (keep is None or name in (*keep, *required))]
 
 
 def _refuse_doubtful_numbers(file: RawFile, rows: pl.DataFrame) -> None:
@@ -110,9 +141,9 @@ def _refuse_doubtful_numbers(file: RawFile, rows: pl.DataFrame) -> None:
             )
 
 
-def _records(file: RawFile) -> pl.DataFrame:
+def _records(file: RawFile, content: str) -> pl.DataFrame:
     """The file's records with their line numbers; a quoted cell may run over several lines."""
-    content = decode(file).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    content = content.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if not content or content.isspace():
         raise InputError(file, None, "is empty")
     if content.lstrip()[:20].lower().startswith(("<!doctype", "<html")):
@@ -132,7 +163,7 @@ def _records(file: RawFile) -> pl.DataFrame:
     return joined.drop("record")
 
 
-def _find_header(file: RawFile, lines: pl.Series, required: Sequence[str]) -> tuple[int, str, list[str]]:
+def _find_header(file: RawFile, lines: Iterable[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
     nearest = list(required)
     for at, line in enumerate(lines):
         for separator in sorted(SEPARATORS, key=line.count, reverse=True):
