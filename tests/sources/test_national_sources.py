@@ -65,7 +65,8 @@ def test_both_generations_of_names_are_known_but_not_other_tables(source, name):
 )
 def test_a_damaged_use_table_is_refused(sample_mirror, sheet, row, column, cell, message):
     make, use, bridge = (
-        YearBook([raw(next(sample_mirror.rglob(f"{stem}*")))]) for stem in ("IOMake", "IOUse", "PCEBridge")
+        YearBook([raw(next(sample_mirror.rglob(f"{stem}*Summary.xlsx")))])
+        for stem in ("IOMake", "IOUse", "PCEBridge")
     )
     rows = [list(cells) for cells in use.book.grid("2018").rows()]
     rows[row][column] = cell

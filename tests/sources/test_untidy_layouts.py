@@ -142,3 +142,15 @@ def test_a_summary_file_is_read_without_its_tracts_and_keeps_its_line_numbers(te
     assert read_acs(text(content.format(9), name)).rows() == [("49035", "B01001", 1, 9, 0)]
     with pytest.raises(InputError, match="line 3"):
         read_acs(text(content.format("?"), name))
+
+
+def test_files_that_would_read_as_nothing_or_as_thousandths_are_refused(text, book):
+    header, name = "GEO_ID|B01001_E001|B01001_M001\n", "acsdt1y2024-b01001.dat"
+    assert read_acs(text(f"{header}0400000US49|9|-555,555,555\n", name))["margin"].to_list() == [0]
+    for body in ("", "Utah|9|1\n", "0400000US49|9|555555555-\n"):
+        with pytest.raises(InputError):
+            read_acs(text(header + body, name))
+    with pytest.raises(InputError, match="no rows of men and women"):
+        participation.read_survey_groups(book({"cpsaat03": [["Age", 2025, None], ["TOTAL", 2, 1]]}))
+    with pytest.raises(InputError, match="not a whole number of people"):
+        laus.read_states(book({"staadata": [["49", "Utah", 2024, 9, "100.500", 0, "96.000", 0, "4.500", 0]]}))

@@ -89,6 +89,7 @@ def _checked(
     total, working, idle = (
         numbers(file, rows, c, markers=MARKERS) for c in (labor_force, employed, unemployed)
     )
+    refuse(file, rows, total != total.round(), labor_force, "is not a whole number of people")
     refuse(
         file, rows, (total - working - idle).abs() > 2, labor_force, "is not the employed plus the unemployed"
     )

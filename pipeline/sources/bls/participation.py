@@ -55,6 +55,7 @@ def read_survey_groups(file: RawFile) -> pl.DataFrame:
         if not years:
             raise InputError(file, f"sheet {sheet}", "does not give its year above the columns")
         group = sex = None
+        found_before = len(records)
         for at, row in enumerate(rows, 1):
             word = (unmarked(row[0]) or "-").split()[0].lower()
             if word in HEADINGS:
@@ -64,6 +65,10 @@ def read_survey_groups(file: RawFile) -> pl.DataFrame:
             elif group and sex and (ages := _ages(row[0])):
                 rate = _rate(file, f"sheet {sheet}, row {at}", row[1], row[2])
                 records.append((years[0], group, sex, *ages, rate))
+        if len(records) == found_before:
+            raise InputError(
+                file, f"sheet {sheet}", "has no rows of men and women by age in its first column"
+            )
     schema = {"year": int, "group": str, "sex": str, "age": int, "last_age": int, "rate": float}
     return pl.DataFrame(records, schema=schema, orient="row")
 

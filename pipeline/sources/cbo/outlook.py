@@ -106,4 +106,7 @@ def _long(file: RawFile, rows: pl.DataFrame) -> pl.DataFrame:
     frame = cells.pivot("variable", index="year").sort("year")
     for year in frame.filter(pl.col("year").diff() > 1)["year"]:
         raise InputError(file, None, f"has no rows for {year - 1}")
+    gaps = cells.sort("year").filter(pl.col("year").diff().over("variable") > 1)
+    for variable, year, _ in gaps.filter(pl.col("variable").is_in(list(REQUIRED))).iter_rows():
+        raise InputError(file, None, f"has no row for {variable} in {year - 1}")
     return frame

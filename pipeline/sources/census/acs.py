@@ -96,7 +96,12 @@ def read_acs(file: RawFile) -> pl.DataFrame:
     if "geo_id" not in rows.columns:
         raise InputError(file, "header", "has no column 'GEO_ID'")
     table, _ = table_and_year(file)
+    # Exports repeat the header in words on their second line.
+    is_place = pl.col("geo_id").str.contains(r"^(\d{3}\w{4}US\S*|(?i)geography|id)$").fill_null(False)
+    refuse(file, rows, ~is_place, "geo_id", "is not a Census place code, such as 0400000US49")
     rows = rows.with_columns(fips=pl.col("geo_id").str.extract(PLACE).str.pad_end(5, "0")).drop_nulls("fips")
+    if rows.is_empty():
+        raise InputError(file, None, "has no row for the nation, a state or a county")
     refuse(file, rows, ~rows["fips"].is_first_distinct(), "geo_id", "is a place that came before")
     columns = {
         (int(found["line"] or found["api_line"]), found["kind"] or found["api_kind"]): name
@@ -121,13 +126,17 @@ def _cells(file: RawFile, rows: pl.DataFrame, columns: Sequence[str | None]) -> 
     values = text.cast(pl.Float64, strict=False)
     if (~values.is_finite().fill_null(False) & text.is_not_null() & ~text.is_in(MARKERS)).any():
         # Medians in an open interval are written as 2,000,000+ or 10,000-.
-        rows = rows.with_columns(pl.col(name).str.replace(r"(\d)[+-]$", "$1") for name in columns if name)
+        rows = rows.with_columns(
+            pl.col(name).str.replace(r"^([\d,]{1,8}|\d,\d{3},\d{3})[+-]$", "$1") for name in columns if name
+        )
         parsed = [
             numbers(file, rows, name, markers=MARKERS, blank=True) if name else absent for name in columns
         ]
         values = pl.concat([column.cast(pl.Float64) for column in parsed])
     given = pl.when(values > LARGEST_SPECIAL_CODE).then(values)
-    return pl.select(pl.when(text.is_in(CONTROLLED)).then(0.0).otherwise(given)).to_series()
+    return pl.select(
+        pl.when(text.is_in(CONTROLLED) | (values == int(CONTROLLED[0]))).then(0.0).otherwise(given)
+    ).to_series()
 
 
 def read_api_answer(file: RawFile) -> pl.DataFrame:

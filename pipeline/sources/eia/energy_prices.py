@@ -47,7 +47,9 @@ def read_prices(file: RawFile, vintage: int) -> tuple[int, pl.DataFrame]:
         cells, state, column = years.pop(year)
         price = numbers(file, cells, column, markers=["NA"], blank=True)
         prices = cells.select(
-            postal=state, series=pl.col("msn").replace(SERIES), price=pl.when(price > 0).then(price)
+            postal=pl.col(state).str.to_uppercase(),
+            series=pl.col("msn").replace(SERIES),
+            price=pl.when(price > 0).then(price),
         )
         refuse(
             file, cells, prices.select("postal", "series").is_duplicated(), "msn", "comes twice for its state"

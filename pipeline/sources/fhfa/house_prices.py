@@ -34,6 +34,8 @@ def read_house_prices(file: RawFile) -> pl.DataFrame:
             )
         if any(cells):
             records.append((line, *(cell or None for cell in cells[: len(COLUMNS)])))
+    if not records:
+        raise InputError(file, None, "is empty")
     rows = pl.DataFrame(records, schema={ROW: pl.Int64} | dict.fromkeys(COLUMNS, pl.String), orient="row")
     rows = rows.with_columns(pl.col("postal").str.to_uppercase())
     refuse(

@@ -66,8 +66,10 @@ def whole_numbers(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
 
 def calendar_years(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
     """A column of years. A raised footnote number that a workbook runs into its year is refused."""
-    years = rows[column].str.replace(r"^(\d),(\d{3})", "${1}${2}").str.extract(MARKED_YEAR)
-    refuse(file, rows, years.is_null(), column, "is not a year")
+    cells = rows[column].str.replace(r"^(\d)[, ](\d{3})", "${1}${2}").str.replace(MARKED_YEAR, "${1}")
+    years = cells.cast(pl.Float64, strict=False)
+    is_year = years.is_between(1900, 2099) & (years == years.round())
+    refuse(file, rows, ~is_year.fill_null(False), column, "is not a year")
     return years.cast(pl.Int32)
 
 
