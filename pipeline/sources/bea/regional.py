@@ -182,7 +182,7 @@ def _merge(parts: list[RegionalTable]) -> RegionalTable:
         tuple(lines.values()),
         tuple(years),
         np.full(shape, np.nan),
-        np.full(shape, Mark.NA, dtype=np.uint8),
+        np.full(shape, Mark.NO_ROW, dtype=np.uint8),
     )
     for part in current:
         _insert(whole, part)
@@ -194,4 +194,6 @@ def _insert(whole: RegionalTable, part: RegionalTable) -> None:
     for place, line, year in np.argwhere(np.abs(whole.values[at] - part.values) > 0)[:1]:
         where = f"place {part.fips[place]}, line {part.codes[line]}, {part.years[year]}"
         raise InputError(part.origin, where, "differs from another file of the same release")
-    whole.values[at], whole.marks[at] = part.values, part.marks
+    given = part.marks != Mark.NO_ROW
+    whole.values[at] = np.where(given, part.values, whole.values[at])
+    whole.marks[at] = np.where(given, part.marks, whole.marks[at])
