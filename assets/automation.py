@@ -1,22 +1,33 @@
-"""The refresh job, its yearly schedule, and the sensor that watches for new releases."""
+"""The refresh job, its yearly schedule, and the sensors for new releases and for runs of commands."""
 
 import time
+from pathlib import Path
 
 import dagster as dg
 from pydantic import Field
 
-from tiebout.assets.site import Site
+from tiebout.assets import partitions
+from tiebout.assets.execution import enter_records
+from tiebout.assets.site import REFRESH_TAG, Site
 from tiebout.pipeline.engine.configuration import RefreshSettings, load_configuration
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.progress import Progress
+from tiebout.pipeline.operations import records
 from tiebout.pipeline.operations.refresh import newest_vintage, refresh
 from tiebout.pipeline.operations.releases import new_releases
 from tiebout.pipeline.warehouse.ledger import read_ledger
+
+# Well within the minute that Dagster gives a sensor.
+SENSOR_SECONDS = 20
 
 
 class RefreshConfig(dg.Config):
     vintage: int | None = Field(
         default=None, description="By default the latest that is published, or else the newest"
+    )
+    newest: bool = Field(
+        default=False,
+        description="The newest vintage that the files support: before `vintage` if an agency is late",
     )
     areas: list[str] = Field(
         default=[], description="By default those in tiebout.toml. Stored areas are always refreshed"
@@ -27,19 +38,33 @@ class RefreshConfig(dg.Config):
 def refresh_vintage(context: dg.OpExecutionContext, config: RefreshConfig) -> None:
     """What `tiebout run` does. It starts a run for each stale partition, and then one that publishes."""
     site: Site = context.resources.site
-    vintage = config.vintage or max(read_ledger(site.home).vintages(), default=newest_vintage())
-    for area in config.areas or load_configuration(site.home.root).refresh.areas:
-        try:
-            refresh(
-                site.home,
-                vintage,
-                area,
-                mirror=site.mirror,
-                offline=site.offline,
-                progress=Progress(log=context.log.info),
-            )
-        except TieboutError as error:
-            raise dg.Failure(str(error)) from None
+    vintage = (
+        None if config.newest else config.vintage or max(read_ledger(site.home).vintages(), default=None)
+    )
+    link = {REFRESH_TAG: context.run.run_id}
+    context.instance.add_run_tags(context.run.run_id, link)
+    called = records.CALLER.set(context)
+    try:
+        for area in config.areas or load_configuration(site.home.root).refresh.areas:
+            progress = Progress(log=context.log.info)
+            refresh(site.home, vintage, area, mirror=site.mirror, offline=site.offline, progress=progress)
+    except TieboutError as error:
+        raise dg.Failure(str(error), _links(context, link)) from None
+    finally:
+        records.CALLER.reset(called)
+    context.add_output_metadata(_links(context, link))
+
+
+def _links(context: dg.OpExecutionContext, tags: dict[str, str]) -> dict[str, dg.MetadataValue]:
+    """Links to the runs that this one started, in order."""
+    runs = reversed(context.instance.get_runs(dg.RunsFilter(tags=tags)))
+    started = [run for run in runs if run.run_id != context.run.run_id]
+    return {
+        f"{number}. {run.tags.get('dagster/partition', 'warehouse')}": dg.MetadataValue.dagster_run(
+            run.run_id
+        )
+        for number, run in enumerate(started, 1)
+    }
 
 
 @dg.job(
@@ -52,8 +77,8 @@ def refresh_job() -> None:
     refresh_vintage()
 
 
-def _request(vintage: int, run_key: str | None = None) -> dg.RunRequest:
-    config = dg.RunConfig({"refresh_vintage": RefreshConfig(vintage=vintage)})
+def _request(vintage: int, run_key: str | None = None, newest: bool = False) -> dg.RunRequest:
+    config = dg.RunConfig({"refresh_vintage": RefreshConfig(vintage=vintage, newest=newest)})
     return dg.RunRequest(run_key, config, {"tiebout/vintage": str(vintage)})
 
 
@@ -61,7 +86,7 @@ def annual_refresh(settings: RefreshSettings) -> dg.ScheduleDefinition:
     @dg.schedule(settings.cron, name="annual_refresh", job=refresh_job, execution_timezone=settings.timezone)
     def build_newest(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
         """Builds the newest vintage once the agencies' autumn releases are out."""
-        return _request(newest_vintage(context.scheduled_execution_time.date()))
+        return _request(newest_vintage(context.scheduled_execution_time.date()), newest=True)
 
     return build_newest
 
@@ -96,3 +121,21 @@ def release_sensor(settings: RefreshSettings) -> dg.SensorDefinition:
         return _request(vintage, run_key=f"{vintage}-{edition}")
 
     return watch
+
+
+@dg.sensor(
+    default_status=dg.DefaultSensorStatus.RUNNING,
+    minimum_interval_seconds=15,
+    required_resource_keys={"site"},
+)
+def command_line_runs(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+    """Enters the runs of commands in the history. It builds nothing."""
+    home = context.resources.site.home
+    if Path(context.instance.root_directory).name.startswith(".tmp_dagster_home"):
+        return dg.SkipReason("This instance is temporary, and would lose them. Use `tiebout ui`.")
+    if not records.waiting(home):
+        return dg.SkipReason("No run is waiting.")
+    entered = enter_records(home, context.instance, SENSOR_SECONDS)
+    if entered and not records.waiting(home):
+        partitions.register_stored(context.instance, home)
+    return dg.SkipReason(f"Entered {entered} runs.")

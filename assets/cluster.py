@@ -13,14 +13,15 @@ from typing import Any
 import dagster as dg
 
 from tiebout.assets import partitions
-from tiebout.assets.execution import QUIET, Batch, batch_job
+from tiebout.assets.graph import all_assets
 from tiebout.assets.instance import open_instance
+from tiebout.assets.runs import asset_job, carry_out, create_run, selection
 from tiebout.assets.site import Site
 from tiebout.pipeline.engine.configuration import ExecutorSettings
 from tiebout.pipeline.engine.errors import TieboutError
-from tiebout.pipeline.engine.partition import Partition, Scope
 from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.store import Home, read_manifest
+from tiebout.pipeline.operations.batches import Batch
 
 CONNECT_SECONDS = 30
 
@@ -78,37 +79,36 @@ def _run(home: Home, batch: Batch, address: str, tags: dict[str, str]) -> str | 
     """Execute one run, and return its first failure."""
     # Dask knows a task by the names of its job and step, and would merge those of two runs that shared them.
     name = f"{batch.name}_{uuid.uuid4().hex[:12]}"
-    arguments: Any = (
-        str(home.root),
-        name,
-        batch.scope.value,
-        vars(batch.partition),
-        batch.steps,
-        batch.sources,
-    )
-    job = dg.build_reconstructable_job(__name__, rebuild_job.__name__, arguments, None, str(home.root))
-    key = partitions.key_of(batch.scope, batch.partition)
-    tags = {**tags, **partitions.DEFINITIONS[batch.scope].get_tags_for_partition_key(key)}
-    config = {**QUIET, "execution": {"config": {"cluster": {"existing": {"address": address}}}}}
-    with open_instance(home) as instance, dg.execute_job(job, instance, config, tags) as result:
-        if result.success:
+    with open_instance(home, seconds=0) as instance:
+        # The history has the run under the UI's own job, which can re-execute it.
+        run = create_run(instance, asset_job(Site(home)), batch, tags)
+        assets = [key.path for key in sorted(selection(batch))]
+        arguments: Any = (str(home.root), name, assets, partitions.registered(instance), address)
+        job = dg.build_reconstructable_job(__name__, rebuild_job.__name__, arguments, None, str(home.root))
+        if carry_out(
+            instance, job, run._replace(job_name=name, execution_plan_snapshot_id=None), raising=False
+        ):
             return None
         # Dask runs the steps after a failed one as well, so the earliest failure is the cause.
-        events = [entry.dagster_event for entry in instance.all_logs(result.run_id) if entry.dagster_event]
+        events = [entry.dagster_event for entry in instance.all_logs(run.run_id) if entry.dagster_event]
         event = next(event for event in events if event.is_failure)
     error = getattr(event.event_specific_data, "error", None)
     while error and error.cause:
         error = error.cause
-    return (
-        f"{event.step_key or name} failed on the cluster: {error.message.strip() if error else event.message}"
-    )
+    cause = error.message.strip() if error else event.message
+    return f"{event.step_key or name} failed on the cluster: {cause}"
 
 
 def rebuild_job(
-    root: str, name: str, scope: str, partition: dict[str, Any], steps: list[str], sources: list[str]
+    root: str, name: str, assets: list[list[str]], keys: dict[str, list[str]], address: str
 ) -> dg.JobDefinition:
     """How a worker gets the job from plain values."""
     from dagster_dask import dask_executor
 
-    batch = Batch(Scope(scope), Partition(**partition), steps, sources)
-    return batch_job(batch, Site(Home(Path(root))), name, dask_executor)
+    home = Home(Path(root))
+    return dg.Definitions(
+        all_assets(home, known=partitions.fixed(keys)),
+        jobs=[dg.define_asset_job(name, dg.AssetSelection.assets(*assets))],
+        resources={"site": Site(home)},
+        executor=dask_executor.configured({"cluster": {"existing": {"address": address}}}),
+    ).resolve_job_def(name)

@@ -1,117 +1,104 @@
-"""Turns stale tasks into Dagster runs. A run holds one partition, so a launch is a series of them."""
+"""Runs a command's steps through Dagster, or enters the runs of commands that did without it."""
 
-import warnings
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import cache
 
 import dagster as dg
+from filelock import FileLock
 
 from tiebout.assets import partitions
 from tiebout.assets.instance import open_instance, owner_tags
-from tiebout.assets.site import Site
-from tiebout.assets.sources import raw_assets
-from tiebout.assets.steps import product_key, step_assets
-from tiebout.assets.warehouse import warehouse_asset
+from tiebout.assets.runs import QUIET, asset_job, carry_out, create_run
+from tiebout.assets.site import COMMAND_TAG, RAN_AT_TAG, REFRESH_TAG, Site
 from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.configuration import load_configuration
-from tiebout.pipeline.engine.partition import Partition, Scope
+from tiebout.pipeline.engine.fingerprint import code_hash
 from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home, read_manifest
-from tiebout.pipeline.sources.acquisition.pins import read_pin
+from tiebout.pipeline.operations import records
+from tiebout.pipeline.operations.batches import Batch, waves
 
-QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-
-
-@dataclass(frozen=True)
-class Batch:
-    """The steps of one run, and the sources whose files it records."""
-
-    scope: Scope
-    partition: Partition
-    steps: list[str]
-    sources: list[str]
-
-    @property
-    def name(self) -> str:
-        return f"build_{self.scope.value}"
+__all__ = ["QUIET", "Batch", "enter_records", "execute", "execute_publish", "waves"]
 
 
 def execute(home: Home, pending: Sequence[Task], progress: Progress) -> list[Task]:
     """Run ordered tasks, and list those that did work. The first failure is raised as it is."""
     before = [read_manifest(runner.folder_of(home, task)) for task in pending]
     settings = load_configuration(home.root).executor
-    with open_instance(home) as instance, owner_tags(home, instance) as tags:
-        partitions.register(instance, [(step.scope, partition) for step, partition in pending])
+    with _launching(home) as (instance, tags):
         if settings.kind == "dask":
             from tiebout.assets.cluster import run_on_cluster
 
+            # Before the runs start side by side, and each tries to.
+            partitions.register(instance, [(step.scope, partition) for step, partition in pending])
             run_on_cluster(home, waves(home, pending), settings, tags, progress)
         else:
+            job = asset_job(Site(home, progress=progress))
             for batch in (batch for wave in waves(home, pending) for batch in wave):
-                job = batch_job(batch, Site(home, progress=progress), batch.name, dg.in_process_executor)
-                key = partitions.key_of(batch.scope, batch.partition)
-                job.execute_in_process(QUIET, instance, partition_key=key, tags=tags)
+                carry_out(instance, job, create_run(instance, job, batch, tags), raising=True)
     after = [read_manifest(runner.folder_of(home, task)) for task in pending]
     return [task for task, old, new in zip(pending, before, after, strict=True) if old != new]
 
 
 def execute_publish(home: Home, tasks: Sequence[Task]) -> None:
-    with open_instance(home) as instance, owner_tags(home, instance) as tags:
-        job = _job("publish", [warehouse_asset([])], Site(home, tasks=tasks), dg.in_process_executor)
-        job.execute_in_process(QUIET, instance, tags=tags)
+    with _launching(home) as (instance, tags):
+        job = asset_job(Site(home, tasks=tasks))
+        carry_out(instance, job, create_run(instance, job, None, tags), raising=True)
 
 
-def waves(home: Home, pending: Sequence[Task]) -> list[list[Batch]]:
-    """Batches in waves. Those of one wave do not depend on each other, so they can run at once."""
-    wave_of: dict[Path, int] = {}
-    grouped: dict[int, dict[tuple[Scope, Partition], list[str]]] = defaultdict(lambda: defaultdict(list))
-    for step, partition in pending:
-        wave = 0
-        for before, where in runner.inputs_of(home, (step, partition)):
-            if (earlier := wave_of.get(runner.folder_of(home, (before, where)))) is not None:
-                same_run = before.scope is step.scope and where.values(step.scope) == partition.values(
-                    step.scope
-                )
-                wave = max(wave, earlier if same_run else earlier + 1)
-        wave_of[runner.folder_of(home, (step, partition))] = wave
-        grouped[wave][step.scope, partition].append(step.name)
-    return [
-        [_batch(home, scope, partition, names) for (scope, partition), names in grouped[wave].items()]
-        for wave in sorted(grouped)
-    ]
+def enter_records(home: Home, instance: dg.DagsterInstance, seconds: float = math.inf) -> int:
+    """Make runs of the waiting records, oldest first, for about so long. Returns how many."""
+    site, entered, deadline = Site(home), 0, time.monotonic() + seconds
+
+    @cache
+    def job_for(earlier_code: tuple[tuple[str, str], ...]) -> dg.JobDefinition:
+        return asset_job(site, code=dict(earlier_code))
+
+    with FileLock(home.locks / "records"):
+        for record in records.taken(home):
+            if time.monotonic() > deadline:
+                break
+            batch = record.batch and _still_declared(record, record.batch)
+            if batch is None or batch.steps:
+                site.record, entered = record, entered + 1
+                job = job_for(_earlier_code(record))
+                with owner_tags(home, instance) as owner:
+                    tags = {**owner, COMMAND_TAG: record.command, RAN_AT_TAG: record.ran_at}
+                    carry_out(instance, job, create_run(instance, job, batch, tags), raising=False)
+    return entered
 
 
-def _batch(home: Home, scope: Scope, partition: Partition, names: list[str]) -> Batch:
-    # Sources are partitioned by vintage, so those of steps in other scopes are recorded here too.
-    steps = [step for step in catalog.steps().values() if step.name in names or step.scope is not scope]
-    sources = {source.name for step in steps for source in step.sources} if scope is Scope.VINTAGE else set()
-    return Batch(
-        scope, partition, names, sorted(name for name in sources if read_pin(home, partition.vintage, name))
+@contextmanager
+def _launching(home: Home) -> Iterator[tuple[dg.DagsterInstance, dict[str, str]]]:
+    with ExitStack() as stack:
+        if caller := records.CALLER.get():
+            instance, origin = caller.instance, {REFRESH_TAG: caller.run.run_id}
+            enter_records(home, instance)
+        else:
+            instance, origin = stack.enter_context(open_instance(home)), {COMMAND_TAG: records.command_line()}
+        yield instance, {**stack.enter_context(owner_tags(home, instance)), **origin}
+
+
+def _still_declared(record: records.Record, batch: Batch) -> Batch:
+    """The steps that were started, less any that an upgrade has removed or given more outputs."""
+
+    def fits(name: str) -> bool:
+        step, manifest = catalog.steps().get(name), record.manifests.get(name)
+        return step is not None and (not manifest or all(p.name in manifest.outputs for p in step.outputs))
+
+    sources = [name for name in batch.sources if name in catalog.sources()]
+    return replace(batch, steps=list(filter(fits, record.code)), sources=sources)
+
+
+def _earlier_code(record: records.Record) -> tuple[tuple[str, str], ...]:
+    steps = catalog.steps()
+    return tuple(
+        (name, code)
+        for name, code in record.code.items()
+        if name in steps and code != code_hash(steps[name].function.__module__)
     )
-
-
-def batch_job(batch: Batch, site: Site, name: str, executor: dg.ExecutorDefinition) -> dg.JobDefinition:
-    known, sources = partitions.single(batch.scope, batch.partition), catalog.sources()
-    assets = [raw_assets([sources[source] for source in batch.sources], known)] if batch.sources else []
-    for step in (catalog.steps()[step_name] for step_name in batch.steps):
-        in_this_run = {
-            product_key(product)
-            for product, where in step.upstream(site.home, batch.partition)
-            if product.scope is batch.scope
-            and where.values(batch.scope) == batch.partition.values(batch.scope)
-        }
-        assets.append(step_assets(step, [dg.AssetDep(key) for key in in_this_run], known))
-    return _job(name, assets, site, executor)
-
-
-def _job(
-    name: str, assets: list[dg.AssetsDefinition], site: Site, executor: dg.ExecutorDefinition
-) -> dg.JobDefinition:
-    with warnings.catch_warnings(action="ignore"):
-        definitions = dg.Definitions(
-            assets, jobs=[dg.define_asset_job(name)], resources={"site": site}, executor=executor
-        )
-        return definitions.resolve_job_def(name)

@@ -1,10 +1,11 @@
 """Where Dagster keeps its records: DAGSTER_HOME if it is set, and else a folder in the home."""
 
 import json
+import math
 import os
 import shutil
-import socket
 import sqlite3
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,8 +23,8 @@ SETTINGS = """\
 telemetry:
   enabled: false
 event_log_storage:
-  module: tiebout.assets.event_log
-  class: PooledEventLog
+  module: dagster._core.storage.event_log
+  class: ConsolidatedSqliteEventLogStorage
   config:
     base_dir: {history}
 nux:
@@ -64,9 +65,14 @@ def _settings(folder: Path) -> bytes:
 
 
 @contextmanager
-def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
+def open_instance(home: Home, seconds: float = math.inf) -> Iterator[dg.DagsterInstance]:
+    """The instance, after up to about `seconds` of entering the runs that commands have recorded."""
+    from tiebout.assets.execution import enter_records
+
     try:
         with dg.DagsterInstance.from_config(str(dagster_home(home))) as instance:
+            if seconds:
+                enter_records(home, instance, seconds)
             yield instance
     except dg.DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
@@ -82,9 +88,11 @@ def owner_tags(home: Home, instance: dg.DagsterInstance) -> Iterator[dict[str, s
     for run in instance.get_runs(
         dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.NOT_STARTED])
     ):
-        if run.tags.get("tiebout/home") == str(home.root) and _is_free(home.locks / run.tags[OWNER_TAG]):
+        # A re-execution from the UI inherits the tags, but not the process.
+        is_ours = run.tags.get("tiebout/home") == str(home.root) and not run.parent_run_id
+        if is_ours and _is_free(home.locks / run.tags[OWNER_TAG]):
             instance.report_run_failed(run, "The process that ran it has ended.")
-    lock = home.locks / f"run-{socket.gethostname()}-{os.getpid()}"
+    lock = home.locks / f"run-{uuid.uuid4().hex}"
     try:
         with FileLock(lock):
             yield {OWNER_TAG: lock.name, "tiebout/home": str(home.root)}

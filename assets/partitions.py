@@ -1,11 +1,15 @@
 """Dagster's view of Tiebout's partitions: a vintage, and within it an area or a case in an area."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import dagster as dg
 
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.partition import Partition, Scope
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
+from tiebout.pipeline.warehouse.ledger import read_ledger
 
 VINTAGES = dg.DynamicPartitionsDefinition(name="tiebout_vintages")
 # Dagster allows two dimensions, so the second joins the area to its scenario, variant or launch: UT.baseline.
@@ -33,13 +37,25 @@ def key_of(scope: Scope, partition: Partition) -> str:
     return dg.MultiPartitionKey({"vintage": str(partition.vintage), scope.value: case_of(scope, partition)})
 
 
-def single(scope: Scope, partition: Partition) -> dg.PartitionsDefinition:
-    """One partition, fixed. Dask cannot send a worker a run that has dynamic partitions."""
-    vintage = dg.StaticPartitionsDefinition([str(partition.vintage)])
-    if scope is Scope.VINTAGE:
-        return vintage
-    case = dg.StaticPartitionsDefinition([case_of(scope, partition)])
-    return dg.MultiPartitionsDefinition({"vintage": vintage, scope.value: case})
+def registered(instance: dg.DagsterInstance) -> dict[str, list[str]]:
+    """The keys of each dimension, by its name."""
+    dimensions = {Scope.VINTAGE: VINTAGES, **WITHIN}
+    return {
+        scope.value: list(instance.get_dynamic_partitions(str(keys.name)))
+        for scope, keys in dimensions.items()
+    }
+
+
+def fixed(keys: Mapping[str, list[str]]) -> dict[Scope, dg.PartitionsDefinition]:
+    """DEFINITIONS as they stand now. Dask cannot send a worker a run that has dynamic partitions."""
+    dimensions = {name: dg.StaticPartitionsDefinition(each) for name, each in keys.items()}
+    return {
+        Scope.VINTAGE: dimensions["vintage"],
+        **{
+            scope: dg.MultiPartitionsDefinition({name: dimensions[name] for name in ("vintage", scope.value)})
+            for scope in WITHIN
+        },
+    }
 
 
 def partition_of(scope: Scope, key: str) -> Partition:
@@ -84,3 +100,11 @@ def register(
             instance.add_dynamic_partitions(name, sorted(keys[name] - known))
         for key in known - keys[name] if only else ():
             instance.delete_dynamic_partition(name, key)
+
+
+def register_stored(instance: dg.DagsterInstance, home: Home) -> None:
+    """Offer what the home has published or archived, and nothing that was removed or never finished."""
+    steps, manifests = catalog.steps(), read_ledger(home).manifests.values()
+    published = [(steps[manifest.step].scope, Partition(**manifest.partition)) for manifest in manifests]
+    archived = [(Scope.VINTAGE, Partition(vintage)) for vintage in pinned_vintages(home)]
+    register(instance, published + archived, only=True)

@@ -10,9 +10,16 @@ from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.operations.homes import as_home
+from tiebout.pipeline.operations.records import Record
 from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
 from tiebout.pipeline.sources.acquisition.mirrors import Mirror, folders, from_environment
+from tiebout.pipeline.warehouse.ledger import read_ledger
+
+# The tags of runs that a command or the `refresh` job started.
+COMMAND_TAG, RAN_AT_TAG, REFRESH_TAG = "tiebout/command", "tiebout/ran_at", "tiebout/refresh"
+# Re-executing a run with this tag reads the files that it read, and does not ask the agencies.
+ARCHIVE_TAG = "tiebout/from_archive"
 
 
 @dataclass
@@ -25,6 +32,8 @@ class Site:
     progress: Progress = field(default_factory=lambda: Progress(quiet=True))
     # What the warehouse asset publishes. Standalone, it finds what is whole in the store.
     tasks: Sequence[Task] = ()
+    # A run that has already happened. The assets report what it did, and do no work.
+    record: Record | None = None
 
     @property
     def offline(self) -> bool:
@@ -32,7 +41,9 @@ class Site:
         return self.mirror is None and is_synthetic_home(self.home)
 
     def renewing_supplier(self) -> Supplier:
-        return Supplier(self.home, self.mirror, download=not self.offline)
+        supplier = Supplier(self.home, self.mirror, download=not self.offline)
+        supplier.keep = read_ledger(self.home).vintages()
+        return supplier
 
 
 @dg.resource(description="The home folder (TIEBOUT_HOME), and the mirror (TIEBOUT_MIRROR or tiebout.toml)")

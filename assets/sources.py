@@ -1,18 +1,18 @@
 """One raw asset for each source. The warehouse asset checks that they are fresh."""
 
-import hashlib
 from collections.abc import Iterator, Sequence
 
 import dagster as dg
 
 from tiebout.assets.partitions import partition_of
-from tiebout.assets.site import Site
+from tiebout.assets.site import ARCHIVE_TAG, Site
 from tiebout.pipeline.engine.partition import Scope
 from tiebout.pipeline.engine.source import Source
 from tiebout.pipeline.operations.homes import admit, vintages_locked
-from tiebout.pipeline.sources.acquisition.pins import Pin, read_pin
+from tiebout.pipeline.operations.records import FILES_SHOWN, pinned_files
+from tiebout.pipeline.operations.undo import vintages_undone_unless_published
 
-FILES_SHOWN = 30
+__all__ = ["FILES_SHOWN", "raw_assets", "raw_key"]
 
 
 def raw_key(source: Source) -> dg.AssetKey:
@@ -31,16 +31,19 @@ def raw_assets(sources: Sequence[Source], vintages: dg.PartitionsDefinition) -> 
         site: Site = context.resources.site
         vintage = partition_of(Scope.VINTAGE, context.partition_key).vintage
         chosen = [source for source in sources if raw_key(source) in context.selected_asset_keys]
-        if site.standalone:
+        if site.standalone and ARCHIVE_TAG not in context.run.tags:
             _renew(site, chosen, vintage)
         for source in chosen:
-            pin = read_pin(site.home, vintage, source.name)
-            # The files' own version, so that recording them again does not make later assets seem stale.
-            version = hashlib.sha256(repr(pin.identity if pin else []).encode()).hexdigest()
+            files = (
+                site.record.files[source.name]
+                if site.record
+                else pinned_files(site.home, vintage, source.name)
+            )
+            metadata = {key: value for key, value in files.items() if key != "version"}
             yield dg.MaterializeResult(
                 asset_key=raw_key(source),
-                metadata=_metadata(source, pin),
-                data_version=dg.DataVersion(version),
+                metadata=metadata if files["file count"] else {**metadata, "default": source.default or ""},
+                data_version=dg.DataVersion(files["version"]),
             )
 
     return agency_files
@@ -58,16 +61,8 @@ def _spec(source: Source) -> dg.AssetSpec:
 def _renew(site: Site, sources: Sequence[Source], vintage: int) -> None:
     if sources and not site.offline:
         admit(site.home, site.mirror)
-        with vintages_locked(site.home, [vintage], alone=True):
+        with (
+            vintages_locked(site.home, [vintage], alone=True),
+            vintages_undone_unless_published(site.home, [vintage]),
+        ):
             site.renewing_supplier().require((source, vintage) for source in sources)
-
-
-def _metadata(source: Source, pin: Pin | None) -> dict[str, int | str | dg.MetadataValue]:
-    if pin is None or not pin.files:
-        return {"file count": 0, "default": source.default or ""}
-    hashes = {str(file): file.sha256 for file in pin.files[:FILES_SHOWN]}
-    return {
-        "file count": len(pin.files),
-        "from": pin.mirror or "download",
-        "sha256": dg.MetadataValue.json(hashes),
-    }

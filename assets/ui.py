@@ -9,20 +9,21 @@ from typing import NoReturn
 
 from tiebout.assets import partitions
 from tiebout.assets.instance import dagster_home, open_instance
-from tiebout.pipeline.engine import catalog
-from tiebout.pipeline.engine.partition import Partition, Scope
+from tiebout.assets.runs import LOCATION
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.operations.records import waiting
 from tiebout.pipeline.sources.acquisition.mirrors import Mirror, as_text
-from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
+
+# After this long the UI starts, and a sensor enters the remaining runs.
+ENTERING_SECONDS = 60
 
 
 def serve(home: Home, mirror: Mirror | None, host: str, port: int) -> NoReturn:
     """Become `dagster dev`, so that signals reach it and it stops its own children."""
-    steps = catalog.steps()
-    stored = [(steps[m.step].scope, Partition(**m.partition)) for _, m in home.manifests() if m.step in steps]
-    with open_instance(home) as instance:
-        archived = [(Scope.VINTAGE, Partition(vintage)) for vintage in pinned_vintages(home)]
-        partitions.register(instance, stored + archived, only=True)
+    if count := len(waiting(home)):
+        print(f"Entering {count} runs from the command line in Dagster's history", file=sys.stderr)
+    with open_instance(home, ENTERING_SECONDS) as instance:
+        partitions.register_stored(instance, home)
     environment = {
         **os.environ,
         "TIEBOUT_HOME": str(home.root),
@@ -34,7 +35,7 @@ def serve(home: Home, mirror: Mirror | None, host: str, port: int) -> NoReturn:
     location = {
         "module_name": "tiebout.assets.definitions",
         "attribute": "definitions",
-        "location_name": "tiebout",
+        "location_name": LOCATION,
     }
     workspace = home.root / "workspace.yaml"
     workspace.write_text(json.dumps({"load_from": [{"python_module": location}]}), encoding="utf-8")

@@ -1,4 +1,4 @@
-"""The warehouse asset, which publishes, and its checks on revisions and stale partitions."""
+"""The warehouse asset, which publishes, and its checks that warn."""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -8,10 +8,11 @@ import dagster as dg
 from tiebout.assets.site import Site
 from tiebout.pipeline.engine.configuration import RefreshSettings
 from tiebout.pipeline.operations.homes import vintages_locked
-from tiebout.pipeline.operations.targets import whole_results
+from tiebout.pipeline.operations.losses import require_no_loss
+from tiebout.pipeline.operations.records import publication
+from tiebout.pipeline.operations.targets import stored_results
 from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
-from tiebout.pipeline.warehouse.ledger import read_ledger
-from tiebout.pipeline.warehouse.publish import check_rows, publish
+from tiebout.pipeline.warehouse.publish import publish
 
 YEARLY = dg.FreshnessPolicy.time_window(
     fail_window=timedelta(days=RefreshSettings().stale_after_days), warn_window=timedelta(days=380)
@@ -22,6 +23,7 @@ CHECKS = {
     "freshness": "Every source behind the warehouse is fresh",
     "consistency": "No published partition was built from something since replaced",
     "evidence": "The checks that steps add to meta.checks all pass",
+    "complete": "No result was left out because some of its assets are missing or out of date",
 }
 
 
@@ -38,21 +40,31 @@ def warehouse_asset(deps: Iterable[dg.AssetKey]) -> dg.AssetsDefinition:
     )
     def warehouse(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
         site: Site = context.resources.site
-        with vintages_locked(site.home, pinned_vintages(site.home) if site.standalone else [], alone=False):
-            publish(site.home, whole_results(site.home) if site.standalone else site.tasks)
-        ledger = read_ledger(site.home)
-        faults: dict[str, list[str]] = {name: [] for name in CHECKS} | {"consistency": sorted(ledger.stale())}
-        for row in check_rows(site.home, ledger):
-            if not row["passed"]:
-                name = row["check_name"] if row["check_name"] in CHECKS else "evidence"
-                faults[name].append(
-                    f"{row['check_name']} of {row['subject']}, {row['vintage']}: {row['detail']}"
+        held_back: list[str] = []
+        if site.standalone:
+            with vintages_locked(site.home, pinned_vintages(site.home), alone=False, say=context.log.info):
+                whole, held_back = stored_results(site.home)
+                require_no_loss(site.home, dict.fromkeys(whole))
+                changed = publish(site.home, whole)
+            for reason in held_back:
+                context.log.warning(f"Not published: {reason}")
+            if not changed:
+                context.log.warning(
+                    "Nothing new was published: no complete result differs from the warehouse's."
                 )
+        else:
+            changed = bool(site.record) or publish(site.home, site.tasks)
+        held = site.record.publication if site.record and site.record.publication else publication(site.home)
+        faults: dict[str, list[str]] = {name: [] for name in CHECKS} | {"complete": held_back}
+        for name, found in held.faults.items():
+            faults[name if name in CHECKS else "evidence"] += found
         return dg.MaterializeResult(
             metadata={
                 "path": dg.MetadataValue.path(site.home.warehouse),
-                "megabytes": site.home.warehouse.stat().st_size / 1e6,
-                "vintages": ", ".join(map(str, ledger.vintages())),
+                "megabytes": held.megabytes,
+                "vintages": ", ".join(map(str, held.vintages)),
+                "changed": changed,
+                **({"not published": "\n".join(held_back[:20])} if held_back else {}),
             },
             check_results=[
                 dg.AssetCheckResult(

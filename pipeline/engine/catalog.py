@@ -66,7 +66,11 @@ def sources() -> dict[str, Source]:
 
 
 def producer(product: Product) -> Step:
-    for step in steps().values():
-        if any(output.name == product.name for output in step.outputs):
-            return step
+    if step := _producers(package()).get(product.name):
+        return step
     raise LookupError(f"no step writes {product.name}")
+
+
+@cache
+def _producers(root: str) -> dict[str, Step]:
+    return {output.name: step for step in _steps(root).values() for output in step.outputs}

@@ -1,6 +1,6 @@
 """What a running step may see: its declared inputs and sources."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -60,15 +60,24 @@ class Context(Reader):
     """A step's reader, which refuses undeclared inputs and records what was used."""
 
     def __init__(
-        self, home: Home, partition: Partition, readable: set[str], files: Mapping[Source, list[RawFile]]
+        self,
+        home: Home,
+        partition: Partition,
+        readable: set[str],
+        files: Mapping[Source, list[RawFile]],
+        say: Callable[[str], None] = lambda line: None,
     ) -> None:
         super().__init__(home, partition)
+        # Tells the person now, before the step ends. Unlike a note, it is not stored.
+        self.say = say
         self._readable = readable
         self._files = files
         self._used: dict[RawFile, dict[str, Any]] = {}
         self.checks: list[dict[str, Any]] = []
         self.notes = [
-            f"No file for {source.title}: {source.default}" for source, found in files.items() if not found
+            f"No file for {source.title}: {source.default}"
+            for source, found in files.items()
+            if not found and not source.stand_in
         ]
 
     def path(self, product: Product, partition: Partition | None = None) -> Path:

@@ -1,7 +1,7 @@
 """Runs steps in dependency order, skipping those whose fingerprint is unchanged."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
@@ -56,7 +56,13 @@ def in_order(home: Home, targets: Iterable[Task]) -> list[Task]:
     return list(ordered.values())
 
 
-def run_step(home: Home, step: Step, partition: Partition, supplier: Supplier) -> tuple[Manifest, bool]:
+def run_step(
+    home: Home,
+    step: Step,
+    partition: Partition,
+    supplier: Supplier,
+    say: Callable[[str], None] = lambda line: None,
+) -> tuple[Manifest, bool]:
     """Bring one partition up to date, given that its inputs are. Says whether any work was done."""
     files = {source: supplier.files(source, partition.vintage) for source in step.sources}
     folder = home.folder(step.name, step.scope, partition)
@@ -70,7 +76,7 @@ def run_step(home: Home, step: Step, partition: Partition, supplier: Supplier) -
             supplier.verify(file)
         upstream = step.upstream(home, partition)
         read = [stored_path(home, *each).relative_to(home.partitions).as_posix() for each in upstream]
-        context = Context(home, partition, {product.name for product, _ in upstream}, files)
+        context = Context(home, partition, {product.name for product, _ in upstream}, files, say)
         results = step.function(context)
         if {product.name for product in results} != {product.name for product in step.outputs}:
             raise LookupError(f"step {step.name} did not return exactly its declared outputs")
@@ -161,7 +167,10 @@ def _write_table(table: Table, value: Any, partition: Partition, path: Path) -> 
     rows = 0
     schema = checked(schemas.empty(table)).to_arrow().schema
     labels = [column.name for column in table.columns if column.type != "number"]
-    with pq.ParquetWriter(path, schema, use_dictionary=labels) as writer:
+    split = {column.name: "BYTE_STREAM_SPLIT" for column in table.columns if column.type == "number"}
+    with pq.ParquetWriter(
+        path, schema, compression="zstd", use_dictionary=labels, column_encoding=split
+    ) as writer:
         for chunk in value:
             writer.write_table(checked(chunk).to_arrow())
             rows += chunk.height

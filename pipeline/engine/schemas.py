@@ -1,11 +1,12 @@
 """Polars types and pandera schemas, derived from the table registry."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
 
 from tiebout.pipeline.engine.errors import TieboutError
-from tiebout.pipeline.engine.partition import Partition
+from tiebout.pipeline.engine.partition import Partition, Scope
 from tiebout.pipeline.engine.products import Column, Table
 
 POLARS_TYPES: dict[str, type[pl.DataType]] = {
@@ -77,8 +78,40 @@ def pandera_schema(table: Table) -> Any:
     )
 
 
+def meets_schema(table: Table, frame: pl.DataFrame) -> bool:
+    """What `pandera_schema` asks, without saying where a frame fails."""
+
+    def rules(column: Column) -> Iterator[pl.Expr]:
+        values = pl.col(column.name)
+        if not column.nullable:
+            yield values.is_not_null()
+        if column.type == "number":
+            yield values.is_finite()
+        if column.minimum is not None:
+            yield values >= column.minimum
+        if column.maximum is not None:
+            yield values <= column.maximum
+        if column.allowed:
+            yield values.is_in(column.allowed)
+        if column.pattern:
+            yield values.unique().str.contains(f"^(?:{column.pattern})")
+
+    if dict(frame.schema) != {column.name: POLARS_TYPES[column.type] for column in table.columns}:
+        return False
+    if table.key and frame.n_unique([column.name for column in table.key]) < frame.height:
+        return False
+    every = [rule.all() for column in table.columns for rule in rules(column)]
+    return not every or frame.select(pl.all_horizontal(every)).item()
+
+
 def validate(table: Table, frame: pl.DataFrame) -> None:
-    """Raise CheckError unless a conformed frame meets the table's schema."""
+    """Raise CheckError unless a conformed frame meets the table's schema.
+
+    Pandera checks all that is built from agency files. It takes longer to load than a scenario to write, so
+    the model's own tables go to it only if one pass of the same rules finds a fault.
+    """
+    if table.scope is not Scope.VINTAGE and meets_schema(table, frame):
+        return
     from pandera.errors import SchemaError
 
     try:

@@ -47,7 +47,8 @@ def admit(home: Home, mirror: Mirror | None) -> None:
 def clear_demo(home: Home) -> None:
     """Drop the demo's results. Its warehouse stays, labelled as it is, until a real one replaces it."""
     with FileLock(home.locks / "publish"):
-        for folder in (home.published, home.partitions, home.definitions, home.archive / "vintages"):
+        others = [home.root / name for name in (".next-warehouse", "records", "archive/vintages")]
+        for folder in (home.published, home.partitions, home.definitions, *others):
             shutil.rmtree(folder, ignore_errors=True)
         (home.root / SYNTHETIC_MARKER).unlink(missing_ok=True)
 

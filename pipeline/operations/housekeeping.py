@@ -10,19 +10,15 @@ from pathlib import Path
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.errors import TieboutError, suggestion
 from tiebout.pipeline.engine.partition import BASELINE, Scope
+from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.store import MANIFEST, Home, Manifest, safe_name
 from tiebout.pipeline.operations.homes import as_home, vintages_locked
+from tiebout.pipeline.operations.launch import say_what_is_stale
+from tiebout.pipeline.operations.records import record_publication
+from tiebout.pipeline.operations.targets import KINDS
 from tiebout.pipeline.sources.acquisition.pins import pinned_vintages, pins_folder, read_pin
 from tiebout.pipeline.warehouse.ledger import partition_of, read_ledger
 from tiebout.pipeline.warehouse.publish import publish
-
-KINDS = {
-    Scope.VINTAGE: "history",
-    Scope.AREA: "calibration",
-    Scope.SCENARIO: "scenario",
-    Scope.VARIANT: "projection",
-    Scope.LAUNCH: "backtest",
-}
 
 
 @dataclass(frozen=True)
@@ -53,6 +49,7 @@ def remove(
     launch: int | None = None,
     archive: bool = False,
     confirm: Callable[[list[Stored]], bool] = lambda doomed: True,
+    progress: Progress | None = None,
 ) -> list[Stored]:
     """Remove a vintage, an area in it, or one scenario, projection or backtest, and publish the rest.
 
@@ -79,7 +76,10 @@ def remove(
             home, (m for f, m in stored if f not in doomed)
         )
         if home.warehouse.exists() or published:
+            already_stale = read_ledger(home).stale()
             publish(home, withdraw=picks)
+            say_what_is_stale(home, already_stale, (progress or Progress()).say)
+            record_publication(home)
         for folder in doomed:
             (folder / MANIFEST).unlink(missing_ok=True)
             shutil.rmtree(folder, ignore_errors=True)

@@ -1,24 +1,27 @@
-"""Brings partitions up to date through Dagster, and publishes them once all have succeeded."""
+"""Brings partitions up to date, and publishes them once all have succeeded."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine.configuration import load_configuration
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Scope
 from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.operations import records
 from tiebout.pipeline.operations.drafts import Draft, adopted, drafted
 from tiebout.pipeline.operations.homes import admit, as_home
+from tiebout.pipeline.operations.targets import label
 from tiebout.pipeline.sources.acquisition.archive import MissingSourceError, Supplier
 from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
 from tiebout.pipeline.sources.acquisition.mirrors import Mirror, from_environment
 from tiebout.pipeline.sources.acquisition.pins import inherit_pins
-from tiebout.pipeline.warehouse.ledger import read_ledger
-from tiebout.pipeline.warehouse.publish import check_rows, is_published
+from tiebout.pipeline.warehouse.ledger import partition_of, read_ledger
+from tiebout.pipeline.warehouse.publish import check_rows, is_published, publish
 
 
 @dataclass
@@ -30,6 +33,8 @@ class Outcome:
     built: list[Task] = field(default_factory=list)
     published: bool = False
     warnings: list[str] = field(default_factory=list)
+    # The published results that this run left behind, by replacing what they were built from.
+    stale: list[str] = field(default_factory=list)
 
 
 def materialize(
@@ -59,9 +64,31 @@ def materialize(
         for vintage in vintages - {max(vintages)} if mirror is None else ():
             inherit_pins(home, vintage, max(vintages))
         supplier = Supplier(home, mirror, say=progress.say)
+        if mirror is not None and not is_synthetic_home(home):
+            return _renew_and_publish(supplier, tasks, progress)
         acquire(supplier, tasks, progress)
         acquire_for_later_commands(supplier, tasks)
         return publish_run(home, tasks, build(home, tasks, progress), progress)
+
+
+def _renew_and_publish(supplier: Supplier, tasks: list[Task], progress: Progress) -> Outcome:
+    """New agency files meet the same guards as in `tiebout run`."""
+    from tiebout.pipeline.operations import bad_files, losses  # the first imports this module
+
+    home = supplier.home
+    supplier.keep = read_ledger(home).vintages()
+    acquire(supplier, tasks, progress)
+    acquire_for_later_commands(supplier, tasks)
+    if supplier.configuration.refresh.strict:
+        bad_files.require_no_problems(supplier)
+        built = build(home, tasks, progress)
+    else:
+        built = bad_files.build_around_bad_files(supplier, tasks, progress)
+    losses.require_no_loss(home, tasks)
+    outcome = publish_run(home, tasks, built, progress)
+    if warning := bad_files.closing_warning(supplier):
+        progress.say(warning)
+    return outcome
 
 
 def _mirror_for_first_build(home: Home, vintage: int) -> Mirror | None:
@@ -96,20 +123,21 @@ def build(home: Home, tasks: Sequence[Task], progress: Progress) -> list[Task]:
     pending = runner.stale(home, tasks, Supplier(home))
     if not pending:
         return []
-    from tiebout.assets.execution import execute  # Dagster is slow to import, and a rerun does not need it
-
     progress.plan(len(pending))
+    if not _through_dagster(home):
+        return records.run_and_record(home, pending, progress)
+    from tiebout.assets.execution import execute
+
     return execute(home, pending, progress)
 
 
 def publish_run(home: Home, tasks: Sequence[Task], built: list[Task], progress: Progress) -> Outcome:
     outcome = Outcome(home.warehouse, is_synthetic_home(home), built)
     if not is_published(home, tasks):
-        from tiebout.assets.execution import execute_publish
-
+        already_stale = read_ledger(home).stale()
         with progress.working("Publishing"):
-            execute_publish(home, tasks)
-        outcome.published = True
+            _publish(home, tasks)
+        outcome.published, outcome.stale = True, say_what_is_stale(home, already_stale, progress.say)
         vintages = {partition.vintage for _, partition in tasks}
         outcome.warnings = [
             f"{row['check_name']} of {row['subject']}, {row['vintage']}: {row['detail']}"
@@ -120,6 +148,33 @@ def publish_run(home: Home, tasks: Sequence[Task], built: list[Task], progress: 
     if any(step.scope is Scope.VINTAGE for step, _ in built):
         for warning in outcome.warnings:
             progress.say(f"Warning: {warning}")
-    label = " (synthetic data)" if outcome.synthetic else ""
-    progress.say(f"{'Published' if outcome.published else 'Up to date:'} {home.warehouse}{label}")
+    kind = " (synthetic data)" if outcome.synthetic else ""
+    progress.say(f"{'Published' if outcome.published else 'Up to date:'} {home.warehouse}{kind}")
     return outcome
+
+
+def say_what_is_stale(home: Home, already_stale: set[str], say: Callable[[str], None]) -> list[str]:
+    """Name the results that a publication has made stale."""
+    ledger = read_ledger(home)
+    manifests = [ledger.manifests[folder] for folder in sorted(ledger.stale() - already_stale)]
+    results = dict.fromkeys((catalog.steps()[m.step].scope, partition_of(m)) for m in manifests)
+    names = [label(scope, partition) for scope, partition in results if scope is not Scope.AREA]
+    for name in names:
+        say(f"Warning: {name} is stale: what it was built from has been replaced or removed.")
+    for vintage in sorted({partition.vintage for _, partition in results}):
+        say(f"`tiebout run --vintage {vintage} --offline` rebuilds what is stale.")
+    return names
+
+
+def _publish(home: Home, tasks: Sequence[Task]) -> None:
+    if _through_dagster(home):
+        from tiebout.assets.execution import execute_publish
+
+        execute_publish(home, tasks)
+    else:
+        publish(home, tasks)
+        records.record_publication(home)
+
+
+def _through_dagster(home: Home) -> bool:
+    return records.through_dagster() or load_configuration(home.root).executor.kind == "dask"

@@ -1,6 +1,8 @@
 """Which steps make up a run, a scenario, a projection and a backtest."""
 
+from collections import defaultdict
 from contextlib import suppress
+from pathlib import Path
 
 from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.errors import TieboutError
@@ -8,6 +10,15 @@ from tiebout.pipeline.engine.partition import BASELINE, STATES, Partition, Scope
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.sources.acquisition.archive import Supplier
+from tiebout.pipeline.warehouse.ledger import read_ledger
+
+KINDS = {
+    Scope.VINTAGE: "history",
+    Scope.AREA: "calibration",
+    Scope.SCENARIO: "scenario",
+    Scope.VARIANT: "projection",
+    Scope.LAUNCH: "backtest",
+}
 
 
 def steps_of(scope: Scope, partition: Partition) -> list[Task]:
@@ -27,21 +38,45 @@ def run_targets(home: Home, vintage: int, area: str = STATES, county_history: bo
 
 def whole_results(home: Home) -> list[Task]:
     """The stored runs, scenarios, projections and backtests that are complete and up to date."""
-    stored = {
-        (catalog.steps()[manifest.step].scope, Partition(**manifest.partition))
-        for _, manifest in home.manifests()
-        if manifest.step in catalog.steps()
-    }
-    supplier, whole = Supplier(home), []
+    return stored_results(home)[0]
+
+
+def stored_results(home: Home) -> tuple[list[Task], list[str]]:
+    """The tasks of whole results, and for each other result with unpublished work what it waits for."""
+    published = read_ledger(home).manifests
+    stored: dict[tuple[Scope, Partition], set[Path]] = defaultdict(set)
+    for folder, manifest in home.manifests():
+        if step := catalog.steps().get(manifest.step):
+            is_new = manifest != published.get(folder.relative_to(home.partitions).as_posix())
+            stored[step.scope, Partition(**manifest.partition)] |= {folder} if is_new else set()
+    supplier, whole, partial = Supplier(home), [], []
     for scope, partition in sorted(stored, key=str):
         if scope is Scope.AREA:
             continue
         with suppress(TieboutError):
-            if scope is Scope.VINTAGE or (scope is Scope.SCENARIO and partition.scenario == BASELINE):
-                # A vintage's history goes out with a baseline, never without one.
-                targets = run_targets(home, partition.vintage, partition.area, scope is Scope.VINTAGE)
+            tasks = runner.in_order(home, _targets_of(home, scope, partition))
+            if pending := runner.stale(home, tasks, supplier):
+                partial.append((scope, partition, tasks, pending))
             else:
-                targets = steps_of(scope, partition)
-            tasks = runner.in_order(home, targets)
-            whole += [] if runner.stale(home, tasks, supplier) else tasks
-    return whole
+                whole += tasks
+    left_out = set().union(*stored.values()) - {runner.folder_of(home, task) for task in whole}
+    return whole, [
+        f"{label(scope, partition)} waits for {', '.join(dict.fromkeys(step.name for step, _ in pending))}"
+        for scope, partition, tasks, pending in partial
+        if any(runner.folder_of(home, task) in left_out for task in tasks)
+    ]
+
+
+def label(scope: Scope, partition: Partition) -> str:
+    """A result as a message names it."""
+    if scope is Scope.VINTAGE:
+        return f"the history of {partition.vintage}"
+    name = {Scope.AREA: "", Scope.LAUNCH: f" from {partition.launch}"}.get(scope, f" {partition.scenario}")
+    return f"{KINDS[scope]}{name} ({partition.area}, {partition.vintage})"
+
+
+def _targets_of(home: Home, scope: Scope, partition: Partition) -> list[Task]:
+    if scope is Scope.VINTAGE or (scope is Scope.SCENARIO and partition.scenario == BASELINE):
+        # A vintage's history goes out with a baseline, never without one.
+        return run_targets(home, partition.vintage, partition.area, scope is Scope.VINTAGE)
+    return steps_of(scope, partition)

@@ -194,7 +194,7 @@ def test_the_previous_file_is_reused_only_when_nobody_has_it_open(published, mon
     assert [add("a", 1), add("b", 2), add("a", 3)] == [1, 1, 1]
     with published.home.warehouse.open("rb") as backup_in_progress:
         before = published.home.warehouse.read_bytes()
-        assert [add("c", 4), add("d", 5)] == [1, 2]
+        assert [add("c", 4), add("d", 5)] == [2, 3]
         assert backup_in_progress.read() == before
     impacts = published.rows(
         "SELECT scenario, round(sum(jobs) / 6) FROM forecast.impact GROUP BY 1 ORDER BY 1"
