@@ -2,14 +2,18 @@
 
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import polars as pl
 
+from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.errors import InputError, TieboutError, suggestion
 from tiebout.pipeline.engine.partition import STATES, Partition
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.engine.store import SAFE_NAME, Home, write_whole
+from tiebout.pipeline.history.places.tables import PLACE
+from tiebout.pipeline.reference.geography.metros import Metro, find_metro, why_no_metro
 from tiebout.pipeline.reference.geography.names import PlaceNames
 from tiebout.pipeline.sources.reading.cells import refuse
 from tiebout.pipeline.sources.reading.settings import read_toml
@@ -19,6 +23,7 @@ from tiebout.pipeline.sources.reading.workbook import read_user_table
 COUNTIES = "counties"
 DEFAULT_THROUGH = 2060
 LONGEST_FORECAST = 100
+NO_AREA = "is not states, counties, a postal code, a metropolitan area or a file."
 PLACE_HEADERS = ("fips", "geoid", "geofips", "fips code", "county fips", "county", "county name")
 
 
@@ -39,7 +44,8 @@ def store_area(home: Home, vintage: int, area: str | Path, through: int | None =
     """Keep what `--area` and `--through` say in the home folder, and return the area's name."""
     if through is not None and not vintage < through <= vintage + LONGEST_FORECAST:
         raise TieboutError(f"--through must lie between {vintage + 1} and {vintage + LONGEST_FORECAST}.")
-    name = _built_in(str(area).strip()) or _store_file(home, vintage, Path(area))
+    store = _store_file if Path(area).is_file() else _store_name
+    name = _built_in(str(area).strip()) or store(home, vintage, Path(area))
     if through is not None and through != last_year(home, Partition(vintage, name)):
         write_whole(horizon_file(home, Partition(vintage, name)), json.dumps({"through": through}).encode())
     return name
@@ -51,16 +57,46 @@ def _built_in(area: str) -> str | None:
     return area.upper() if re.fullmatch("[A-Za-z]{2}", area) else None
 
 
+def _folder_name(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", text).strip("-_")[:64]
+
+
+def _store_name(home: Home, vintage: int, given: Path) -> str:
+    """An area that is stored already, or a metropolitan area, which keeps the name first given."""
+    text, stored = (
+        str(given),
+        [file.parent.name for file in (home.definitions / str(vintage)).glob("*/area.json")],
+    )
+    if text in stored:
+        return text
+    known, places, name = [STATES, COUNTIES, *stored], None, _folder_name(text)
+    with suppress(TieboutError):
+        places = Reader(home, Partition(vintage)).read(PLACE)
+    if places is not None:
+        metro = _metro(places, text, known)
+        for each in stored:
+            before = json.loads(area_file(home, Partition(vintage, each)).read_bytes()).get("metro")
+            if before and find_metro(places, before) == metro:
+                return each
+    # Before a first run there is no list of places, so `divide` is the first to look the name up.
+    elif suggestion(text, known) or re.search(r"[/\\]|\.\w+$", text) or not SAFE_NAME.fullmatch(name):
+        raise TieboutError(f"--area {text} {NO_AREA}{suggestion(text, known)}")
+    if name in stored:
+        raise TieboutError(f"An area file is stored as {name}; remove it to use the metropolitan area.")
+    write_whole(area_file(home, Partition(vintage, name)), json.dumps({"metro": text}).encode())
+    return name
+
+
+def _metro(places: pl.DataFrame, text: str, known: list[str]) -> Metro:
+    if metro := find_metro(places, text):
+        return metro
+    titles = places["metro"].drop_nulls().unique() if "metro" in places.columns else []
+    hint = suggestion(text, [*known, *(re.split("[-,]", title)[0] for title in titles)])
+    raise TieboutError(f"--area {text} {NO_AREA}{hint or why_no_metro(places)}")
+
+
 def _store_file(home: Home, vintage: int, path: Path) -> str:
-    if not path.is_file():
-        stored = [file.parent.name for file in (home.definitions / str(vintage)).glob("*/area.json")]
-        if str(path) in stored:
-            return str(path)
-        raise TieboutError(
-            f"--area {path} is not states, counties, a postal code or a file."
-            + suggestion(str(path), [STATES, COUNTIES, *stored])
-        )
-    name = re.sub(r"[^A-Za-z0-9_-]+", "-", path.stem).strip("-_")[:64]
+    name = _folder_name(path.stem)
     if not SAFE_NAME.fullmatch(name) or _built_in(name):
         raise InputError(path, None, f"{path.stem!r} cannot name an area; rename the file")
     entries = _read_toml_area(path) if path.suffix.lower() == ".toml" else _read_table_area(path)
@@ -132,6 +168,8 @@ def divide(home: Home, partition: Partition, places: pl.DataFrame) -> pl.DataFra
 
 
 def _groups(definition: dict, places: pl.DataFrame) -> dict[str, str]:
+    if "metro" in definition:
+        return {county: county for county in _metro(places, definition["metro"], []).counties}
     names = PlaceNames(places)
     grouped: dict[str, str] = {}
     spelling: dict[str, str] = {}

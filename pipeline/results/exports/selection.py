@@ -8,7 +8,8 @@ import polars as pl
 
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.errors import TieboutError, suggestion
-from tiebout.pipeline.reference.geography.names import PlaceNames, fold
+from tiebout.pipeline.reference.geography.metros import find_metro
+from tiebout.pipeline.reference.geography.names import AmbiguousName, PlaceNames, fold
 from tiebout.pipeline.results.runs import FORECASTS, PROJECTIONS, Run, area_name, runs_of
 from tiebout.pipeline.warehouse.comments import column_comments
 from tiebout.pipeline.warehouse.reading import SYNTHETIC_NOTICE, identifier, literal, stale_scenarios
@@ -155,7 +156,8 @@ class Selection:
 
     def _codes(self, places: Sequence[str]) -> list[str]:
         """The FIPS codes and region names that lie within the places. A state brings its counties."""
-        names = PlaceNames(self.run.frame("FROM history.place WHERE vintage = $vintage"))
+        known = self.run.frame("FROM history.place WHERE vintage = $vintage")
+        names = PlaceNames(known)
         groups = self.run.frame(
             "SELECT region, list(fips) FROM forecast.member WHERE vintage = $vintage AND region != fips "
             "GROUP BY area, region"
@@ -164,9 +166,13 @@ class Selection:
         for place in places:
             if named := [members for region, members in groups if fold(region) == fold(place)]:
                 codes.update(*named)
-            else:
-                fips = names.find(place)
-                codes |= {fips, *names.counties_of(fips)}
+                continue
+            try:
+                codes |= {(fips := names.find(place)), *names.counties_of(fips)}
+            except TieboutError as error:
+                if isinstance(error, AmbiguousName) or not (metro := find_metro(known, place)):
+                    raise
+                codes.update(metro.counties)
         return sorted(codes | {region for region, members in groups if codes >= set(members)})
 
 
