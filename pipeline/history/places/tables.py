@@ -18,5 +18,8 @@ PLACE = Table(
         number("longitude", "degrees east", "The centre of population", minimum=-180, maximum=180),
         amount("land_area", "square miles", "Land, without water"),
         amount("population", "persons", "Residents at the census that gave the centres"),
+        text("metro", "The county's metropolitan or micropolitan area, by its title", nullable=True),
+        text("metro_code", "That area's CBSA code", nullable=True),
+        text("metro_kind", "Which kind it is", allowed=("metropolitan", "micropolitan"), nullable=True),
     ),
 )
