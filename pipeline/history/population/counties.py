@@ -1,13 +1,14 @@
 """The population history of the counties, which add up to their states in every cohort."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats, Ints
-from tiebout.model.demography.cohorts import COHORT_SHAPE, headcount
+from tiebout.model.demography.cohorts import COHORT_SHAPE, headcount, sum_bands
 from tiebout.model.demography.inputs import MILITARY, STUDENTS, WORK_BANDS
 from tiebout.model.demography.nation import immigrant_profile, launch_year
 from tiebout.model.demography.special import special_year
@@ -16,21 +17,36 @@ from tiebout.pipeline.history.cubes import to_array
 from tiebout.pipeline.history.population import components, labor, special, tables, vital
 from tiebout.pipeline.history.population.cubes import county_cubes, tilt_from_deaths
 from tiebout.pipeline.history.population.margins import NEVER, Margins, county_margins
-from tiebout.pipeline.history.population.records import CohortHistory, PlacePeople, per_thousand
+from tiebout.pipeline.history.population.records import (
+    GROUP_BANDS,
+    CohortHistory,
+    GroupHistory,
+    PlacePeople,
+    per_thousand,
+)
 from tiebout.pipeline.history.population.states import bea_population, recent_years
 from tiebout.pipeline.history.population.survey import Survey
 from tiebout.pipeline.history.tables import COUNTY_REGION
 from tiebout.pipeline.reference.geography.crosswalk import to_areas
-from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS, read_source
+from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS, read_without
 
 MILITARY_JOB_LINE = 2002
+OTHER_JOB_ROW = re.compile(rb"(?<=\n)[^\r\n]{0,120}25N,(?!%d,)\d+,[^\r\n]*" % MILITARY_JOB_LINE)
 
 
 def _military_jobs(context: Context, counties: Sequence[str]) -> Floats:
     """As published in the last year that has them. They are only weights, so a withheld cell is zero."""
-    table = read_source(context, COUNTY_JOBS)
+    table = read_without(context.files(COUNTY_JOBS), OTHER_JOB_ROW).between(0, context.vintage)
+    for file, release in table.releases.items():
+        context.used(file, release=release)
     rows = pl.DataFrame({"fips": table.fips, "jobs": np.nan_to_num(table.line(MILITARY_JOB_LINE)[:, -1])})
     return np.nan_to_num(to_array(to_areas(rows, ["jobs"]), "jobs", {"fips": counties}))
+
+
+def _in_single_precision(people: PlacePeople) -> PlacePeople:
+    """The large arrays that no identity rests on, at half the size."""
+    names = ("special", "fertility_ratio", "mortality_ratio", "mobility", "net_migrants", "at_risk")
+    return replace(people, **{name: getattr(people, name).astype(np.float32) for name in names})
 
 
 @dataclass(frozen=True)
@@ -66,7 +82,11 @@ class CountyHistory:
         self._labor = labor.published_county_labor(context, self._counties, self._years)
         self._housed = special.quartered(self._quarters, self._counties, "college")
         self._counts = self._special_counts()
-        self._shares = np.empty((*self._population.shape, *COHORT_SHAPE), dtype=np.float16)
+        ages, sexes, groups = COHORT_SHAPE
+        self._by_age = np.empty((*self._population.shape, ages, sexes, 1), dtype=np.float16)
+        self._by_group = np.empty(
+            (*self._population.shape, len(GROUP_BANDS), sexes, groups), dtype=np.float16
+        )
 
     def build(self) -> tuple[PlacePeople, CohortHistory]:
         self._note_gaps()
@@ -102,7 +122,9 @@ class CountyHistory:
             at_risk=migrants.at_risk[recent].mean(axis=0),
             participation_ratio=states.participation_ratio[state_of],
         )
-        return people, CohortHistory(self._counties, self._years, self._population, self._shares)
+        groups = GroupHistory(self._by_group, self._state_cubes.astype(np.float32), state_of)
+        history = CohortHistory(self._counties, self._years, self._population, self._by_age, groups)
+        return _in_single_precision(people), history
 
     def _members(self, state: int) -> Ints:
         return np.flatnonzero(self._state_of == state)
@@ -136,7 +158,9 @@ class CountyHistory:
         )
         margins = Margins(self._margins.single_ages.part(at), self._margins.races.part(at))
         cubes = county_cubes(whole, margins, self._years, population, expected, tilt)
-        self._shares[:, at] = per_thousand(cubes)
+        shares = per_thousand(cubes)
+        self._by_age[:, at] = shares @ np.ones((shares.shape[-1], 1))
+        self._by_group[:, at] = sum_bands(shares, GROUP_BANDS)
 
         counts = special.within_the_bulge(counts, cubes[-1], self._housed[at])
         kinds = special.special_cubes(counts, self._profiles, cubes[-1])

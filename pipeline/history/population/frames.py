@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats, ratio
-from tiebout.model.demography.cohorts import AGES, GROUPS, RETIREMENT_AGE, SEXES, headcount, sum_bands
+from tiebout.model.demography.cohorts import AGES, GROUPS, RETIREMENT_AGE, SEXES, headcount
 from tiebout.model.demography.inputs import MIGRATION_KINDS, SPECIAL_KINDS, NationalPeople
 from tiebout.pipeline.history.cubes import keyed_frame
 from tiebout.pipeline.history.population.records import CohortHistory, PlacePeople
@@ -45,7 +45,7 @@ def cohort_frame(people: PlacePeople, cubes: Floats) -> pl.DataFrame:
 def five_year_frames(history: CohortHistory) -> Iterator[pl.DataFrame]:
     """A year at a time, to the hundredth of a person."""
     for year in history.years.tolist():
-        bands = sum_bands(history.cube(year), FIVE_YEAR_AGES).round(2)
+        bands = history.bands(year).round(2)
         columns = dict(zip(BY_SEX_AND_GROUP, bands.reshape(-1, len(BY_SEX_AND_GROUP)).T, strict=True))
         yield keyed_frame({"year": [year], "fips": history.fips, "age": FIVE_YEAR_AGES}, columns)
 

@@ -6,11 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiebout.model.arrays import Floats, Ints, ratio
-from tiebout.model.demography.cohorts import headcount
+from tiebout.model.demography.cohorts import headcount, spread_bands, sum_bands
 from tiebout.model.demography.nation import KnownYear, Projection
+from tiebout.pipeline.sources.census.population_ages import FIVE_YEAR_AGES
 
 FIRST_YEAR = 2001
 HORIZON = 100
+GROUP_BANDS = FIVE_YEAR_AGES
+GROUP_SWEEPS = 8
 
 
 @dataclass(frozen=True)
@@ -48,18 +51,51 @@ class PlacePeople:
 
 
 @dataclass(frozen=True)
+class GroupHistory:
+    """How counties' people divide into groups. No source has that by single age, so it is kept in bands."""
+
+    per_thousand: NDArray[np.floating]  # (H, P, GROUP_BANDS, 2, 4)
+    states: NDArray[np.floating]  # (H, states, cube)
+    state_of: Ints  # (P,)
+
+    def divide(self, at: int, by_age: Floats, population: Floats) -> Floats:
+        """One year's shares by age and sex, (P, 101, 2, 1), as cubes that add up to the states'."""
+        states, by_group = self.states[at].astype(float), self.per_thousand[at].astype(float)
+        members = (self.state_of == np.arange(len(states))[:, None]) * population / 1000
+        cube = states[self.state_of]
+        for _ in range(GROUP_SWEEPS):
+            cube *= ratio(by_age, cube.sum(axis=-1, keepdims=True))
+            cube *= ratio(states, np.tensordot(members, cube, 1))[self.state_of]
+            cube *= spread_bands(ratio(by_group, sum_bands(cube, GROUP_BANDS)), GROUP_BANDS)
+        return cube
+
+
+@dataclass(frozen=True)
 class CohortHistory:
     """Every cohort of every place and year. Counties' shares are half-precision, which keeps 3 digits."""
 
     fips: list[str]
     years: Ints
     population: Floats  # (H, P)
-    per_thousand: NDArray[np.floating]  # (H, P, cube)
+    per_thousand: NDArray[np.floating]  # (H, P, cube), with all groups as one if `groups` divides them
+    groups: GroupHistory | None = None
 
     def cube(self, year: int) -> Floats:
         """The people of one year, (P, cube), which add up to each place's population."""
         at = self.years.tolist().index(year)
         shares = self.per_thousand[at].astype(float)
+        return self._people(
+            at, self.groups.divide(at, shares, self.population[at]) if self.groups else shares
+        )
+
+    def bands(self, year: int) -> Floats:
+        """The same in GROUP_BANDS."""
+        if self.groups is None:
+            return sum_bands(self.cube(year), GROUP_BANDS)
+        at = self.years.tolist().index(year)
+        return self._people(at, self.groups.per_thousand[at].astype(float))
+
+    def _people(self, at: int, shares: Floats) -> Floats:
         return shares * ratio(self.population[at], headcount(shares))[:, None, None, None]
 
 

@@ -101,7 +101,7 @@ def county_sector_history(context: Context) -> Outputs:
     summed = later.with_columns(status=pl.lit("summed"))
     before = context.read(tables.STATE_CONVERTED)
     if before.is_empty() or not context.files(COUNTY_JOBS):
-        return {tables.COUNTY_SECTOR: summed}
+        return {tables.COUNTY_SECTOR: _rounded(summed)}
     areas = Areas.of(context.read(PLACE), context.vintage)
     divisions = counties.filled_divisions(
         read_source(context, COUNTY_JOBS), read_optional(context, COUNTY_EARNINGS), areas, context.note
@@ -120,4 +120,9 @@ def county_sector_history(context: Context) -> Outputs:
         context.note(
             f"{lacking:,} counties start in {areas.years[0]}: the SIC job table lacks part of their state."
         )
-    return {tables.COUNTY_SECTOR: pl.concat([converted, summed], how="diagonal_relaxed")}
+    return {tables.COUNTY_SECTOR: _rounded(pl.concat([converted, summed], how="diagonal_relaxed"))}
+
+
+def _rounded(sectors: pl.DataFrame) -> pl.DataFrame:
+    """Digits beyond these say nothing, and take most of the table's space."""
+    return sectors.with_columns(pl.col("jobs").round(4), pl.col("earnings").round(0))

@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -130,6 +133,19 @@ def read_regional(files: Sequence[RawFile]) -> RegionalTable:
     if others:
         raise InputError(others[0].origin, None, f"holds {others[0].name} where {first.name} was expected")
     return first
+
+
+def read_without(files: Sequence[RawFile], unwanted: re.Pattern[bytes]) -> RegionalTable:
+    """A table without some rows, which saves parsing them. They are blanked, so lines keep their numbers."""
+    with TemporaryDirectory() as folder:
+        copies = {
+            RawFile(str(file), Path(folder) / str(at), alias=file.name): file
+            for at, file in enumerate(_without_extracts(files))
+        }
+        for copy, file in copies.items():
+            copy.stored.write_bytes(unwanted.sub(b"", file.read()))
+        table = read_regional(list(copies))
+    return replace(table, releases={copies[copy]: release for copy, release in table.releases.items()})
 
 
 def read_tables(

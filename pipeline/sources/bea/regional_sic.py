@@ -2,9 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from tiebout.pipeline.engine.source import Download, RawFile, Source
 from tiebout.pipeline.sources.bea.regional import (
@@ -12,7 +9,7 @@ from tiebout.pipeline.sources.bea.regional import (
     LIVE,
     STATE_TOTALS,
     file_pattern,
-    read_regional,
+    read_without,
     regional_source,
 )
 from tiebout.pipeline.sources.bea.regional_files import parse_regional
@@ -78,12 +75,5 @@ STATE_ROWS_OF_EARNINGS = Source(
 
 
 def read_state_rows(files: Sequence[RawFile]) -> RegionalTable:
-    """A county table at a fraction of the cost. Counties are blanked, so that lines keep their numbers."""
-    with TemporaryDirectory() as folder:
-        copies = {
-            RawFile(str(file), Path(folder) / str(at), alias=file.name): file for at, file in enumerate(files)
-        }
-        for copy, file in copies.items():
-            copy.stored.write_bytes(COUNTY_ROW.sub(b"", file.read()))
-        table = read_regional(list(copies))
-    return replace(table, releases={copies[copy]: release for copy, release in table.releases.items()})
+    """A county table at a fraction of the cost."""
+    return read_without(files, COUNTY_ROW)
