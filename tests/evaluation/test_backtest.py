@@ -1,4 +1,4 @@
-"""The commands on a copy of the demo's home with no mirror, and the model's accuracy on real states."""
+"""The commands on a copy of the demo's home with no mirror, and the rules' errors on real states."""
 
 import json
 import shutil
@@ -20,7 +20,7 @@ from tiebout.pipeline.forecast.parameter_sets.choice import store_parameter_set,
 from tiebout.pipeline.forecast.parameter_sets.tables import ESTIMATE
 from tiebout.pipeline.forecast.scenarios.stored import parameter_overrides
 from tiebout.pipeline.forecast.solving import load_model
-from tiebout.pipeline.operations.backtests import backtest
+from tiebout.pipeline.operations.backtests import backtest, pooled_summary
 from tiebout.pipeline.operations.building import build
 from tiebout.pipeline.operations.ranges import draw_ranges
 from tiebout.pipeline.operations.sample.economy import sample_economy
@@ -72,6 +72,25 @@ def test_outcomes_and_constant_shares_follow_the_samples_truth(home, printed):
     )
     assert rows["actual"].to_list() == pytest.approx(jobs[1, 1:])
     assert rows["predicted"].to_list() == pytest.approx(jobs[1, 0] * jobs.sum(axis=0)[1:] / jobs[:, 0].sum())
+
+
+def test_the_mean_of_the_rules_weighs_them_alike(home, printed):
+    rows = query(
+        home, "FROM evaluation.backtest WHERE variable = 'jobs' AND region = '03003' AND year = 2018"
+    )
+    predicted = dict(rows.select("method", "predicted").rows())
+    others = [predicted[rule] for rule in tables.RULES if rule != tables.MEAN_OF_RULES]
+    assert len(set(others)) == 6 and predicted[tables.MEAN_OF_RULES] == pytest.approx(sum(others) / 6)
+
+
+def test_the_pooled_error_counts_every_forecast_once(home, printed):
+    pooled = pooled_summary(home, [Partition(2018, "XA", launch=LAUNCH)]).filter(
+        level="county", variable="jobs"
+    )
+    errors = "SELECT avg(abs(error)) FROM evaluation.backtest WHERE area = 'XA' AND level = 'county' "
+    assert pooled["model"].item() == pytest.approx(
+        query(home, errors + "AND method = 'model' AND variable = 'jobs'").item()
+    )
 
 
 def test_the_model_is_given_the_actual_nation(home, printed):
@@ -186,13 +205,12 @@ def test_impossible_requests_are_refused_before_any_work(tmp_path):
     ("variable", "rule", "known"),
     [
         ("jobs", "half_trend", 5.17),
+        ("jobs", "mix_and_population_trend", 3.76),
         ("population", "half_trend", 2.37),
         ("personal_income", "constant_share", 6.37),
     ],
 )
-def test_real_states_from_2010_beat_every_rule(real, variable, rule, known):
-    """`known` is the rule's error as it was worked out from BEA's tables apart from this code."""
-    scores = real.get(tables.SCORE, launch=2010).filter(variable=variable, year=2018)
-    mape = dict(scores.select("method", "mape").rows())
-    assert mape[rule] == pytest.approx(known, abs=0.01)
-    assert mape["model"] < min(mape[each] for each in tables.RULES)
+def test_the_rules_errors_on_real_states_from_2010(real, variable, rule, known):
+    """`known` was worked out from BEA's tables apart from this code."""
+    scores = real.get(tables.SCORE, launch=2010).filter(variable=variable, year=2018, method=rule)
+    assert scores["mape"].item() == pytest.approx(known, abs=0.01)

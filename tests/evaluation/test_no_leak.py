@@ -8,7 +8,7 @@ import pytest
 from corruption import corrupt_mirror
 from polars.testing import assert_frame_equal
 
-from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.source import local_files
@@ -17,12 +17,13 @@ from tiebout.pipeline.evaluation.backtest import forecasts as past_forecasts
 from tiebout.pipeline.evaluation.backtest import tables
 from tiebout.pipeline.forecast.parameter_sets.tables import ESTIMATE
 from tiebout.pipeline.forecast.solving import load_model
+from tiebout.pipeline.forecast.trends.series import long_totals
 from tiebout.pipeline.operations.building import build
 from tiebout.pipeline.sources.bea.regional import read_regional
 
 LAUNCH, VINTAGE = 2010, 2018
 # A states backtest reads none of these, and they are slow to rewrite.
-COUNTY_FILES = r"^(CA5N|CAGDP2|CAINC91|laucnty|cbp|CBP|cc-est2024-syasex|20\d\d[._](annual|qtrly))"
+COUNTY_FILES = r"^(CA5|CA25|CAGDP2|CAINC91|laucnty|cbp|CBP|cc-est2024-syasex|20\d\d[._](annual|qtrly))"
 
 
 def launch_reader(home, mirror, area):
@@ -39,7 +40,8 @@ def assert_same_forecast(built, corrupted, area, folder):
     # These hold the rules' and the projection's inputs too.
     for product in products:
         assert_same_file(clean.path(product), other.path(product))
-    first, second = (past_forecasts.solve(load_model(reader), {}, VINTAGE) for reader in (clean, other))
+    # A solve reads nothing else, so one year shows that rounding is not blown up.
+    first, second = (past_forecasts.solve(load_model(reader), {}, LAUNCH + 1) for reader in (clean, other))
     for name in tables.SCORED:
         np.testing.assert_allclose(first[name], second[name], rtol=1e-7, err_msg=name)
 
@@ -79,6 +81,39 @@ def test_the_corruption_moves_later_years_alone_and_keeps_the_nation(sample_mirr
     series += ["co-est2018-alldata.csv", "cc-est2018-alldata.csv", "hpi_at_state.csv", "pr_all.csv"]
     series += ["staadata.xlsx", "laucnty18.xlsx", "cbp18co.txt", "2018.annual.singlefile.csv"]
     assert set(series) <= set(changed)
+
+
+def test_no_backtest_rests_on_the_known_years(tmp_path):
+    home, partition = Home(tmp_path), Partition(VINTAGE, "XA", launch=LAUNCH)
+    steps = {step.name for step, _ in runner.in_order(home, [(catalog.producer(tables.BACKTEST), partition)])}
+    assert "county_trends" in steps and not steps & {"anchors", "state_known_years", "county_known_years"}
+
+
+def test_population_since_the_census_is_as_then_estimated():
+    years = list(range(2009, 2013))
+    revised = pl.DataFrame(
+        {
+            "fips": "01001",
+            "year": years,
+            "population": [90.0, 100, 110, 120],
+            "jobs": 1.0,
+            "personal_income": 1.0,
+        }
+    )
+    then = pl.DataFrame(
+        {
+            "fips": "01001",
+            "census": [2000, 2000, 2010, 2010, 2010],
+            "year": [2009, 2010, *years[1:]],
+            "population": [80.0, 81, 100, 101, 102],
+        }
+    )
+    assert long_totals(revised, None, estimates=then)["population"].drop_nulls().to_list() == [
+        90,
+        100,
+        101,
+        102,
+    ]
 
 
 def test_later_years_do_not_reach_the_sample_counties(sample, corrupted_sample, tmp_path):

@@ -24,6 +24,12 @@ def test_industry_mix_by_hand():
     np.testing.assert_allclose(rules.shared_out(jobs.sum(axis=1), growth, np.array([220.0])), [[130, 90]])
 
 
+def test_the_population_rules_by_hand():
+    growth = rules.rule_growth(np.array([[1.1], [1.2]]), np.log([1.21]), np.log([1.5]))
+    found = [growth[rule][1, 0] for rule in ("half_trend", "population_trend", "mix_and_population_trend")]
+    assert found == pytest.approx([1.21, 2.25, 2.7])
+
+
 def test_scores_by_hand_leave_out_what_has_no_positive_outcome():
     regions = pl.DataFrame(
         {"region": list("abcde"), "level": "county", "launch_population": [1.0, 1, 8, 1, 1]}
