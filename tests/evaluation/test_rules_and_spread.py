@@ -1,5 +1,7 @@
 """The simple rules, the scores, the trend regressions and the ranges, on cases with known answers."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
@@ -67,6 +69,22 @@ def test_draws_are_seeded_bounded_and_have_the_normal_percentiles():
     )
 
 
+def regression_alone(level):
+    return [replace(setting, rule_weight=0, class_mean=1) for setting in SETTINGS[level]]
+
+
+def test_with_one_year_of_growth_to_go_by_only_the_mix_and_the_rule_speak():
+    people, one = np.array([[100.0, 100], [110, 100]]), np.zeros(2, int)
+    panel = Panel(people[..., None] * np.eye(2), people, people, people * np.nan, one, one)
+    change = expect(panel, np.array([[1.0, 1], [1.2, 1]]), SETTINGS["state"]).change[1]
+    mix, trend = np.log(1.2), 2 * np.log(1.1)
+    jobs, residents = (
+        0.7 * 0.8 * mix + 0.3 * (mix / 3 + trend / 4 + trend / 3),
+        0.7 * 0.15 * mix + 0.3 * trend,
+    )
+    assert change[:2, 0] - change[:2, 1] == pytest.approx([jobs, residents])
+
+
 @pytest.mark.parametrize(
     ("drift", "noise", "kept"), [(0.01, 0.001, (0.85, 1.05)), (0.0, 0.01, (-0.15, 0.15))]
 )
@@ -76,7 +94,9 @@ def test_trends_carry_on_lasting_growth_and_not_a_random_walk(drift, noise, kept
     people = 1e5 * np.exp(growth.cumsum(axis=0))
     jobs, one = people[..., None] * [0.2, 0.3], np.zeros(60, int)
     found = expect(
-        Panel(jobs, people, people * 4e4, people * np.nan, one, one), np.ones((5, 2)), SETTINGS["state"]
+        Panel(jobs, people, people * 4e4, people * np.nan, one, one),
+        np.ones((5, 2)),
+        regression_alone("state"),
     )
     change = found.change[4, 1]
     assert kept[0] < np.polyfit(5 * growth[-10:].mean(axis=0), change, 1)[0] < kept[1]
@@ -90,5 +110,5 @@ def test_a_size_class_that_always_loses_share_is_expected_to_go_on_losing():
     panel = Panel(
         people[..., None] * [0.2, 0.3], people, people * 4e4, people * np.nan, np.zeros(80, int), 1 - small
     )
-    change = expect(panel, np.ones((5, 2)), SETTINGS["county"]).change[4]
+    change = expect(panel, np.ones((5, 2)), regression_alone("county")).change[4]
     np.testing.assert_allclose(change[:, small].mean(axis=1), -0.05, atol=0.005)

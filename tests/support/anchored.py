@@ -18,11 +18,11 @@ from tiebout.pipeline.reference import parameters
 
 @dataclass(frozen=True)
 class OwnDefinitions(Home):
-    folder: Path
+    own: Path
 
     @property
     def definitions(self):
-        return self.folder
+        return self.own
 
 
 class Anchored(Context):

@@ -16,6 +16,7 @@ from tiebout.model.projection.labor import people
 from tiebout.model.trends.course import carried_on, fading_years
 from tiebout.pipeline.forecast.projection.assembly import Files, project_state
 from tiebout.pipeline.forecast.projection.frames import Projected
+from tiebout.pipeline.forecast.projection.migration_targets import targets
 from tiebout.pipeline.forecast.projection.state_data import Baseline, StateData
 from tiebout.pipeline.forecast.projection.variants import Jobs, Variant
 
@@ -34,8 +35,14 @@ def project_on_baseline(
     """A variant on `jobs`, through the known years, and departing from the baseline as its assumptions do."""
     joining = 1 if len(baseline.births) else JOINING_YEARS
     gap_left = np.maximum(1 - np.arange(len(baseline.population)) / joining, 0)[:, None]
-    population = baseline.population * (people(data.population) / baseline.population[0]) ** gap_left
+    past = data.postcensal
+    start = people(past.launch) + sum(
+        each.births - each.deaths + each.net_migration for each in past.estimates
+    )
+    population = baseline.population * (start / baseline.population[0]) ** gap_left
     data = _with_known_years(data, baseline, population)
+    kept = len(past.estimates) + _years_left_as_known(data, baseline, jobs, variant, files)
+    data = replace(data, postcensal=replace(past, estimates=data.postcensal.estimates[:kept]))
     if not follows_baseline(variant):
         return project_state(data, jobs, variant, files)
     # Settings that change the method, and not the outlook, leave the totals where they are.
@@ -56,6 +63,19 @@ def project_on_baseline(
         return agreed
     extra = np.asarray(agreed.projection.extra_migration)[-len(population) :]
     return project_state(data, jobs, variant, files, extra_migration=extra)
+
+
+def _years_left_as_known(
+    data: StateData, baseline: Baseline, jobs: Floats, variant: Variant, files: Files
+) -> int:
+    """The known years before the first that the variant changes with a scenario or with its own figures."""
+    known = len(baseline.births)
+    changed = ~np.isclose(jobs, baseline.jobs, rtol=1e-7).all(axis=1)[1:] | ("estimates" in files)
+    if "migration" in files or isinstance(variant.migration.target, dict):
+        years = range(data.vintage + 1, data.vintage + len(jobs))
+        state, counties = targets(variant.migration, files.get("migration"), data.places, years)
+        changed |= np.isfinite(state) | np.isfinite(counties).any(axis=1)
+    return int(np.flatnonzero(changed).min(initial=known))
 
 
 def _with_known_years(data: StateData, baseline: Baseline, population: Floats) -> StateData:

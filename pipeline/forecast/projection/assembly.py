@@ -73,7 +73,10 @@ def _variant_jobs(data: StateData, jobs: Floats, variant: Variant, files: Files)
     jobs = extended(jobs, variant.years + 1)
     if "jobs" in files:
         jobs = with_user_jobs(jobs, data.vintage, files["jobs"], data.places)
-    faster = np.power(1 + variant.jobs.extra_growth / 100, np.arange(len(jobs)), dtype=float)
+    known = len(data.postcensal.estimates) - len(data.postcensal.jobs)
+    faster = np.power(
+        1 + variant.jobs.extra_growth / 100, (np.arange(len(jobs)) - known).clip(0), dtype=float
+    )
     return jobs * faster[:, None]
 
 

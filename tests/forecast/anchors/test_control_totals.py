@@ -39,6 +39,7 @@ def test_a_figure_past_the_forecast_still_steers_it():
 def test_counties_states_and_the_nation_all_hold_and_jobs_follow_people(seed):
     random = np.random.default_rng(seed)
     own = random.uniform(50, 100, (1, 3, 8)) * np.exp(random.normal(0.01, 0.01, (16, 3, 8)).cumsum(axis=0))
+    own[..., -1] *= 50  # the rest of the nation
     county, state, jobs = (
         own[[3, 11], PEOPLE, 0] * [1.05, 0.9],
         own[7, PEOPLE, :3].sum() * 1.1,

@@ -20,15 +20,16 @@ NONE = np.zeros((0, 3))
 # The third county is a suburb: its people grow while its jobs do not.
 BASELINE = Baseline(
     DATA.postcensal.jobs[-1] * np.array([1.01, 1.01, 1]) ** YEARS,
-    people(DATA.population) * np.array([1.005, 1.01, 1.03]) ** YEARS,
+    people(project_state(DATA, DATA.postcensal.jobs).projection.counties.population[1])
+    * np.array([1.005, 1.01, 1.03]) ** YEARS,
     NONE,
     NONE,
 )
 
 
-def projected(baseline=BASELINE, **sections):
+def projected(baseline=BASELINE, effect=1, **sections):
     variant = validated({"name": "trial", "years": 12, **sections}, "the test")
-    return project_on_baseline(DATA, baseline, baseline.jobs, variant, {}).projection
+    return project_on_baseline(DATA, baseline, effect * baseline.jobs, variant, {}).projection
 
 
 def totals(projection):
@@ -41,8 +42,8 @@ def test_the_default_has_the_baseline_s_people_and_so_has_a_variant_that_changes
 
 
 def test_variants_depart_from_the_baseline_as_their_jobs_do():
-    more = totals(projected(jobs={"extra_growth": 0.5}))[-1] / BASELINE.population[-1] - 1
-    assert (more > 0.5 * 0.062).all() and (more < 1.2 * 0.062).all()
+    more = totals(projected(jobs={"extra_growth": 0.5}))[-1].sum() / BASELINE.population[-1].sum() - 1
+    assert 0.7 < more / (1.005**12 - 1) < 1.1
 
 
 def test_a_target_is_met_and_the_suburb_keeps_its_lead():
@@ -67,6 +68,16 @@ def test_known_years_are_estimates_and_later_rates_go_on_from_them():
     assert result.state.total_fertility[4] == pytest.approx(result.state.total_fertility[3], rel=0.01)
 
 
+def test_a_scenario_or_a_target_within_the_known_years_takes_their_place():
+    usual = projected().counties
+    known = replace(BASELINE, births=people(usual.births)[2:6], deaths=people(usual.deaths)[2:6])
+    plant = projected(known, effect=np.where(YEARS >= 3, 1.02, 1))
+    assert [regime.value for regime in plant.regimes[3:5]] == ["estimate", "jobs"]
+    assert totals(plant)[-1].sum() > 1.01 * BASELINE.population[-1].sum()
+    target = projected(known, migration={"target": {2013: 100.0, 2014: 100.0}})
+    assert [regime.value for regime in target.regimes[2:6]] == ["estimate", "target", "target", "jobs"]
+
+
 def test_past_the_forecast_shares_of_the_nation_keep_a_fading_pace():
     nation = 1e9 * 1.01 ** np.arange(5)
     path = continued(
@@ -85,7 +96,7 @@ def test_the_sample_s_projection_is_its_baseline_with_no_step_where_that_ends(sa
     np.testing.assert_allclose(both["population"], both["population_right"], rtol=1e-9)
     late = rows.filter(pl.col("year") > 2024).sort("year")
     for name in ("population", "jobs"):
-        bend = late.filter(pl.col("year") > (2057 if name == "jobs" else 0)).select(
+        bend = late.filter(pl.col("year") > (2058 if name == "jobs" else 0)).select(
             pl.col(name).log().diff().diff().over("region")
         )
         assert bend.to_series().abs().max() < 0.001
