@@ -126,7 +126,7 @@ def _stated(project: Project, nation: NationalPath, through: int) -> dict[int, d
     stated: dict[int, dict[str, float]] = {year: {} for year in years[0]}
     for key, size in given.items():
         values = (
-            by_year(size, first, last or max(stated), vintage, through) if isinstance(size, dict) else None
+            by_year(size, first, last or max(*stated, *size), vintage, through) if isinstance(size, dict) else None
         )
         for year, sizes in stated.items():
             if values is not None and year not in values:

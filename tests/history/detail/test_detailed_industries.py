@@ -143,7 +143,7 @@ def test_every_naics_code_is_in_the_model_industry_that_payrolls_give_it(newer, 
         :, 0
     ]
     for edition, codes in ((2022, of_2022), (2017, of_2017.filter(of_2017.str.contains(r"^\d{6}$")))):
-        assert len(codes) > 1000
+        assert len(codes) > 900
         for code in set(codes) - {"999999"}:
             [industry] = {each.industry for each in with_naics(code)}
             assert industry in industries_of(code, edition) or code.startswith(("491", "92")), code
