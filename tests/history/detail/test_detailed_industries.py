@@ -163,19 +163,23 @@ def test_real_industries_are_near_their_payrolls(recent, newer):
         assert rows[code]["jobs"] == pytest.approx(survey[naics], rel=0.3)
 
 
-def test_detail_multipliers_weighted_by_output_agree_with_the_summary_ones(recent, newer):
+def test_detail_multipliers_weighted_by_output_agree_with_the_summary_ones(real, recent, newer):
     detail, nation = recent.get(DETAIL), recent.get(NATIONAL_PATH)
-    domestic = nation.coefficients[0] * (1 - nation.import_share[0])[:, None]
-    summary = np.linalg.inv(np.eye(len(domestic)) - domestic).sum(axis=0)
 
-    def gaps(multipliers, output):
+    def summary_of(path):
+        domestic = path.coefficients[0] * (1 - path.import_share[0])[:, None]
+        return np.linalg.inv(np.eye(len(domestic)) - domestic).sum(axis=0)
+
+    summary = summary_of(nation)
+
+    def gaps(multipliers, output, summary=summary):
         return (multipliers * output) @ MEMBER / (output @ MEMBER) / summary - 1
 
     ours = gaps(1 + detail.domestic @ summary, detail.output)
     assert abs(np.average(ours, weights=nation.output[0])) < 0.01
     assert np.median(np.abs(ours)) < 0.015 and np.abs(ours).max() < 0.12
 
-    # The 402 by 402 inverse of BEA's own tables for 2017, with none of our carrying or fitting.
+    # The 402 by 402 inverse of BEA's own tables for 2017, uncarried and unfitted, beside the summary of 2018.
     make, use, imports = (
         on_codes(
             bea.read_matrix(RawFile(name, next((newer / "bea/io_detail").glob(f"{name}*")))),
@@ -186,5 +190,5 @@ def test_detail_multipliers_weighted_by_output_agree_with_the_summary_ones(recen
     )
     output, made = make.sum(axis=1), np.maximum(make.sum(axis=0), 1)
     whole = np.linalg.inv(np.eye(402) - make / made @ ((use - imports) / np.maximum(output, 1))).sum(axis=0)
-    assert np.median(np.abs(gaps(whole, output))) < 0.05
+    assert np.median(np.abs(gaps(whole, output, summary_of(real.get(NATIONAL_PATH))))) < 0.05
     assert np.corrcoef(whole, 1 + detail.domestic @ summary)[0, 1] > 0.85
