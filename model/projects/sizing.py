@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiebout.model.arrays import Floats, ratio
+from tiebout.model.arrays import Floats, Ints, ratio
 from tiebout.model.national.path import NationalPath
 
 # Beyond these, a region's pay relative to the nation's says more about its data than about a new employer.
@@ -25,8 +25,8 @@ class Totals(NamedTuple):
     def times(self, factor: Floats | float) -> "Totals":
         return Totals(*(each * factor for each in self))
 
-    def at(self, regions: object, industry: int) -> "Totals":
-        return Totals(*(each[regions, industry] for each in self))  # type: ignore[call-overload]
+    def at(self, regions: Ints, industry: int) -> "Totals":
+        return Totals(*(each[regions, industry] for each in self))
 
     @property
     def per_job(self) -> "Totals":

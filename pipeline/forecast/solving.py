@@ -167,7 +167,7 @@ def solve_forecast(context: Context) -> Outputs:
         solved = Simulated(frames, {table: empty(table) for table in SCENARIO_TABLES}, [])
     else:
         stored = context.load(tables.SOLUTION, baseline)
-        solved = simulate_scenario(context, model, scenario, parameters, stored)
+        solved = simulate_scenario(context, model, scenario, parameters, stored, context.say)
     for note in solved.notes:
         context.note(note)
     description = {

@@ -12,6 +12,7 @@ from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, IN
 from tiebout.pipeline.reference.classifications.occupations import OCCUPATION_NAMES
 from tiebout.pipeline.reference.detail.industries import EMPLOYERS
 from tiebout.pipeline.reference.detail.search import with_code
+from tiebout.pipeline.reference.geography.metros import find_metro, metro_regions
 from tiebout.pipeline.reference.geography.names import AmbiguousName, PlaceNames, fold
 
 WHOLE_NATION = ("all", "us", "usa", "united states", "00000")
@@ -21,7 +22,7 @@ Positions = list[int]
 class Cells:
     def __init__(self, regions: Sequence[str], members: pl.DataFrame, places: pl.DataFrame) -> None:
         self.regions = regions
-        self.names = PlaceNames(places)
+        self.places, self.names = places, PlaceNames(places)
         self.position = {region: at for at, region in enumerate(regions)}
         self.region_of = dict(members.select("fips", "region").rows())
         self.members = dict(members.group_by("region").agg("fips").rows())
@@ -78,6 +79,8 @@ class Cells:
         try:
             fips = self.names.find(name, prefer=self.region_of)
         except TieboutError as error:
+            if not isinstance(error, AmbiguousName) and (metro := find_metro(self.places, name)):
+                return [self.position[region] for region in metro_regions(metro, self.region_of)]
             hint = suggestion(name, [region for region in self.regions if not region.isdigit()])
             if hint and not isinstance(error, AmbiguousName):
                 raise TieboutError(f"There is no region named {name!r}.{hint}") from None

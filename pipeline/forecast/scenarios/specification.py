@@ -99,7 +99,7 @@ class Scenario(Section):
     name: str
     title: str = ""
     national: Annotated[Literal["closed", "open"], BeforeValidator(word)] = "closed"
-    parameters: dict[str, Number] = Field({})
+    parameters: dict[str, Number] = Field(default_factory=dict)
     change: tuple[Change, ...] = ()
     project: tuple[Project, ...] = ()
     incentive: tuple[Incentive, ...] = ()

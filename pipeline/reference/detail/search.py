@@ -49,7 +49,8 @@ def match(text: str, prefer: Collection[str] = ()) -> Match:
     found = found or _named(text, EMPLOYERS) or _worded(text, preferred) or _worded(text, EMPLOYERS)
     if not found:
         names = [
-            *(each.name for each in (*INDUSTRIES, *SECTORS)),
+            *(each.name for each in INDUSTRIES),
+            *(each.name for each in SECTORS),
             *(name for each in EMPLOYERS for name in (each.name, *each.words)),
         ]
         hint = "" if _is_naics(text) else suggestion(text, names)
