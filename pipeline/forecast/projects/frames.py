@@ -30,7 +30,9 @@ def breakdown_rows(
     values = np.concatenate(blocks, axis=1)
     labels = pl.DataFrame(keys, ["year", "effect", "project"], orient="row")
     rows = labels.join(pl.DataFrame({"region": regions}), how="cross", maintain_order="left_right")
-    rows = rows.with_columns(**dict(zip(MEASURES, values, strict=True))).filter(np.asarray(values.any(axis=0)))
+    rows = rows.with_columns(**dict(zip(MEASURES, values, strict=True))).filter(
+        np.asarray(values.any(axis=0))
+    )
     return rows.cast(empty(BREAKDOWN).schema)
 
 

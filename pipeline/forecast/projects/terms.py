@@ -125,13 +125,14 @@ def _stated(project: Project, nation: NationalPath, through: int) -> dict[int, d
     given = project.sizes | ({} if project.wage is None else {"wage": project.wage})
     stated: dict[int, dict[str, float]] = {year: {} for year in years[0]}
     for key, size in given.items():
-        values = (
-            by_year(size, first, last or max(*stated, *size), vintage, through) if isinstance(size, dict) else None
-        )
+        if isinstance(size, dict):
+            values = by_year(size, first, last or max(*stated, *size), vintage, through)
+        else:
+            values = dict.fromkeys(stated, size)
         for year, sizes in stated.items():
-            if values is not None and year not in values:
+            if year not in values:
                 raise TieboutError(f"its table of `{key}` has no figure for {year}")
-            value = size if not isinstance(size, dict) else (values or {})[year]
+            value = values[year]
             if key != "wage":
                 value *= min((year - min(stated) + 1) / project.phase_in, 1)
             real = project.dollars == "real" and key != "jobs"
