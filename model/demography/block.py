@@ -1,7 +1,7 @@
 """The population and labor supply block (Treyz, Rickman and Shao 1992, block 3)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,11 @@ from tiebout.model.demography.participation import (
     fixed_effects,
 )
 from tiebout.model.demography.special import SpecialPopulations, SpecialYear, special_year
-from tiebout.model.demography.unemployment import employed_residents, unemployment_rate
+from tiebout.model.demography.unemployment import (
+    employed_residents,
+    unemployment_beside_baseline,
+    unemployment_rate,
+)
 from tiebout.model.errors import ModelError
 from tiebout.model.policy.levers import Levers
 from tiebout.model.solving.control import Control
@@ -237,10 +241,17 @@ class Block:
         measures = now.measures + flows.moved(now.mover_measures)
         unemployment = self._unemployment(signals, measures[:, 0], labor_force)
         people = _people(measures, potential, labor_force, unemployment)
+        if now.work.policy_points is not None:
+            people = replace(people, entrants=now.work.entrants())
         return _Outcome(people, flows, rates, opportunity, drivers)
 
     def _unemployment(self, signals: LaborSignals, population: Floats, labor_force: Floats) -> Floats:
-        now, last = self._open, self._last
+        now, last, parameters = self._open, self._last, self._parameters
+        per_worker = signals.resident_jobs / labor_force
+        relative = per_worker / now.control.fixed("jobs_per_worker", per_worker)
+        if not now.control.is_baseline and parameters["unemployment_follows_labor_force"]:
+            baseline = now.control.values["unemployment"]
+            return unemployment_beside_baseline(baseline, relative, parameters["unemployment_gap_share"])
         income = ratio(signals.real_income * last.people.population, last.signals.real_income * population, 1)
         rate = unemployment_rate(
             last.people.unemployment_rate,
@@ -255,11 +266,13 @@ class Block:
         known = self._inputs.known_unemployment
         if now.control.is_baseline and known is not None and now.at <= len(known):
             now.control.fixed("unemployment_shift", np.nan_to_num(known[now.at - 1] - rate))
-        return np.maximum(rate + now.control.values.get("unemployment_shift", 0.0), 0.0)
+        rate = np.maximum(rate + now.control.values.get("unemployment_shift", 0.0), 0.0)
+        now.control.fixed("unemployment", rate)
+        return rate
 
 
 def _people(measures: Floats, potential: Floats, labor_force: Floats, unemployment: Floats) -> People:
-    population, over_65, age_total = np.ascontiguousarray(measures.T)
+    population, over_65, age_total, school_age, college_age = np.ascontiguousarray(measures.T)
     return People(
         population=population,
         over_65=over_65,
@@ -268,6 +281,8 @@ def _people(measures: Floats, potential: Floats, labor_force: Floats, unemployme
         labor_force=labor_force,
         unemployment_rate=unemployment,
         employed=employed_residents(labor_force, unemployment),
+        school_age=school_age,
+        college_age=college_age,
     )
 
 

@@ -34,6 +34,9 @@ class People:
     labor_force: Floats
     unemployment_rate: Floats  # percent
     employed: Floats  # residents in work
+    school_age: Floats | None = None  # aged 5 to 17
+    college_age: Floats | None = None  # aged 18 to 24, with students counted where they study
+    entrants: Floats | float = 0.0  # the part of the labor force that a scenario adds by its participation
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,13 @@ from tiebout.model.demography.economic_migration import (
 from tiebout.model.demography.inputs import WORK_BANDS
 from tiebout.model.policy.levers import Levers
 
-# Columns: everyone, those aged 65 and over, and the number (1 to 18) of each five-year age group.
+# Columns: everyone, those aged 65 and over, the number (1 to 18) of each five-year age group, and those
+# of school age and of college age.
 _AGE = np.arange(AGES)
-AGE_MEASURES = np.column_stack([np.ones(AGES), _AGE >= RETIREMENT_AGE, np.minimum(_AGE // 5, 17) + 1])
+_IN_EDUCATION = [np.isin(_AGE, ages) for ages in (range(5, 18), range(18, 25))]
+AGE_MEASURES = np.column_stack(
+    [np.ones(AGES), _AGE >= RETIREMENT_AGE, np.minimum(_AGE // 5, 17) + 1, *_IN_EDUCATION]
+)
 # Each migrant lowers the opportunity that drew them. The step undoes that feedback's overshoot.
 MIGRATION_ROUNDS = 5
 
@@ -77,6 +81,10 @@ class WorkYear:
             factors += self.policy_points
         return np.clip(factors, 0.0, 1.0, out=factors)
 
+    def entrants(self) -> Floats:
+        """The workers that a scenario's change in participation adds, before any response."""
+        return np.einsum("rc,rc->r", self.participation(np.ones(self.rates.shape)) - self.rates, self.workers)
+
     def labor_force(self, rates: Floats, flows: Flows) -> Floats:
         """The sum over cohorts of rates times people, without forming the migrants' cohorts."""
         staying = np.einsum("rc,rc->r", rates, self.workers)
@@ -90,4 +98,6 @@ def participation_policy(rates: Floats, cohorts: Floats, levers: Levers) -> Floa
     if "participation_rate" not in levers:
         return None
     points = levers.change("participation_rate", 100 * spread_bands(rates, WORK_BANDS)) / 100
-    return ratio(in_work_bands(points * cohorts), in_work_bands(cohorts)).reshape(len(rates), -1)
+    points = ratio(in_work_bands(points * cohorts), in_work_bands(cohorts))
+    levers.bounded("participation_rate", np.where(points != 0, rates + points, 0), 0, 1)
+    return points.reshape(len(rates), -1)

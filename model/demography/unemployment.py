@@ -34,6 +34,18 @@ def unemployment_rate(
     return np.asarray(np.clip(rate, LOWEST_RATE, HIGHEST_RATE))
 
 
+def unemployment_beside_baseline(baseline_rate: Floats, jobs_per_worker: Floats, share: float) -> Floats:
+    """A scenario's rate, from residents' jobs per member of the labor force relative to the baseline's.
+
+    Of the jobs that participation and migration do not absorb, `share` change the number of people in work.
+    The rest are second jobs and self-employment.
+    """
+    rate = 100 - (100 - baseline_rate) * jobs_per_worker**share
+    return np.asarray(
+        np.clip(rate, np.minimum(LOWEST_RATE, baseline_rate), np.maximum(HIGHEST_RATE, baseline_rate))
+    )
+
+
 def employed_residents(labor_force: Floats, rate: Floats) -> Floats:
     """People in work, by place of residence (REMI 2013)."""
     return (1.0 - rate / 100.0) * labor_force

@@ -79,10 +79,14 @@ def log_tax_cost(inputs: EconomyInputs, year: Year, parameters: Parameters) -> F
     changed = any(name in levers for name in TAX_VARIABLES)
     local = taxes(costs.corporate_tax_rate, costs.property_tax_rate, industries if changed else 1)
     local = LocalTaxes(
-        np.clip(levers.apply("corporate_tax_rate", local.profit), 0, LARGEST_TAX_RATE),
+        year.levers.bounded(
+            "corporate_tax_rate", levers.apply("corporate_tax_rate", local.profit), 0, LARGEST_TAX_RATE
+        ),
         levers.apply("investment_tax_credit", local.credit),
-        np.maximum(levers.apply("property_tax_rate", local.property), 0),
-        np.maximum(levers.apply("depreciation_life", local.lifetime), SMALLEST_FACTOR),
+        year.levers.bounded("property_tax_rate", levers.apply("property_tax_rate", local.property), 0),
+        year.levers.bounded(
+            "depreciation_life", levers.apply("depreciation_life", local.lifetime), SMALLEST_FACTOR
+        ),
     )
     national = taxes(
         np.average(costs.corporate_tax_rate, weights=weights, keepdims=True),

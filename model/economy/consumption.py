@@ -112,7 +112,8 @@ class Consumption:
         real = mix * (budget / ((mix * relative_prices) @ self.national_price))[:, None]
         real = control.scale("consumption", real, national)
         if "consumer_spending" in year.levers:
-            real = np.maximum(real + year.real_change("consumer_spending", real, self.national_price), 0)
+            change = year.real_change("consumer_spending", real, self.national_price)
+            real = year.levers.bounded("consumer_spending", real + change, 0)
         return real
 
     def close_year(self, prices: ConsumerPrices) -> None:

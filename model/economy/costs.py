@@ -78,7 +78,7 @@ class ProductionCosts:
     def open_year(self, year: Year, reference_output: Floats) -> None:
         """`reference_output` is the real output over which a cost given in dollars is spread."""
         inputs, levers, shape = self.inputs, year.levers, reference_output.shape
-        self.shares = cost_shares(inputs.industries, year)
+        self.year, self.shares = year, cost_shares(inputs.industries, year)
         self.investment_bridge = year.dollar_bridge(year.nation.investment)[:, 1:]
         self.log_tax = log_tax_cost(inputs, year, self.parameters) - self.vintage_tax_cost
         self.log_tax += year.log_factor("capital_cost", shape)
@@ -87,12 +87,22 @@ class ProductionCosts:
         self.fuel_term: Floats | float = 0.0
         if "fuel_cost" in levers:
             prices = industry_fuel_prices(inputs) * year.nation.consumer_price[year.t]
-            relative = ratio(levers.apply("fuel_cost", prices), prices, 1.0)
+            relative = year.levers.bounded(
+                "fuel_cost", ratio(levers.apply("fuel_cost", prices), prices, 1.0), SMALLEST_FACTOR
+            )
             self.fuel_term = self.shares.fuel * log_fuel_cost(relative, self.shares.fuel_mix)
         self.added_cost: Floats | float = 0.0
         if "production_cost" in levers:
             revenue = reference_output * year.price
             self.added_cost = ratio(levers.change("production_cost", revenue), revenue)
+        self.rent_factor = self._imposed_cost(inputs.industries.real_estate)
+
+    def _imposed_cost(self, industry: int) -> Floats:
+        """(R,) an industry's unit cost at unchanged wages and prices: what taxes and levers alone make it."""
+        cost = self.shares
+        logs = cost.labor * self.log_other_labor_cost + cost.capital * self.log_tax + self.fuel_term
+        imposed = 1 + cost.factors * (np.exp(logs) / self.productivity - 1) + self.added_cost
+        return np.maximum(imposed[:, industry], SMALLEST_FACTOR)
 
     def evaluate(self, log_wage: Floats, delivered_price: Floats, housing: Floats) -> Production:
         labor = log_wage + self.log_other_labor_cost  # eq. 34
@@ -100,5 +110,5 @@ class ProductionCosts:
         capital = self.log_tax + np.log(asset_prices) @ self.inputs.industries.asset_shares[:, [0, 1, 3]].T
         log_factor_cost = self.shares.labor * labor + self.shares.capital * capital + self.fuel_term
         cost = unit_cost(self.shares, np.exp(log_factor_cost) / self.productivity, delivered_price)
-        cost = np.maximum(cost + self.added_cost, SMALLEST_FACTOR)
+        cost = self.year.levers.bounded("production_cost", cost + self.added_cost, SMALLEST_FACTOR)
         return Production(cost, labor, capital, np.exp(log_factor_cost - labor))

@@ -9,12 +9,20 @@ from tiebout.model.economy.inputs import Parameters
 EARTH_RADIUS_MILES = 3958.8
 
 
-def county_miles(latitude: Floats, longitude: Floats, land_area: Floats, parameters: Parameters) -> Floats:
-    """Route miles between centers of population, and within each county."""
+def county_miles(
+    latitude: Floats,
+    longitude: Floats,
+    land_area: Floats,
+    parameters: Parameters,
+    population: Floats | None = None,
+) -> Floats:
+    """Route miles between centers of population, and within the part of each county where people live."""
+    if population is not None:
+        land_area = np.minimum(land_area, population / parameters["settled_density"])
     north, east = np.radians(latitude), np.radians(longitude)
     points = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
     miles = EARTH_RADIUS_MILES * np.arccos(np.clip(points @ points.T, -1, 1))
-    # The mean distance to the center of a disc, capped since people cluster in large counties.
+    # The mean distance to the center of a disc, capped since large counties have several centers.
     within = np.minimum(2 / 3 * np.sqrt(land_area / np.pi), parameters["longest_trip_within_county"])
     np.fill_diagonal(miles, within)
     return np.maximum(miles, np.minimum.outer(within, within)) * parameters["route_circuity"]

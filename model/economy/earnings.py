@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebout.model.arrays import Floats, ratio
-from tiebout.model.economy.inputs import Accounts, Parameters
-from tiebout.model.economy.labor import Employment, credible_rate
+from tiebout.model.economy.inputs import Accounts
+from tiebout.model.economy.labor import Employment
+from tiebout.model.economy.margins import Ratios
 from tiebout.model.economy.year import Year
 
 
@@ -24,7 +25,7 @@ class Earnings:
 
 
 class Pay:
-    def __init__(self, accounts: Accounts, parameters: Parameters) -> None:
+    def __init__(self, accounts: Accounts, new: Ratios) -> None:
         jobs = accounts.jobs
         self.accounts = accounts
         totals = np.stack(
@@ -34,10 +35,7 @@ class Pay:
                 accounts.earnings - accounts.compensation,
             ]
         )
-        national = ratio(totals.sum(axis=1, keepdims=True), jobs.sum(axis=0))
-        local_level = accounts.wages.sum(axis=1) / (jobs @ national[0, 0])
-        benchmark = national * local_level[:, None]
-        self.new_rates = credible_rate(totals, jobs, benchmark, parameters["new_activity_prior"])
+        self.new_rates = ratio(np.stack([new.wages, new.supplements, new.proprietors_income]), new.jobs)
         self.rates = ratio(totals, jobs, self.new_rates)
         # A little pay is recorded where BEA counts no job. It follows the industry's national pay.
         self.jobless = np.where(jobs > 0, 0, totals)
@@ -52,10 +50,12 @@ class Pay:
         totals = self.rates * (jobs * relative_wage) + self.jobless
         if employment.added_jobs is not None:
             new_jobs = np.clip(employment.added_jobs, 0, jobs)
-            totals += (self.new_rates - self.rates) * (new_jobs * relative_wage)
+            totals[:2] += (self.new_rates[:2] - self.rates[:2]) * (new_jobs * relative_wage)
         wages = control.scale("wages", totals[0], nation.wages[t])
         supplements = control.scale("supplements", totals[1], nation.compensation[t] - nation.wages[t])
         proprietors = self._proprietors(year, totals[2], totals[0])
+        if not control.is_baseline:
+            proprietors += self._at_the_margin(year, jobs) * relative_wage
         wages = _changed(year, "wage_bill", wages)
         supplements = _changed(year, "employer_benefits", supplements)
         if "compensation" in levers:
@@ -69,7 +69,9 @@ class Pay:
         compensation = wages + supplements
         if "employer_contributions" in levers:
             # Employers' contributions are part of compensation, and are taken out again before income.
-            added = np.maximum(levers.change("employer_contributions", employer), -employer)
+            added = year.levers.bounded(
+                "employer_contributions", levers.change("employer_contributions", employer), -employer
+            )
             employer = employer + added
             compensation = compensation + supplements * (added / supplements.sum(axis=1))[:, None]
         return Earnings(
@@ -80,11 +82,25 @@ class Pay:
             employer,
         )
 
+    def new_earnings(self, year: Year) -> Floats:
+        """(R, I) a scenario's earnings per new job, at the vintage's relative wages."""
+        growth = year.control.values["wages"], year.control.values["supplements"], _pay_growth(year)
+        return np.sum([rate * factor for rate, factor in zip(self.new_rates, growth, strict=True)], axis=0)
+
+    def _at_the_margin(self, year: Year, jobs: Floats) -> Floats:
+        """Gives jobs beyond the baseline's the usual proprietors' income, not a good or bad year's.
+
+        The correction fades as an industry shrinks, so that one with no jobs has no such income.
+        """
+        baseline = year.control.values["industry_jobs"]
+        own = self.rates[2] + np.abs(self.rates[2]) * year.control.values["proprietors"]
+        beyond = (jobs - baseline) * np.minimum(ratio(jobs, baseline, 1.0), 1)
+        return (self.new_rates[2] - own) * _pay_growth(year) * beyond
+
     def _proprietors(self, year: Year, at_vintage_rates: Floats, wages: Floats) -> Floats:
         """Losses make the national total too near zero to scale to, so its remainder is shared out."""
         nation, t = year.nation, year.t
-        pay = nation.earnings.sum(axis=1) / nation.jobs.sum(axis=1)
-        income = at_vintage_rates * (pay[t] / pay[0])
+        income = at_vintage_rates * _pay_growth(year)
         weights = np.abs(income) + 1e-6 * wages
         if year.control.is_baseline:
             remainder = nation.earnings[t] - nation.compensation[t] - income.sum(axis=0)
@@ -92,5 +108,11 @@ class Pay:
         return income + weights * year.control.values["proprietors"]
 
 
+def _pay_growth(year: Year) -> float:
+    """The nation's earnings per job, over the vintage year's."""
+    first, now = (year.nation.earnings[t].sum() / year.nation.jobs[t].sum() for t in (0, year.t))
+    return float(now / first)
+
+
 def _changed(year: Year, name: str, value: Floats) -> Floats:
-    return np.maximum(year.levers.apply(name, value), 0) if name in year.levers else value
+    return year.levers.bounded(name, year.levers.apply(name, value), 0) if name in year.levers else value

@@ -98,7 +98,7 @@ class PersonalIncome:
             claim = self.rates[name] * weight * (trend if name in PROPERTY_INCOME else 1)
             parts[name] = levers.apply(name, control.scale(name, claim, national[name][year.t]))
             if name in TRANSFERS:
-                parts[name] = np.maximum(parts[name], 0)
+                parts[name] = year.levers.bounded(name, parts[name], 0)
         personal = net_earnings + sum(parts.values())
         owed = self.tax_rate * self._taxable(personal, parts)
         taxes = levers.apply(

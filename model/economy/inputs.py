@@ -40,6 +40,7 @@ class Accounts:
     income: dict[str, Floats]  # (R,) for each of INCOME_TOTALS
     consumption: Floats  # (R, 13) shares of the nation's
     investment: Floats  # (R, 3) shares of the nation's
+    usual_investment: Floats | None = None  # the same, without the year's building boom or slump
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,15 @@ class Kernels:
 
     matrices: Floats  # (K, R, R)
     of_industry: Ints  # (I,) a matrix, or -1 where distance does not matter
+
+
+@dataclass(frozen=True)
+class HomeMarkets:
+    """The own-region term of trade."""
+
+    share: Floats  # (I,) of demand that only the region's own sellers can meet
+    weight: Floats  # (R, I) what that adds to the sellers' weight in their own market
+    outside_sales: Floats  # (R, I) shares of all sales from one region to another
 
 
 @dataclass(frozen=True)
@@ -90,3 +100,4 @@ class EconomyInputs:
     detail: Detail
     expected_shares: Floats  # (years, 3, R) log changes in the shares of jobs, population and income
     course: Course | None = None
+    home: HomeMarkets | None = None

@@ -6,12 +6,9 @@ import numpy as np
 
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.economy.inputs import Accounts, Parameters
+from tiebout.model.economy.margins import Ratios
+from tiebout.model.economy.margins import credible_rate as credible_rate
 from tiebout.model.economy.year import Year, adjust
-
-
-def credible_rate(total: Floats, jobs: Floats, benchmark: Floats, prior_jobs: float) -> Floats:
-    """A rate per job for new activity: the cell's own if it is large, and the benchmark's if it is tiny."""
-    return (np.where(jobs > 0, total, 0) + prior_jobs * benchmark) / (jobs + prior_jobs)
 
 
 def relative_productivity(value_added: Floats, jobs: Floats, labor_intensity: Floats) -> Floats:
@@ -30,12 +27,9 @@ class Employment:
 
 
 class LaborDemand:
-    def __init__(self, accounts: Accounts, output: Floats, parameters: Parameters) -> None:
+    def __init__(self, accounts: Accounts, output: Floats, parameters: Parameters, new: Ratios) -> None:
         self.speed = parameters["labor_intensity_speed"]
-        national = ratio(output.sum(axis=0), accounts.jobs.sum(axis=0))
-        self.new_rate = ratio(
-            1, credible_rate(output, accounts.jobs, national, parameters["new_activity_prior"])
-        )
+        self.new_rate = new.jobs
         self.rate = ratio(accounts.jobs, output, self.new_rate)
         self.intensity = np.ones(output.shape)
 
@@ -62,7 +56,7 @@ class LaborDemand:
             added_jobs = added_output * np.where(added_output > 0, per_new_output, per_output)
             jobs += (per_new_output - per_output) * np.clip(added_output, 0, output)
         if "employment" in year.levers:
-            jobs = np.maximum(year.levers.apply("employment", jobs), 0)
+            jobs = year.levers.bounded("employment", year.levers.apply("employment", jobs), 0)
         own = year.levers.projects.added_jobs(jobs)
         return Employment(jobs + own, intensity, per_output, added_output, added_jobs, own)
 

@@ -32,19 +32,21 @@ def vintage_output(accounts: Accounts, nation: NationalPath) -> tuple[Floats, Fl
 
 
 def government_spending(year: Year, claim: Floats, federal: Floats) -> Floats:
-    """(R, 6) by eq. 16, where `claim` is calibrated population.
+    """(R, 6) by eq. 16, where `claim` is calibrated population: (R,), or (R, 4) by function.
 
     The federal columns hold a scenario's changes alone, since federal purchases are placed at their sellers.
     """
     government = year.nation.government
     spending = np.zeros((len(claim), government.totals.shape[1]))
     local = government.totals[year.t, STATE_AND_LOCAL]
-    spending[:, STATE_AND_LOCAL] = np.outer(year.control.scale("government", claim, 1.0), local)
+    spending[:, STATE_AND_LOCAL] = (
+        year.control.scale("government", claim.reshape(len(claim), -1), 1.0) * local
+    )
     if "government_spending" in year.levers:
         basis = spending.copy()
         basis[:, FEDERAL] = federal @ (government.bridge[year.t] * government.totals[year.t])[:, FEDERAL]
         change = year.real_change("government_spending", basis, year.category_price(government))
-        spending += np.maximum(change, -basis)
+        spending += year.levers.bounded("government_spending", change, -basis)
     return spending
 
 
@@ -55,8 +57,9 @@ class Demand:
     traded: Floats  # bought from any region, by the gravity model
     intermediate: Floats  # the part of `traded` that industries use up
     purchases: Floats  # and the part that government buys
-    direct: Floats  # met where it arises: government's own work, federal purchases and inventories
+    direct: Floats  # met where it arises: government's own work, federal purchases and additions to stocks
     exports: Floats
+    from_stocks: Floats | float = 0.0  # what a fall in the nation's inventories takes off `traded`
 
 
 def regional_demand(
@@ -78,13 +81,18 @@ def regional_demand(
     traded = intermediate + private @ bridges.T
     floor = np.minimum(traded, 0)
     traded += purchases
+    # Buyers draw stocks down, so that no region's sellers are left with a negative demand.
+    from_stocks = year.control.scale(
+        "from_stocks", np.maximum(traded, 0), np.maximum(-nation.inventories[t], 0)
+    )
+    traded -= from_stocks
     if "demand" in year.levers:
         traded += year.real_change("demand", traded, year.price)
     if "demand" in year.levers or "government_spending" in year.levers:
-        traded = np.maximum(traded, floor)
+        traded = year.levers.bounded("demand", traded, floor)
     federal = nation.government.bridge[t, :, FEDERAL] @ nation.government.totals[t, FEDERAL]
-    direct = own_work + national_shares * (federal + nation.inventories[t])
-    return Demand(traded, intermediate, purchases, direct, national_shares * nation.exports[t])
+    direct = own_work + national_shares * (federal + np.maximum(nation.inventories[t], 0))
+    return Demand(traded, intermediate, purchases, direct, national_shares * nation.exports[t], from_stocks)
 
 
 def vintage_markets(

@@ -1,11 +1,13 @@
 """A solved year in the terms that users read, and the identities that it must meet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.demography.interface import PopulationYear
+from tiebout.model.economy.added_sales import place_added_sales
 from tiebout.model.economy.commuting import labor_force_at_work
 from tiebout.model.economy.consumption import HOUSEHOLD_OPERATION
 from tiebout.model.economy.system import Economy, Pass
@@ -15,6 +17,15 @@ from tiebout.model.projects import accounts as project_accounts
 from tiebout.model.trends.steering import PAY
 
 IDENTITY_TOLERANCE = 1e-6
+ROUNDING = 1e-8
+
+
+class Clip(NamedTuple):
+    """A cell in which a lever asked for more than there is, and stopped at its bound."""
+
+    variable: str
+    region: int
+    column: int | None  # the position on the variable's first axis after regions, if it has one
 
 
 @dataclass(frozen=True)
@@ -34,15 +45,24 @@ class YearResult:
     steps: int
     demand_offset: float
     cut_short: bool
+    clipped: tuple[Clip, ...] = ()
+    budget: dict[str, Floats] = field(default_factory=dict)  # (R, lines) budgets, and their (R,) bases
 
 
 def year_result(economy: Economy, solved: Pass, population: PopulationYear, steps: int) -> YearResult:
     year, households = economy.year, solved.households
     industry, trade = _industry(economy, solved), _trade(economy, solved)
-    direct = project_accounts.with_direct(economy.projects, _direct(solved, industry))
+    direct = project_accounts.with_direct(economy.projects, _direct(economy, solved, industry))
     project_accounts.add_production(economy.projects, industry, trade)
     region = _people_and_income(economy, solved) | _spending(economy, solved, trade)
     project_accounts.add_spending(economy.projects, region)
+    if year.levers:
+        exports = solved.sales.demand.exports * (1 + solved.next_guess.offset)
+        place_added_sales(trade, region, exports * solved.supply.price * year.price)
+    # A difference of two flows can round to below zero, and a project that closes can give up more of an
+    # input than its region was thought to buy. Any other negative flow is a fault, for the schema to catch.
+    slack = np.inf if economy.projects else ROUNDING * industry["output"].max(axis=0)
+    trade = {name: np.where(flow > -slack, np.maximum(flow, 0), flow) for name, flow in trade.items()}
     region |= {
         "gdp": industry["value_added"].sum(axis=1),
         "real_gdp": industry["real_value_added"].sum(axis=1),
@@ -82,6 +102,11 @@ def year_result(economy: Economy, solved: Pass, population: PopulationYear, step
         steps,
         solved.next_guess.offset,
         solved.sales.cut_short,
+        tuple(
+            Clip(name, int(cell[0]), int(cell[1]) if len(cell) > 1 else None)
+            for name, cells in year.levers.clipped.items()
+            for cell in np.argwhere(cells.any(axis=tuple(range(2, cells.ndim))))
+        ),
     )
 
 
@@ -102,7 +127,7 @@ def _industry(economy: Economy, solved: Pass) -> dict[str, Floats]:
     }
 
 
-def _direct(solved: Pass, industry: dict[str, Floats]) -> dict[str, float]:
+def _direct(economy: Economy, solved: Pass, industry: dict[str, Floats]) -> dict[str, float]:
     jobs, output = solved.supply.employment.added_jobs, solved.supply.employment.added_output
     if jobs is None or output is None:
         return dict.fromkeys(("jobs", "real_output", "earnings"), 0.0)
@@ -111,6 +136,9 @@ def _direct(solved: Pass, industry: dict[str, Floats]) -> dict[str, float]:
     if solved.sales.cut_short:
         jobs, output = jobs * ratio(met, output), met
     earnings = jobs * ratio(industry["earnings"], industry["jobs"])
+    if (opened := jobs > 0).any():
+        wage = solved.supply.wages.paid * solved.supply.pay_trend
+        earnings = np.where(opened, jobs * wage * economy.pay.new_earnings(economy.year), earnings)
     return {"jobs": float(jobs.sum()), "real_output": float(output.sum()), "earnings": float(earnings.sum())}
 
 
@@ -138,10 +166,11 @@ def _spending(economy: Economy, solved: Pass, trade: dict[str, Floats]) -> dict[
     investment = sales.investment @ nation.investment.bridge[t].T
     purchases = sales.demand.purchases
     other = sales.demand.traded - sales.demand.intermediate - consumption - investment - purchases
-    inventories = supply.shares.abroad * nation.inventories[t] * direct_price
+    other += sales.demand.from_stocks
+    inventories = supply.shares.abroad * np.maximum(nation.inventories[t], 0) * direct_price
     parts = {
         "consumption": consumption * delivered,
-        "investment": investment * delivered + inventories,
+        "investment": (investment - sales.demand.from_stocks) * delivered + inventories,
         "government_spending": purchases * delivered + sales.demand.direct * direct_price - inventories,
         "other_demand": other * delivered * bool(year.levers),
         "exports": trade["to_other_regions"] + trade["to_abroad"],

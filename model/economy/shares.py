@@ -7,6 +7,7 @@ import numpy as np
 from tiebout.model.arrays import Bools, Floats, ratio, shares
 from tiebout.model.economy import trade
 from tiebout.model.economy.inputs import Detail, EconomyInputs, Parameters
+from tiebout.model.economy.local_supply import home_markets
 from tiebout.model.economy.year import SMALLEST_FACTOR, Year, adjust
 
 
@@ -38,6 +39,12 @@ def self_supply(size: Floats, last_size: Floats, parameters: Parameters) -> Floa
     return size ** parameters["self_supply_current"] * last_size ** parameters["self_supply_lagged"]
 
 
+def moved_home_share(share: Floats, pull: Floats) -> Floats:
+    """Eq. 54 and 56: the share times its factor. A gain flattens out at half of what others supplied."""
+    change, room = share * (pull - 1), (1 - share) / 2
+    return share + np.where(change > 0, room * np.tanh(ratio(change, room)), change)
+
+
 @dataclass(frozen=True)
 class Shares:
     markets: trade.Markets
@@ -46,7 +53,24 @@ class Shares:
     size: Floats  # SVA
 
 
+@dataclass(frozen=True)
+class _Weights:
+    """(R, I) before costs. They change within a year only while a baseline searches for its trends."""
+
+    trend: Floats
+    sellers: Floats
+    own: Floats
+    others: Floats  # of all other regions' sellers in the region's market
+    pool: Floats
+    abroad: Floats
+
+
 class MarketShares:
+    """Size, industry mix and trends move a seller's weight in gravity trade. Costs then move its shares.
+
+    What sellers lose by their costs, or gain, goes to or comes from the nation's trade between regions.
+    """
+
     def __init__(self, inputs: EconomyInputs, output: Floats, parameters: Parameters) -> None:
         self.inputs, self.parameters = inputs, parameters
         industries = inputs.industries
@@ -54,10 +78,10 @@ class MarketShares:
         # Housing and government serve the people who are there, whatever they cost.
         competes = ~industries.government & (np.arange(len(industries.codes)) != industries.real_estate)
         self.competes = competes[self.regional].astype(float)
-        self.own_kernel = trade.own_kernel(inputs.kernels)
+        self.own_kernel, self.home = trade.own_kernel(inputs.kernels), home_markets(inputs)
         single = trade.in_single_precision(inputs.kernels)
-        columns = np.concatenate([np.arange(output.shape[1]), self.regional])
-        self.reach_buyers = trade.RunningReach(inputs.kernels, single, columns)
+        self.reach_buyers = trade.RunningReach(inputs.kernels, single)
+        self.reach_prices = trade.RunningReach(inputs.kernels, single, self.regional)
         self.reach_sellers = trade.RunningReach(inputs.kernels, single)
         self.is_exact = single is None
         self.output_shares = shares(output, axis=0)
@@ -68,8 +92,9 @@ class MarketShares:
 
     def reset_precision(self) -> None:
         """Make the next pass exact."""
-        self.reach_buyers.reset()
-        self.reach_sellers.reset()
+        for each in (self.reach_buyers, self.reach_prices, self.reach_sellers):
+            each.reset()
+        self.weights: _Weights | None = None
 
     def open_year(self, year: Year) -> None:
         self.reset_precision()
@@ -79,48 +104,66 @@ class MarketShares:
         mix = industry_mix(
             inputs.detail, np.exp(inputs.detail.growth * elapsed), len(inputs.industries.codes)
         )
-        self.pull = mix
+        self.mix, self.profit_pull = mix, np.ones(mix.shape)
         national = inputs.industries.national
-        self.pull[:, national] *= profit_pull(
+        self.profit_pull[:, national] = profit_pull(
             self.profitability[:, national], parameters["profit_elasticity"]
         )
-        self.outside_factor = np.maximum(year.levers.factor("export_share", mix.shape), SMALLEST_FACTOR)
+        self.outside_factor = year.levers.bounded(
+            "export_share", year.levers.factor("export_share", mix.shape), SMALLEST_FACTOR
+        )
 
     def evaluate(self, price: Floats, real_value_added: Floats, trend: Floats) -> Shares:
         """`price` holds the relative prices of the regional industries alone; `trend` is by region."""
         year, parameters, regional = self.year, self.parameters, self.regional
+        weights = self._weights(trend)
         average_price = adjust(self.average_price, price, parameters["price_average_speed"])
-        pull = self.pull * (1 + np.outer(trend - 1, ~self.inputs.industries.government))
-        pull[:, regional] *= price_pull(
-            average_price, parameters["price_elasticity_of_share"] * self.competes
-        )
+        pull = self.profit_pull.copy()
+        pull[:, regional] = price_pull(average_price, parameters["price_elasticity_of_share"] * self.competes)
+        abroad = year.control.scale("export_share", weights.abroad * pull, 1.0)
         size = year.control.scale("size", np.abs(real_value_added).sum(axis=1), 1.0) / self.vintage_size
-        sellers = self.inputs.seller_factors * pull
-        own = sellers * self.own_kernel
+        own = weights.own.copy()
         own[:, regional] *= 1 + np.outer(self_supply(size, self.size, parameters) - 1, self.competes)
-        if "export_share" in year.levers:
-            sellers, pull = sellers * self.outside_factor, pull * self.outside_factor
-        abroad = year.control.scale("export_share", self.output_shares * pull, 1.0)
-        return Shares(self._markets(sellers, own, price), abroad, average_price, size)
+        if "regional_purchase_coefficient" in year.levers:
+            own = self._with_policy(own, weights.others)
+        # Within the nation, a cost that all regions bear moves no share.
+        pull /= ratio(np.einsum("ri,ri->i", weights.abroad, pull), weights.abroad.sum(axis=0), 1.0)
+        return Shares(self._markets(weights, own, pull, price), abroad, average_price, size)
 
-    def _markets(self, sellers: Floats, own: Floats, price: Floats) -> trade.Markets:
-        regional, count = self.regional, sellers.shape[1]
-        reached = self.reach_buyers(np.hstack([sellers, sellers[:, regional] * price]))
-        by_kernel = sellers * self.own_kernel
-        if "regional_purchase_coefficient" in self.year.levers:
-            own = self._with_policy(own, np.maximum(reached[:, :count] - by_kernel, 0))
-        extra = own - by_kernel
-        total = reached[:, :count] + extra
+    def _weights(self, trend: Floats) -> _Weights:
+        if self.weights is None or not np.array_equal(trend, self.weights.trend):
+            at_home = self.mix * (1 + np.outer(trend - 1, ~self.inputs.industries.government))
+            outside, factors = at_home * self.outside_factor, self.inputs.seller_factors
+            sellers = factors * outside
+            self.weights = _Weights(
+                trend,
+                sellers,
+                (factors * self.own_kernel + self.home.weight) * at_home,
+                np.maximum(self.reach_buyers(sellers) - sellers * self.own_kernel, 0),
+                self.home.outside_sales * outside,
+                self.output_shares * outside,
+            )
+        return self.weights
+
+    def _markets(self, weights: _Weights, own: Floats, pull: Floats, price: Floats) -> trade.Markets:
+        regional, total = self.regional, own + weights.others
+        sellers, pool = weights.sellers * pull, shares(weights.pool * pull, axis=0)
+        own = total * moved_home_share(ratio(own, total), pull)
+        extra = own - sellers * self.own_kernel
+        # Measured from the pool's price, the mean needs no count of what each market takes from the pool.
+        pool_price = 1 + np.einsum("ri,ri->i", pool[:, regional], price - 1)
+        premium = price - pool_price
+        paid = self.reach_prices(sellers[:, regional] * premium) + extra[:, regional] * premium
         domestic_price = np.ones(total.shape)
-        paid = reached[:, count:] + extra[:, regional] * price
-        domestic_price[:, regional] = ratio(paid, total[:, regional], 1.0)
-        return trade.Markets(sellers, total, own, extra, domestic_price)
+        domestic_price[:, regional] = pool_price + ratio(paid, total[:, regional])
+        return trade.Markets(sellers, total, own, extra, domestic_price, pool)
 
     def _with_policy(self, own: Floats, others: Floats) -> Floats:
-        domestic = 1 - self.year.nation.import_share[self.year.t]
-        share = ratio(own, own + others)
-        change = self.year.levers.change("regional_purchase_coefficient", share * domestic) / domestic
-        return np.where((change != 0) & (others > 0), trade.own_weight_for(share + change, others), own)
+        name, year = "regional_purchase_coefficient", self.year
+        domestic, share = 1 - year.nation.import_share[year.t], ratio(own, own + others)
+        change = year.levers.change(name, share * domestic) / domestic
+        wanted = year.levers.bounded(name, share + change, 0, np.maximum(trade.LARGEST_LOCAL_SHARE, share))
+        return np.where((change != 0) & (others > 0), trade.own_weight_for(wanted, others), own)
 
     def close_year(self, result: Shares, unit_cost: Floats) -> None:
         self.average_price, self.size = result.average_price, result.size

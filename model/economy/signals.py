@@ -70,5 +70,5 @@ class LaborMarket:
 
     def tightness(self, year: Year, signals: LaborSignals, people: People) -> Floats:
         """EO of eq. 36, by place of residence."""
-        labor_force = people.potential_labor_force
+        labor_force = people.potential_labor_force + people.entrants
         return self._relative(year, "tightness", signals.resident_jobs / labor_force, labor_force)

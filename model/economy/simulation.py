@@ -8,11 +8,14 @@ import numpy as np
 from tiebout.model.arrays import Floats
 from tiebout.model.demography.interface import PopulationBlock
 from tiebout.model.economy.inputs import EconomyInputs, Parameters
+from tiebout.model.economy.local_supply import with_trade_parameters
 from tiebout.model.economy.results import YearResult, year_result
 from tiebout.model.economy.system import Economy, Pass
 from tiebout.model.economy.unknowns import Layout
 from tiebout.model.economy.year import Year, starting_from, vintage_year
 from tiebout.model.errors import ModelError
+from tiebout.model.fiscal.inputs import FiscalInputs
+from tiebout.model.fiscal.treasury import NoBudgets, Treasury
 from tiebout.model.national.path import NationalPath, Occupations
 from tiebout.model.policy.levers import Levers
 from tiebout.model.solving import anderson
@@ -43,6 +46,7 @@ class Model:
     nation: NationalPath
     occupations: Occupations
     population: Callable[[Parameters], PopulationBlock]
+    finances: FiscalInputs | None = None
 
     def baseline(self, parameters: Parameters, through: int, solution: Solution) -> Iterator[YearResult]:
         """The years from the vintage on. It fills `solution` as it goes."""
@@ -61,7 +65,9 @@ class _Run:
         self.solution, self.policy = solution, policy
         self.population = model.population(parameters)
         people = self.population.vintage_people()
-        self.economy = Economy(model.inputs, self.nation, model.occupations, people, parameters)
+        inputs = with_trade_parameters(model.inputs, model.nation, parameters)
+        self.economy = Economy(inputs, self.nation, model.occupations, people, parameters)
+        self.budgets = Treasury(model.finances, self.economy) if model.finances else NoBudgets()
         regional = self.economy.market_shares.regional
         self.layout = Layout(model.inputs, self.nation, self.economy.vintage_output, people, regional)
 
@@ -77,7 +83,9 @@ class _Run:
             last, change = found.point, found.point - origin
             population = self.population.close_year(solved.households.signals)
             self.economy.close_year(solved)
-            result = year_result(self.economy, solved, population, found.steps)
+            result = self.budgets.close_year(
+                solved, year_result(self.economy, solved, population, found.steps)
+            )
             if self.policy is None:
                 self.solution.controls[calendar], self.solution.points[calendar] = year.control.values, last
             elif self.policy.watch:
@@ -90,7 +98,7 @@ class _Run:
         solved = economy.evaluate(self.layout.unpack(self.layout.vintage), lambda _: economy.vintage_people)
         population = self.population.start(solved.households.signals, economy.military_jobs())
         economy.close_year(solved)
-        return year_result(economy, solved, population, 0)
+        return self.budgets.close_year(solved, year_result(economy, solved, population, 0))
 
     def _open(self, t: int, calendar: int) -> Year:
         self.layout.open_year(t)
@@ -99,7 +107,7 @@ class _Run:
             self.economy.open_year(year, self.layout.unit, None)
         else:
             stored = self.solution.controls[calendar]
-            year = Year(t, self.nation, Control(stored), self.policy.levers(calendar))
+            year = self.budgets.open_year(Year(t, self.nation, Control(stored), self.policy.levers(calendar)))
             held = None if self.policy.open_nation else float(stored["industry_jobs"].sum())
             self.economy.open_year(year, self.layout.unpack(self.solution.points[calendar]).output, held)
         unemployment = float(self.nation.unemployment_rate[t])
@@ -110,10 +118,13 @@ class _Run:
 
     def _solve(self, start: Floats) -> tuple[anderson.FixedPoint, Pass]:
         latest: list[Pass] = []
+        # Budgets that must balance add their own unknowns, after the economy's.
+        size, start = len(start), np.append(start, self.budgets.unknowns)
 
         def update(point: Floats) -> Floats:
-            latest[:] = [self.economy.evaluate(self.layout.unpack(point), self.population.respond)]
-            return self.layout.pack(latest[0].next_guess)
+            self.budgets.assume(point[size:])
+            latest[:] = [self.economy.evaluate(self.layout.unpack(point[:size]), self.population.respond)]
+            return np.append(self.layout.pack(latest[0].next_guess), self.budgets.improve(latest[0]))
 
         def attempt(point: Floats, tolerance: float, max_steps: int) -> anderson.FixedPoint:
             with np.errstate(all="ignore"):
@@ -133,8 +144,9 @@ class _Run:
             if found.steps == 1:
                 break
         if not found.error <= TOLERANCE:
+            worst = self.layout.describe(found.worst) if found.worst < size else "the balance of a budget"
             raise ModelError(
                 f"The model did not converge in {self.economy.year.calendar}: after {found.steps} steps, "
-                f"{self.layout.describe(found.worst)} was still off by {found.error:.1e}."
+                f"{worst} was still off by {found.error:.1e}."
             )
-        return replace(found, steps=sum(each.steps for each in attempts)), latest[0]
+        return replace(found, point=found.point[:size], steps=sum(each.steps for each in attempts)), latest[0]

@@ -16,15 +16,19 @@ from tiebout.model.economy.income import LEAST_INCOME_SHARE, Income, PersonalInc
 from tiebout.model.economy.inputs import EconomyInputs, Parameters
 from tiebout.model.economy.investment import Investment, Plans
 from tiebout.model.economy.labor import AddedOutput, Employment, LaborDemand
+from tiebout.model.economy.margins import new_activity
 from tiebout.model.economy.output import Demand, government_spending, regional_demand, vintage_output
 from tiebout.model.economy.shares import MarketShares, Shares
 from tiebout.model.economy.signals import LaborMarket
 from tiebout.model.economy.unknowns import Guess
 from tiebout.model.economy.wages import WageRates, Wages
 from tiebout.model.economy.year import Year
+from tiebout.model.fiscal.services import Services
 from tiebout.model.national.path import NationalPath, Occupations
 from tiebout.model.projects.workers import Homes
 from tiebout.model.trends.steering import AMENITY, MARKET, PAY, Steering
+
+ADDING_OUTPUT = ("export_jobs", "export_sales", "output")
 
 
 @dataclass(frozen=True)
@@ -102,9 +106,10 @@ class Economy:
         sheds = LaborSheds(inputs.commuters, base)
         self.market_shares = MarketShares(inputs, self.vintage_output, parameters)
         self.costs = ProductionCosts(inputs, nation, parameters)
-        self.labor = LaborDemand(accounts, self.vintage_output, parameters)
+        new = new_activity(inputs, self.vintage_output, parameters)
+        self.labor = LaborDemand(accounts, self.vintage_output, parameters, new)
         self.wages = Wages(inputs, occupations, sheds, parameters)
-        self.pay = Pay(accounts, parameters)
+        self.pay = Pay(accounts, new)
         self.commuting = Commuting(inputs.commuters, base, parameters)
         self.resident_jobs = resident_jobs(
             accounts.jobs.sum(axis=1) - accounts.jobs[:, inputs.industries.military],
@@ -121,6 +126,7 @@ class Economy:
         self.steering = Steering(inputs.expected_shares, parameters, inputs.course)
         self.labor_market = LaborMarket(inputs, sheds)
         self.government_claim = self.vintage_output[:, inputs.industries.state_and_local] / people.population
+        self.services = Services(self.government_claim * people.population, people, spendable, parameters)
         self.housing, self.population_share = np.ones(len(base)), shares(people.population)
 
     def open_year(self, year: Year, baseline_output: Floats, baseline_jobs: float | None) -> None:
@@ -137,7 +143,7 @@ class Economy:
 
     def _added_output(self, baseline_output: Floats) -> AddedOutput | None:
         year = self.year
-        if not any(name in year.levers for name in ("export_jobs", "export_sales", "output")):
+        if not any(name in year.levers for name in ADDING_OUTPUT):
             return None
         outside = baseline_output * year.control.values["outside_share"]
         dollars = year.real_change("output", baseline_output, year.price)
@@ -206,6 +212,11 @@ class Economy:
             self.costs.productivity * pay_trend,
             self.added,
         )
+        if employment.added_output is not None:
+            # New output buys the nation's inputs, whatever the region's own industry does.
+            new = np.clip(employment.added_output, 0, guess.output)
+            inputs_used = inputs_used + new * (1 - ratio(inputs_used, guess.output))
+            real_value_added = guess.output - inputs_used * nation.coefficients[t].sum(axis=0)
         price = np.ones(guess.output.shape)
         price[:, self.market_shares.regional] = guess.price
         wages = self.wages.evaluate(employment.jobs, guess.tightness)
@@ -225,9 +236,11 @@ class Economy:
         )
 
     def _prices(self, supply: Supply) -> Floats:
-        """Prices at cost, and housing at eq. 48's price, scaled so that the baseline's average one."""
+        """Prices at cost, and rents at eq. 48's with any imposed cost; the baseline's average one."""
         price = supply.production.unit_cost.copy()
-        price[:, self.inputs.industries.real_estate] = supply.housing_price * self.housing_policy
+        price[:, self.inputs.industries.real_estate] = (
+            supply.housing_price * self.housing_policy * self.costs.rent_factor
+        )
         control = self.year.control
         if control.is_baseline:
             revenue = np.einsum("ri,ri->i", supply.output, price)
@@ -274,9 +287,16 @@ class Economy:
         )
         cost_ratio = np.exp(supply.production.log_labor_cost - supply.production.log_capital_cost)
         jobs = self.projects.needing_capital(employment.jobs)
-        plans = self.investment.plans(households.real_income, jobs * supply.pay_trend, cost_ratio)
+        direct: Floats | float = 0.0
+        if self.projects:
+            direct = jobs - employment.jobs + employment.project_jobs
+        if employment.added_jobs is not None:
+            direct = direct + employment.added_jobs
+        trend = supply.pay_trend
+        plans = self.investment.plans(households.real_income, jobs * trend, cost_ratio, direct * trend)
         investment = self.investment.with_policy(plans.spending * private)
-        government = government_spending(year, self.government_claim * residents.population, abroad_shares)
+        claim = self.services.claim(year, households.people, households.real_income)
+        government = government_spending(year, claim, abroad_shares)
         spending = (consumption, investment, government)
         demand = regional_demand(year, self.inputs.industries, supply.inputs_used, spending, abroad_shares)
         domestic = 1 - year.nation.import_share[year.t]
@@ -289,6 +309,9 @@ class Economy:
             abroad += employment.added_output
         wanted = self.projects.holding(at_home + abroad, self.baseline_output)
         total = np.maximum(wanted, 0)
+        for name in ADDING_OUTPUT:
+            if name in year.levers:
+                year.levers.clipped[name] = (wanted < 0) & (year.levers.made[name][1] < 0)
         cut_short = self.added is not None and bool((wanted < 0).any())
         return Sales(
             consumption,

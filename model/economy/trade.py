@@ -127,6 +127,7 @@ class Markets:
     own: Floats  # the weight of the region's own sellers
     own_extra: Floats  # the part of `own` that the kernel does not give
     domestic_price: Floats  # the mean relative price of the sellers
+    pool: Floats | None = None  # each region's share of the demand that these weights leave unmet
 
     @property
     def local_share(self) -> Floats:
@@ -138,7 +139,10 @@ def sales(
 ) -> tuple[Floats, Floats]:
     """Each region's sales to all regions, and the part of them that it sells to itself."""
     buyers = ratio(domestic_demand, markets.total)
-    return markets.sellers * reach_sellers(buyers) + markets.own_extra * buyers, markets.own * buyers
+    sold = markets.sellers * reach_sellers(buyers) + markets.own_extra * buyers
+    if markets.pool is not None:
+        sold += markets.pool * (domestic_demand.sum(axis=0) - sold.sum(axis=0))
+    return sold, markets.own * buyers
 
 
 def own_weight_for(local_share: Floats, others: Floats) -> Floats:

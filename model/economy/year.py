@@ -44,7 +44,7 @@ class Year:
         """The log of one plus a variable's percentage changes."""
         if name not in self.levers:
             return 0.0
-        return np.log(np.maximum(self.levers.factor(name, shape), SMALLEST_FACTOR))
+        return np.log(self.levers.bounded(name, self.levers.factor(name, shape), SMALLEST_FACTOR))
 
     def faded_years(self, persistence: float) -> float:
         """How many years' worth of a trend have built up, if it keeps `persistence` of its pace each year."""

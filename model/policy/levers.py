@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from tiebout.model.arrays import Floats, Ints
+from tiebout.model.arrays import Bools, Floats, Ints
 from tiebout.model.projects.activity import NO_PROJECTS, Projects
 
 
@@ -26,6 +27,7 @@ class Levers:
     def __init__(self, shocks: Iterable[Shock] = (), projects: Projects = NO_PROJECTS) -> None:
         self.projects = projects
         self.made: dict[str, tuple[Floats, Floats]] = {}  # each variable's latest basis and change
+        self.clipped: dict[str, Bools] = {}  # by variable, where its latest change met a bound
         self._shocks: dict[str, list[Shock]] = {}
         for shock in shocks:
             self._shocks.setdefault(shock.variable, []).append(shock)
@@ -54,6 +56,13 @@ class Levers:
 
     def apply(self, name: str, value: Floats) -> Floats:
         return value + self.change(name, value) if name in self else value
+
+    def bounded(self, name: str, value: ArrayLike, low: ArrayLike, high: ArrayLike | None = None) -> Floats:
+        """A value that a variable may have moved, held within its bounds. Where they bind is recorded."""
+        held = np.asarray(np.maximum(value, low) if high is None else np.clip(value, low, high), dtype=float)
+        if name in self:
+            self.clipped[name] = held != value
+        return held
 
     def factor(self, name: str, shape: tuple[int, ...]) -> Floats | float:
         """One plus a variable's percentage changes."""

@@ -1,5 +1,6 @@
 """Every policy variable, by name."""
 
-from tiebout.model.policy.variables import economy, people
+from tiebout.model.policy.variables import economy, fiscal, people
 
-VARIABLES = {v.name: v for v in sorted((*economy.VARIABLES, *people.VARIABLES), key=lambda v: v.block)}
+_ALL = (*economy.VARIABLES, *people.VARIABLES, *fiscal.VARIABLES)
+VARIABLES = {v.name: v for v in sorted(_ALL, key=lambda v: v.block)}

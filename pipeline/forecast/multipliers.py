@@ -1,4 +1,4 @@
-"""Output, job and earnings multipliers of a region, by industry."""
+"""Output, job, earnings and value added multipliers of a region, by industry."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -8,17 +8,19 @@ import polars as pl
 
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.economy.inputs import Parameters
-from tiebout.model.economy.multipliers import StaticSystem, regional_multipliers
+from tiebout.model.economy.multipliers import LocationQuotients, StaticSystem, regional_multipliers
 from tiebout.model.economy.results import YearResult
 from tiebout.model.economy.simulation import Model, Policy, Solution
 from tiebout.model.policy.levers import Levers, Shock
 from tiebout.model.policy.registry import VARIABLES
 from tiebout.pipeline.aliases import moved_names
+from tiebout.pipeline.reference import parameters as registry
 from tiebout.pipeline.reference.classifications.industries import INDUSTRIES
 
 __getattr__ = moved_names(__name__)
 
-MEASURES = ("output", "jobs", "earnings")
+MEASURES = ("output", "jobs", "earnings", "value_added")
+GRAVITY, LOCATION_QUOTIENTS = METHODS = ("gravity", "location-quotients")
 PER_DOLLARS = 1e6
 DYNAMIC_YEARS = (1, 10)
 # Small enough to be a marginal effect, and far above the solver's tolerance.
@@ -27,8 +29,22 @@ LEAST_SHOCK_JOBS = 10.0
 EXPORTS = VARIABLES["export_jobs"]
 
 
-def static_multipliers(model: Model, inside: Floats, chosen: Sequence[int]) -> pl.DataFrame:
-    system, frames = StaticSystem(model.inputs, model.nation), []
+def static_system(
+    model: Model, inside: Floats, method: str = GRAVITY, parameters: Parameters | None = None
+) -> StaticSystem:
+    if method == LOCATION_QUOTIENTS:
+        return LocationQuotients(model.inputs, model.nation, inside)
+    return StaticSystem(model.inputs, model.nation, parameters or registry.values())
+
+
+def static_multipliers(
+    model: Model,
+    inside: Floats,
+    chosen: Sequence[int],
+    method: str = GRAVITY,
+    parameters: Parameters | None = None,
+) -> pl.DataFrame:
+    system, frames = static_system(model, inside, method, parameters), []
     for measure in MEASURES:
         parts = regional_multipliers(system, inside, measure)
         columns = {name: PER_DOLLARS * values[list(chosen)] for name, values in parts.items()}
@@ -37,9 +53,20 @@ def static_multipliers(model: Model, inside: Floats, chosen: Sequence[int]) -> p
             "name": [INDUSTRIES[i].name for i in chosen],
         }
         frames.append(pl.DataFrame({**labels, **columns}).insert_column(2, pl.lit(measure).alias("measure")))
-    direct = pl.when(pl.col("direct") > 0).then("direct")
-    type_1 = 1 + pl.col("indirect") / direct
-    return pl.concat(frames).with_columns(type_1=type_1, type_2=type_1 + pl.col("induced") / direct)
+    return with_totals(pl.concat(frames), method)
+
+
+def with_totals(parts: pl.DataFrame, method: str) -> pl.DataFrame:
+    """The multipliers and the effects per $1 million, from their direct, indirect and induced parts."""
+    direct, type_1 = pl.when(pl.col("direct") > 0).then("direct"), pl.col("direct") + pl.col("indirect")
+    type_2 = type_1 + pl.col("induced")
+    if method == LOCATION_QUOTIENTS:  # they say nothing of other regions
+        parts = parts.with_columns(
+            spill_over_type_1=pl.lit(None, float), spill_over_type_2=pl.lit(None, float)
+        )
+    return parts.with_columns(
+        type_1=type_1 / direct, type_2=type_2 / direct, per_million_type_1=type_1, per_million_type_2=type_2
+    )
 
 
 class DynamicMultipliers:
@@ -61,9 +88,12 @@ class DynamicMultipliers:
         found = {}
         for t, result in self._kept(results).items():
             base = self.baseline[t]
-            for measure, column in zip(MEASURES, ("real_output", "jobs", "earnings"), strict=True):
-                change = result.region[column] - base.region[column]
-                direct = result.direct[column]
+            kept = 1 - self.model.nation.coefficients[t, :, industry].sum()
+            directs = result.direct | {"real_gdp": kept * result.direct["real_output"]}
+            for measure, column in zip(
+                MEASURES, ("real_output", "jobs", "earnings", "real_gdp"), strict=True
+            ):
+                change, direct = result.region[column] - base.region[column], directs[column]
                 found[measure, t] = (
                     float(ratio(inside @ change, direct, np.nan)),
                     float(ratio((1 - inside) @ change, direct, np.nan)),

@@ -44,7 +44,17 @@ INDUSTRY_TRADE = Table(
     key=(INDUSTRY,),
     values=(
         amount("decay", "exponent", "Trade falls as distance to minus this power"),
-        text("decay_basis", "Where the decay comes from", allowed=("fitted", "assumed")),
+        text(
+            "decay_basis",
+            "Fitted to shipping distances, estimated from how supply follows demand, or assumed",
+            allowed=("fitted", "estimated", "assumed"),
+        ),
+        amount(
+            "home_share",
+            "share",
+            "The part of demand that only the region's own sellers can meet",
+            nullable=True,
+        ),
         amount("miles", "miles", "Mean distance shipped in the model"),
         amount("survey_miles", "miles", "Mean distance in the Commodity Flow Survey", nullable=True),
         number("export_share", "share", "The part of output that leaves the state where it is made"),
@@ -114,7 +124,7 @@ SOLVE = Table(
         number("demand_offset", "share", "The uniform change in private demand that held national jobs"),
         number("direct_jobs", "jobs", "Jobs in the output that the scenario adds"),
         number("direct_real_output", REAL, "The output that the scenario adds"),
-        number("direct_earnings", "dollars", "Those jobs at their industry's earnings per job"),
+        number("direct_earnings", "dollars", "The earnings of those jobs"),
     ),
 )
 
@@ -215,11 +225,11 @@ TRADE = YearlyTable(
     Scope.SCENARIO,
     key=(REGION, YEAR, INDUSTRY),
     values=(
-        number("from_region", "dollars", "Demand that the region supplies itself"),
-        number("from_other_regions", "dollars", "Demand supplied by the area's other regions"),
-        number("from_abroad", "dollars", "Demand supplied by other countries"),
-        number("to_other_regions", "dollars", "Sales to the area's other regions"),
-        number("to_abroad", "dollars", "Sales to other countries, with the output that a scenario adds"),
+        amount("from_region", "dollars", "Demand that the region supplies itself"),
+        amount("from_other_regions", "dollars", "Demand supplied by the area's other regions"),
+        amount("from_abroad", "dollars", "Demand supplied by other countries"),
+        amount("to_other_regions", "dollars", "Sales to the area's other regions"),
+        amount("to_abroad", "dollars", "Sales to other countries"),
     ),
 )
 FORECAST_OCCUPATION = YearlyTable(

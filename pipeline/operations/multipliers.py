@@ -7,12 +7,15 @@ import numpy as np
 import polars as pl
 
 from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.errors import TieboutError, suggestion
 from tiebout.pipeline.engine.partition import STATES, Partition
 from tiebout.pipeline.engine.progress import Progress
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.forecast.calibration.areas import store_area
 from tiebout.pipeline.forecast.multipliers import (
     EXPORTS,
+    GRAVITY,
+    METHODS,
     DynamicMultipliers,
     dynamic_rows,
     static_multipliers,
@@ -38,10 +41,14 @@ def multipliers(
     *,
     industries: Sequence[str] = (),
     dynamic: bool = True,
+    method: str = GRAVITY,
     mirror: Mirror | None = None,
     progress: Progress | None = None,
 ) -> pl.DataFrame:
     """A row for each measure and each industry that the region has. Parts are per $1 million of exports."""
+    if method not in METHODS:
+        raise TieboutError(f"--method {method} is not {' or '.join(METHODS)}.{suggestion(method, METHODS)}")
+    dynamic = dynamic and method == GRAVITY  # the full model trades by gravity
     home, progress = as_home(home), progress or Progress()
     with drafted(home) as draft:
         partition = Partition(vintage, store_area(draft, vintage, area))
@@ -55,11 +62,11 @@ def multipliers(
     named = sorted({at for name in industries for at in cells.find(EXPORTS, "industries", name)})
     present = inside @ model.inputs.accounts.jobs > 0
     chosen = [at for at in named or range(len(INDUSTRIES)) if present[at]]
-    table = static_multipliers(model, inside, chosen)
+    parameters = registry.values(chosen_parameters(reader))
+    table = static_multipliers(model, inside, chosen, method, parameters)
     if dynamic and not named and len(inside) > MOST_REGIONS_FOR_ALL:
         progress.say("Name industries to get dynamic multipliers for an area of this size.")
     elif dynamic and chosen:
-        parameters = registry.values(chosen_parameters(reader))
         with progress.working(f"Solving the model for {len(chosen)} industries"):
             rows = pl.DataFrame(dynamic_rows(DynamicMultipliers(model, parameters), inside, chosen))
         table = table.join(rows, on=["industry", "measure"], maintain_order="left")

@@ -83,6 +83,7 @@ def definitions(home: Home, partition: Partition) -> Iterator[Path]:
 def needs(home: Home, partition: Partition) -> list[tuple[Product, Partition]]:
     return [
         *solving.from_baseline(SOLUTION)(home, partition),
+        *solving.project_needs(home, partition),
         *parameter_sets.estimates_needed(home, partition),
     ]
 

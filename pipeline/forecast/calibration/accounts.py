@@ -9,6 +9,7 @@ from tiebout.model.arrays import Floats, ratio, shares
 from tiebout.model.economy.consumption import income_elasticities
 from tiebout.model.economy.income import LEAST_INCOME_SHARE
 from tiebout.model.economy.inputs import Accounts, Costs, Detail, Industries, Parameters
+from tiebout.model.economy.investment import capital_by_asset
 from tiebout.model.national.path import CONSUMPTION, FUELS, INCOME_TOTALS, NationalPath
 from tiebout.pipeline.forecast.calibration.regions import Regions
 from tiebout.pipeline.history.cubes import to_array
@@ -19,6 +20,7 @@ MEASURES = ("jobs", "wages", "compensation", "earnings", "value_added")
 FUEL_SUPPLIERS = {"electricity": "22", "natural_gas": "22", "petroleum": "324"}
 CONSTRUCTION, MANUFACTURING = "23", "31G"
 DETAIL_TREND_YEARS = 10
+USUAL_BUILDING_YEARS = 20
 # Faster changes in a finer industry are mostly reclassification.
 LARGEST_DETAIL_GROWTH = 0.05
 
@@ -29,6 +31,19 @@ class History:
 
     industry: pl.DataFrame
     region: pl.DataFrame
+    booms: pl.DataFrame | None = None  # see `building_booms`
+
+
+def building_booms(industry: pl.LazyFrame, region: pl.LazyFrame, vintage: int) -> pl.DataFrame:
+    """Each state's `boom`: its share of construction over its share of income, against its usual ratio."""
+    recent = pl.col("year").is_between(vintage - USUAL_BUILDING_YEARS + 1, vintage)
+    building = industry.filter(recent, pl.col("value_added") > 0, industry=CONSTRUCTION)
+    rows = building.select("fips", "year", "value_added").join(
+        region.select("fips", "year", "disposable_income"), on=["fips", "year"]
+    )
+    built, income = (pl.col(c) / pl.col(c).sum().over("year") for c in ("value_added", "disposable_income"))
+    relative = rows.sort("fips", "year").with_columns(ratio=built / income)
+    return relative.group_by("fips").agg(boom=pl.col("ratio").last() / pl.col("ratio").median()).collect()
 
 
 def model_industries(technology: pl.DataFrame, national: np.ndarray) -> Industries:
@@ -75,15 +90,17 @@ def regional_accounts(
 
     # A state's building follows its construction industry, and within it income and the use of capital.
     building = history.industry.filter(industry=CONSTRUCTION)
-    capital = measures["jobs"] @ ratio(industries.capital, nation.jobs[0])
-    drivers = regions.share_of_state(np.column_stack([income, capital]))
+    capital = measures["jobs"] @ ratio(capital_by_asset(industries), nation.jobs[0][:, None])
+    drivers = regions.share_of_state(np.column_stack([income, capital[:, 0]]))
     structures = regions.from_states(building, "value_added")[:, None] * drivers
-    investment = np.column_stack([structures, capital])
+    boom = 1.0 if history.booms is None else regions.from_states(history.booms, "boom")[:, None]
+    investment, usual = (np.column_stack([each, capital[:, 1]]) for each in (structures, structures / boom))
     return Accounts(
         **{name: regions.total(values) for name, values in measures.items()},
         income={name: regions.total(regions.by_member(history.region, name)) for name in INCOME_TOTALS},
         consumption=shares(regions.total(consumption), axis=0),
         investment=shares(regions.total(investment), axis=0),
+        usual_investment=shares(regions.total(usual), axis=0),
     )
 
 

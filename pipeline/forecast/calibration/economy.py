@@ -3,10 +3,11 @@
 import numpy as np
 import polars as pl
 
-from tiebout.model.economy import trade
-from tiebout.model.economy.inputs import EconomyInputs
+from tiebout.model.economy import local_supply
+from tiebout.model.economy.inputs import Accounts, EconomyInputs, Industries
 from tiebout.model.economy.levels import relative_levels
 from tiebout.model.economy.output import vintage_markets
+from tiebout.model.national.path import NationalPath
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import STATES
 from tiebout.pipeline.engine.products import Table
@@ -47,18 +48,22 @@ STATE_INPUTS = (
 COUNTY_INPUTS = (history.COUNTY_INDUSTRY, history.COUNTY_REGION, COUNTY_TREND)
 
 
-def fit_trade(reader: Reader) -> pl.DataFrame:
-    parameters, places, nation = registry.values(), reader.read(PLACE), reader.load(NATIONAL_PATH)
-    regions = Regions(places.filter(kind="state").with_columns(region="fips"))
-    industries = vintage.model_industries(
-        reader.read(structure.TECHNOLOGY), np.zeros(len(INDUSTRY_CODES), bool)
-    )
+def vintage_accounts(reader: Reader, regions: Regions) -> tuple[Accounts, Industries, NationalPath]:
+    """What the supply and demand of these regions rest on, before any industry is classed as national."""
+    nation, unclassed = reader.load(NATIONAL_PATH), np.zeros(len(INDUSTRY_CODES), bool)
+    industries = vintage.model_industries(reader.read(structure.TECHNOLOGY), unclassed)
     consumption = reader.read(structure.STATE_CONSUMPTION)
     accounts = vintage.regional_accounts(
-        regions, _vintage_year(reader), consumption, industries, nation, parameters
+        regions, _vintage_year(reader), consumption, industries, nation, registry.values()
     )
-    pairs = CountyPairs(regions, places, parameters)
-    return industry_trade(pairs, accounts, industries, nation, reader.read(structure.SHIPPING))
+    return accounts, industries, nation
+
+
+def fit_trade(reader: Reader) -> pl.DataFrame:
+    places = reader.read(PLACE)
+    regions = Regions(places.filter(kind="state").with_columns(region="fips"))
+    pairs = CountyPairs(regions, places, registry.values())
+    return industry_trade(pairs, *vintage_accounts(reader, regions), reader.read(structure.SHIPPING))
 
 
 def calibrate_economy(reader: Reader) -> tuple[EconomyInputs, pl.DataFrame]:
@@ -77,15 +82,21 @@ def calibrate_economy(reader: Reader) -> tuple[EconomyInputs, pl.DataFrame]:
     kernels = pairs.kernels(by_industry["decay"].to_numpy())
     detail, detail_rates = vintage.finer_industries(regions, data, reader.read(history.STATE_INDUSTRY_DETAIL))
     rents = vintage.local_rents(regions, data, parameters)
+    sellers, home = local_supply.calibrate(
+        kernels,
+        *vintage_markets(accounts, industries, nation),
+        by_industry["home_share"].to_numpy(),
+        regions.codes,
+        INDUSTRY_CODES,
+    )
     inputs = EconomyInputs(
         regions=regions.codes,
         industries=industries,
         accounts=accounts,
         costs=vintage.regional_costs(regions, data, reader.read(structure.STATE_COSTS), rents, nation),
         kernels=kernels,
-        seller_factors=trade.balance(
-            kernels, *vintage_markets(accounts, industries, nation), regions.codes, INDUSTRY_CODES
-        ),
+        seller_factors=sellers,
+        home=home,
         commuters=regional_commuters(regions, data, reader.read(COMMUTERS), pairs, accounts),
         detail=detail,
         expected_shares=expected_shares(
@@ -104,4 +115,9 @@ def _with_counties(reader: Reader, states: Table, counties: Table) -> pl.LazyFra
 def _vintage_year(reader: Reader) -> vintage.History:
     industry = _with_counties(reader, history.STATE_INDUSTRY, history.COUNTY_INDUSTRY)
     region = _with_counties(reader, history.STATE_REGION, history.COUNTY_REGION)
-    return vintage.History(*(rows.filter(year=reader.vintage).collect() for rows in (industry, region)))
+    booms = vintage.building_booms(
+        reader.scan(history.STATE_INDUSTRY), reader.scan(history.STATE_REGION), reader.vintage
+    )
+    return vintage.History(
+        *(rows.filter(year=reader.vintage).collect() for rows in (industry, region)), booms
+    )

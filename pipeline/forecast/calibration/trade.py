@@ -1,10 +1,12 @@
-"""Trade's decay with distance: fitted for goods, assumed for the rest, and the same for every area."""
+"""Trade's decay with distance: fitted to shipments for goods, read from a parameter file for the rest."""
+
+from importlib import resources
 
 import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats, ratio
-from tiebout.model.economy import distances, trade
+from tiebout.model.economy import distances, local_supply, trade
 from tiebout.model.economy.inputs import Accounts, Industries, Kernels, Parameters
 from tiebout.model.economy.output import vintage_markets, vintage_output
 from tiebout.model.economy.shares import is_national
@@ -15,19 +17,16 @@ from tiebout.pipeline.reference.classifications.industries import FARMS, INDUSTR
 
 # Every industry takes one of these exponents, since each costs a matrix of all regions by all regions.
 DECAYS = (0.6, 1.0, 1.4, 1.8, 2.4, 3.2)
-# Model-labelled, for the industries that the Commodity Flow Survey does not cover.
-ASSUMED_DECAY = {
-    0.0: "GFGN GFGD",
-    1.0: "211 481 483 486 511 512 514 523 525 721",
-    1.4: "111CA 113FF 212 213 482 524 55 532RL",
-    1.8: "42 484 487OS 493 513 521CI 54 61 711AS",
-    2.4: "22 4A0 485 561 562 713",
-    3.2: "23 441 445 452 531 621 622 623 624 722 81 GSL",
-}
-GOODS_WITHOUT_SURVEY = 1.4
+BY_INDUSTRY = resources.files("tiebout.pipeline.reference.parameters") / "data" / "trade_by_industry.csv"
 # Where supply and demand lie so far apart that no decay reaches the survey's distance, that distance says
 # nothing about the decay. The fit then aims this far above the shortest distance that balances them.
 LEAST_DETOUR = 1.1
+
+
+def listed_trade() -> pl.DataFrame:
+    """Each industry's home share and decay, with their basis, in the model's order."""
+    rows = pl.read_csv(BY_INDUSTRY.read_bytes(), schema_overrides={"industry": pl.String})
+    return pl.DataFrame({"industry": INDUSTRY_CODES}).join(rows, on="industry", maintain_order="left")
 
 
 class CountyPairs:
@@ -36,16 +35,19 @@ class CountyPairs:
     def __init__(self, regions: Regions, places: pl.DataFrame, parameters: Parameters) -> None:
         counties = places.filter(kind="county").sort("fips")
         latitude, longitude, land_area = counties.select("latitude", "longitude", "land_area").to_numpy().T
-        self.miles = distances.county_miles(latitude, longitude, land_area, parameters)
+        self.weights = np.maximum(counties["population"].to_numpy(), 1.0)
+        self.miles = distances.county_miles(latitude, longitude, land_area, parameters, self.weights)
+        state = np.unique(counties["state"].to_numpy(), return_inverse=True)[1]
+        self.border = np.where(state[:, None] == state, 1.0, parameters["state_border_factor"])
         self.log_distance = distances.log_distance(self.miles, parameters)
         self.regions = regions.codes
         self.region_of = regions.of_counties(counties)
-        self.weights = np.maximum(counties["population"].to_numpy(), 1.0)
         self.parameters = parameters
 
     def decay(self, exponent: float) -> Floats:
         values = self.log_distance * -exponent
-        return np.exp(values, out=values)
+        np.exp(values, out=values)
+        return np.multiply(values, self.border, out=values) if exponent else values
 
     def by_region(self, values: Floats) -> Floats:
         return distances.average_over_pairs(values, self.region_of, self.weights)
@@ -66,9 +68,14 @@ def industry_trade(
     industries: Industries,
     nation: NationalPath,
     shipping: pl.DataFrame,
+    home_share: Floats | None = None,
 ) -> pl.DataFrame:
     """The rows of calibration.industry_trade, from the states' accounts."""
     supply, demand = vintage_markets(accounts, industries, nation)
+    listed = listed_trade()
+    home_share = listed["home_share"].to_numpy() if home_share is None else home_share
+    within = np.bincount(pairs.region_of, pairs.weights * np.diagonal(pairs.miles))
+    within /= np.bincount(pairs.region_of, pairs.weights)
     ladder, count = np.array([0.0, *DECAYS]), len(INDUSTRY_CODES)
     miles, kept = np.empty((2, len(ladder), count))
     for rung, exponent in enumerate(ladder):
@@ -77,16 +84,17 @@ def industry_trade(
         with_miles = Kernels(
             pairs.by_region(np.multiply(decay, pairs.miles, out=decay))[None], kernels.of_industry
         )
-        sellers = trade.balance(kernels, supply, demand, pairs.regions, INDUSTRY_CODES)
-        miles[rung] = trade.mean_miles(kernels, with_miles, sellers, demand)
-        kept[rung] = (demand * ratio(sellers * trade.own_kernel(kernels), trade.reach(kernels, sellers))).sum(
-            axis=0
+        sellers, home = local_supply.calibrate(
+            kernels, supply, demand, home_share, pairs.regions, INDUSTRY_CODES
         )
+        buyers = ratio(demand, trade.reach(kernels, sellers) + home.weight)
+        shipped = buyers * (trade.reach(with_miles, sellers) + home.weight * within[:, None])
+        miles[rung] = ratio(shipped.sum(axis=0), demand.sum(axis=0))
+        kept[rung] = (buyers * (sellers * trade.own_kernel(kernels) + home.weight)).sum(axis=0)
 
     surveyed = to_array(shipping, "miles", {"industry": INDUSTRY_CODES})
     fitted = surveyed > 0
-    assumed = {code: exponent for exponent, listed in ASSUMED_DECAY.items() for code in listed.split()}
-    chosen = np.searchsorted(ladder, [assumed.get(code, GOODS_WITHOUT_SURVEY) for code in INDUSTRY_CODES])
+    chosen = np.abs(ladder[:, None] - listed["decay"].to_numpy()).argmin(axis=0)
     target = np.maximum(surveyed, LEAST_DETOUR * miles.min(axis=0))
     chosen[fitted] = 1 + np.abs(miles[1:] / target - 1)[:, fitted].argmin(axis=0)
     picked = chosen, np.arange(count)
@@ -101,7 +109,8 @@ def industry_trade(
         {
             "industry": INDUSTRY_CODES,
             "decay": ladder[chosen],
-            "decay_basis": np.where(fitted, "fitted", "assumed"),
+            "decay_basis": np.where(fitted, "fitted", listed["basis"].to_numpy()).tolist(),
+            "home_share": home_share,
             "miles": miles[picked],
             "survey_miles": pl.Series(surveyed, nan_to_null=True),
             "export_share": 1 - local_sales / output,

@@ -13,7 +13,13 @@ from tiebout.pipeline.operations.commands._options import (
     OptionalVintage,
 )
 
-WIDE = ("spill_over_type_1", "dynamic_spill_over_year_1", "dynamic_spill_over_year_10", "name")
+WIDE = (
+    "spill_over_type_1",
+    "dynamic_spill_over_year_1",
+    "dynamic_spill_over_year_10",
+    "per_million_type_1",
+    "name",
+)
 
 
 def multipliers(
@@ -25,12 +31,15 @@ def multipliers(
         list[str] | None, typer.Option(help="Only this industry or sector; repeatable.")
     ] = None,
     dynamic: Annotated[bool, typer.Option("--dynamic/--static", help="Also solve the full model.")] = True,
+    method: Annotated[
+        str, typer.Option(help="gravity, or location-quotients: static, on the assumptions of RIMS II.")
+    ] = "gravity",
     area: Area = DEFAULT_AREA,
     vintage: OptionalVintage = None,
     mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
-    """Output, job and earnings multipliers of a region's industries: Type I, Type II and dynamic."""
+    """Output, job, earnings and value added multipliers by industry: Type I, Type II and dynamic."""
     chosen = place or region or (area if len(area) == 2 else None)
     if chosen is None:
         raise typer.BadParameter("name a region, such as UT", param_hint="REGION")
@@ -41,7 +50,7 @@ def multipliers(
 
     vintage = stored_vintage(home, vintage)
     table = library.multipliers(
-        home, chosen, vintage, area, industries=industry or (), dynamic=dynamic, mirror=mirror
+        home, chosen, vintage, area, industries=industry or (), dynamic=dynamic, method=method, mirror=mirror
     )
     announce_synthetic(home)
     print_rows(

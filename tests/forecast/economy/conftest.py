@@ -1,18 +1,16 @@
 """Solved models to experiment on."""
 
 import itertools
-from pathlib import Path
 
 import numpy as np
 import pytest
+from example_files import example_from_2020
 
 from tiebout.model.economy.simulation import Solution
 from tiebout.pipeline.forecast.scenarios.shocks import resolve
-from tiebout.pipeline.forecast.scenarios.specification import parse_scenario, read_scenario
+from tiebout.pipeline.forecast.scenarios.specification import parse_scenario
 from tiebout.pipeline.forecast.solving import MODEL_INPUTS, area_cells, load_model
 from tiebout.pipeline.reference import parameters
-
-EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
 class Laboratory:
@@ -31,7 +29,7 @@ class Laboratory:
         return self._solve(parse_scenario({"name": "test", "change": list(changes), **settings}), until)
 
     def example(self, name, until=None):
-        return self._solve(read_scenario(EXAMPLES / f"{name}.toml"), until)
+        return self._solve(example_from_2020(name), until)
 
     def _solve(self, scenario, until):
         policy = resolve(scenario, self.cells, self.model.nation, self.through).policy

@@ -11,6 +11,7 @@ from tiebout.pipeline.reference.classifications.occupations import OCCUPATION_IN
 
 ALDER, BIRCH = "03000", "07000"
 METAL = {"industries": "332"}
+BUDGET_VARIABLES = ("income_tax", "sales_tax")  # tested with the budgets
 UP, DOWN = 1, -1
 PLANT = {"variable": "export_jobs", "regions": ALDER, "add": 500, **METAL}
 
@@ -92,7 +93,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("name", VARIABLES)
+@pytest.mark.parametrize("name", [name for name in VARIABLES if name not in BUDGET_VARIABLES])
 def test_each_variable_moves_its_own_equation(sample_states, name):
     settings, measure, direction = CASES[name]
     result = sample_states.run({"variable": name, "regions": ALDER, **settings}, until=2019)[2019]

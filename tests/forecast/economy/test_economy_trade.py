@@ -86,6 +86,7 @@ def test_multipliers_equal_those_of_the_inverted_matrix(sample_states):
     supplied = np.empty((regions, industries, regions))
     for i in range(industries):
         weights = inputs.seller_factors[:, i, None] * full_kernel(inputs.kernels, i)
+        weights += np.diag(inputs.home.weight[:, i])
         supplied[:, i] = (1 - nation.import_share[0, i]) * weights / weights.sum(axis=0)
     firms = np.einsum("ris,ij,sj->risj", supplied, nation.coefficients[0], system.input_intensity)
     households = np.einsum(
