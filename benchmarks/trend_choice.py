@@ -1,68 +1,204 @@
-"""Compares settings of the trend regressions on forecasts that end by 2005, before any backtest starts.
+"""Scores the expected shares that a baseline follows, on arrays and without a solve.
 
-python benchmarks/trend_choice.py --home HOME [--counties], after `tiebout run --vintage 2018 [--area UT]`.
-Prints each setting's mean absolute percentage error over that of constant shares.
+    python benchmarks/trend_choice.py --home HOME --vintage 2023           the design, on years to 2012
+    python benchmarks/trend_choice.py --home HOME --vintage 2023 --score   counties from 2005-2019, to 2024
+
+Both follow `tiebout run --vintage 2023 --area UT`. Errors are mean absolute percentages.
 """
 
 from dataclasses import replace
 
 import numpy as np
-from _models import VINTAGE, parser
+import polars as pl
+from _models import parser, print_table
 
-from tiebout.model.trends.persistence import PREDICTORS, VARIABLES, Setting, expect
+from tiebout.model.arrays import shares
+from tiebout.model.evaluation import rules
+from tiebout.model.trends.course import carried_on, fading_years
+from tiebout.model.trends.persistence import SETTINGS, VARIABLES, expect, of_parent
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.forecast.trends import steps as trends
-from tiebout.pipeline.sources.acquisition.archive import Supplier
-from tiebout.pipeline.sources.bea.regional import COUNTY_INCOME, read_regional
+from tiebout.pipeline.forecast.anchors.tables import COUNTY_KNOWN
+from tiebout.pipeline.forecast.trends import steps, tables
+from tiebout.pipeline.forecast.trends.fitting import SIZE_LIMITS
+from tiebout.pipeline.history.cubes import to_array
+from tiebout.pipeline.history.population.tables import CENSUS_ESTIMATES
+from tiebout.pipeline.history.sic.tables import COUNTY_SECTOR, STATE_CONVERTED
+from tiebout.pipeline.history.tables import COUNTY_ADJUSTMENT, STATE_INDUSTRY
+from tiebout.pipeline.reference import parameters
+from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES, SECTORS
 
-LAST_YEAR, HORIZONS = 2005, (5, 8)
-SERIES = ("jobs", "population", "income", "house_price")
+DESIGN_END, LAST_YEAR, LAUNCHES = 2012, 2024, range(2005, 2020)
+DESIGN_LAUNCHES = {
+    "state": range(1991, 2012),
+    "county": (1990, 1993, 1996, 1999, 2002, 2004, 2006, 2008, 2010),
+}
+VARIATIONS = {
+    "as chosen": {},
+    "without the rule": {"rule_weight": 0},
+    "half the rule": {"rule_weight": 0.5},
+    "without the mix": {"mix": 0},
+    "population growth alone": {"predictors": 4},
+    "shrinkage of 0.5": {"shrinkage": 0.5},
+}
 
 
-def errors(places, launch, shrinkage, houses):
-    """(horizons, 2, variables): of the regressions, and of constant shares."""
-    whole, at = places.panel, places.years.index(launch)
-    known = replace(whole, **{name: getattr(whole, name)[: at + 1] for name in SERIES})
-    setting = Setting(shrinkage, len(PREDICTORS) - (not houses))
-    horizons = [h for h in HORIZONS if launch + h <= LAST_YEAR]
-    national = np.nansum(whole.jobs, axis=1)[at : at + horizons[-1] + 1]
-    change = expect(known, national[1:] / national[0], [setting] * len(VARIABLES)).change
-    levels = np.stack([np.nansum(whole.jobs, axis=2), whole.population, whole.income])
-    levels = np.where(levels[:, at : at + 1] > 0, levels, np.nan)
-    member = np.eye(whole.parent.max() + 1)[whole.parent]
-    shares = levels / (np.nan_to_num(levels) @ member @ member.T)
-    return [
-        [
-            np.nanmean(np.abs(shares[:, at] * np.exp(each) / shares[:, at + h] - 1), axis=1)
-            for each in (change[h - 1], 0)
+class Level:
+    """The states or the counties, as any launch year saw them."""
+
+    def __init__(self, reader, name):
+        if name == "state":
+            places = steps.state_places(reader, None, reader.read(tables.STATE_TOTALS))
+            rows = pl.concat(
+                reader.read(t).select("fips", "year", "industry", "jobs")
+                for t in (STATE_CONVERTED, STATE_INDUSTRY)
+            )
+            industries = {"industry": INDUSTRY_CODES}
+        else:
+            places = steps.county_places(reader, None, reader.read(tables.COUNTY_TOTALS))
+            rows, industries = reader.read(COUNTY_SECTOR), {"sector": [each.code for each in SECTORS]}
+        self.name, self.fips, self.years, self.panel = name, places.fips, places.years, places.panel
+        self.axes = {"year": self.years, "fips": self.fips}
+        self.jobs = np.nan_to_num(to_array(rows, "jobs", self.axes | industries))
+        self.nation = np.vstack([self.jobs.sum(axis=1), places.national_jobs[1:11]])
+        self.estimates = reader.read(CENSUS_ESTIMATES)
+
+    def seen(self, launch):
+        """The panel to the launch, with people since the last census as then estimated."""
+        whole, end, census = self.panel, self.years.index(launch) + 1, launch // 10 * 10
+        then = to_array(self.estimates.filter(census=census), "population", self.axes)
+        people = np.where(np.isnan(then), whole.population, then)[:end]
+        return replace(
+            whole,
+            jobs=self.jobs[end - 1 : end],
+            total_jobs=whole.total_jobs[:end],
+            population=people,
+            income=whole.income[:end],
+            house_price=whole.house_price[:end],
+            size_class=np.searchsorted(
+                SIZE_LIMITS if self.name == "county" else (), np.nan_to_num(people[-1])
+            ),
+        )
+
+    def growth(self, launch, horizons):
+        at = self.years.index(launch)
+        return self.nation[at : at + horizons + 1] / np.maximum(self.nation[at], 1)
+
+    def changes(self, launch, horizons, persistence, **variation):
+        """Past ten years population keeps a fading pace, and jobs and income follow it."""
+        seen, settings = self.seen(launch), [replace(each, **variation) for each in SETTINGS[self.name]]
+        change = expect(seen, self.growth(launch, horizons)[1:], settings).change
+        before, last = shares(np.fmax(seen.population[-1], 1) * np.exp(change[[-min(2, horizons), -1], 1]))
+        later = [
+            change[-1]
+            + np.log(carried_on(before, last, seen.parent * 0, 0, fading_years(persistence, n)) / last)
+            for n in range(1, horizons - len(change) + 1)
         ]
-        for h in horizons
+        return np.array([*change, *later])
+
+    def rivals(self, launch, horizons):
+        """By rule, (horizons, variables, places) growth."""
+        seen = self.seen(launch)
+        pace = [rules.trend(np.nan_to_num(levels)) for levels in seen.levels]
+        mix = rules.industry_mix(seen.jobs[-1], self.growth(launch, horizons))
+        by_variable = [rules.rule_growth(mix, own, pace[1]) for own in pace]
+        return {rule: np.stack([each[rule] for each in by_variable], axis=1) for rule in by_variable[0]}
+
+
+def errors(start, growth, actual, parent):
+    """By method, percentage errors when each parent's total is known. The rules' mean is added."""
+    actual = np.where((actual > 0) & (start > 0), actual, np.nan)
+    found = {}
+    for method, factors in growth.items():
+        grown = np.where(np.isnan(actual), 0, start * factors)
+        scale = of_parent(np.nan_to_num(actual), parent) / np.maximum(of_parent(grown, parent), 1e-9)
+        found[method] = 100 * (grown * scale / actual - 1)
+    return found | {"mean_of_rules": np.mean([found[m] for m in found if not m.startswith("model")], axis=0)}
+
+
+def print_pooled(runs, part=lambda errors: errors):
+    pooled = {
+        m: np.concatenate([np.moveaxis(part(run[m]), 1, 0).reshape(3, -1) for run in runs], axis=1)
+        for m in runs[0]
+    }
+    print_table(
+        ["method", *VARIABLES], [[m, *np.nanmean(np.abs(e), axis=1).tolist()] for m, e in pooled.items()]
+    )
+
+
+def design(level):
+    """Counties are scored within their states."""
+
+    def run(launch, horizons, models):
+        at = level.years.index(launch)
+        actual = level.panel.levels[:, at + 1 : at + horizons + 1].swapaxes(0, 1)
+        growth = level.rivals(launch, horizons) | {f"model, {name}": np.exp(c) for name, c in models.items()}
+        return errors(level.seen(launch).levels[:, -1], growth, actual, level.panel.parent)
+
+    short, long = [], []
+    for launch in DESIGN_LAUNCHES[level.name]:
+        horizons = min(DESIGN_END - launch, 10)
+        short.append(
+            run(launch, horizons, {n: level.changes(launch, horizons, 0, **v) for n, v in VARIATIONS.items()})
+        )
+        if (horizons := DESIGN_END - launch) >= 15:
+            long.append(
+                run(
+                    launch,
+                    horizons,
+                    {f"persistence {p}": level.changes(launch, horizons, p) for p in (0.9, 0.96, 0.98, 1)},
+                )
+            )
+    print(f"{level.name}: 1 to 10 years, and then 15 years or more")
+    print_pooled(short)
+    print_pooled(long, lambda errors: errors[14:])
+
+
+def score(reader, states, counties):
+    """Counties' shares of the nation: the state's expected change plus the county's within it."""
+    years, values = range(counties.years[0], LAST_YEAR + 1), parameters.values()
+    axes = {"year": years, "fips": counties.fips}
+    actual = np.stack([to_array(reader.read(COUNTY_KNOWN), name, axes) for name in VARIABLES], axis=1)
+    actual[: len(counties.years)] = counties.panel.levels.swapaxes(0, 1)
+    last_jobs = max(reader.read(COUNTY_ADJUSTMENT).filter(measure="jobs")["year"])
+    actual[years.index(last_jobs) + 1 :, 0] = np.nan
+    runs = []
+    for launch in LAUNCHES:
+        horizons, start, parent = (
+            LAST_YEAR - launch,
+            counties.seen(launch).levels[:, -1],
+            counties.panel.parent,
+        )
+        within = np.exp(counties.changes(launch, horizons, values["trend_county_persistence"]))
+        within *= of_parent(start, parent) / of_parent(start * within, parent)
+        model = within * np.exp(states.changes(launch, horizons, values["trend_persistence"]))[..., parent]
+        growth = {"model": model} | counties.rivals(launch, horizons)
+        runs.append(errors(start, growth, actual[years.index(launch) + 1 :], parent * 0))
+    print("Pooled; from 2013 on; in year 5; in year 10")
+    print_pooled(runs)
+    print_pooled(runs[LAUNCHES.index(DESIGN_END + 1) :])
+    print_pooled(runs, lambda errors: errors[4:5])
+    print_pooled(runs, lambda errors: errors[9:10])
+    by_launch = [
+        [year, *np.nanmean(np.abs(run["model"]), axis=(0, 2)).tolist()]
+        for year, run in zip(LAUNCHES, runs, strict=True)
     ]
+    print_table(["launch", *VARIABLES], by_launch)
 
 
 def main():
     options = parser(__doc__)
-    options.add_argument("--counties", action="store_true", help="within their states")
+    options.add_argument("--vintage", type=int, default=2023)
+    options.add_argument("--score", action="store_true", help="score the frozen design on counties")
     arguments = options.parse_args()
-    reader = Reader(Home(arguments.home), Partition(VINTAGE))
-    source = COUNTY_INCOME if arguments.counties else trends.LONG_STATE_INCOME
-    older = read_regional(Supplier(reader.home).files(source, VINTAGE)).between(0, VINTAGE)
-    if arguments.counties:
-        places, launches, settings = (
-            trends.county_places(reader, older),
-            (1997,),
-            [(0.02, False), (0.1, False)],
-        )
+    reader = Reader(Home(arguments.home), Partition(arguments.vintage))
+    levels = [Level(reader, name) for name in ("state", "county")]
+    if arguments.score:
+        score(reader, *levels)
     else:
-        places, launches = trends.state_places(reader, older), (1992, 1994, 1996, 1997, 1999, 2000)
-        settings = [(shrinkage, houses) for houses in (False, True) for shrinkage in (0.02, 0.1, 0.2, 0.4)]
-    print("shrinkage", "house_prices", *VARIABLES, "mean")
-    for shrinkage, houses in settings:
-        cases = np.concatenate([errors(places, launch, shrinkage, houses) for launch in launches])
-        ratios = (cases[:, 0] / cases[:, 1]).mean(axis=0)
-        print(shrinkage, houses, *(f"{each:.3f}" for each in (*ratios, ratios.mean())), flush=True)
+        for level in levels:
+            design(level)
 
 
 if __name__ == "__main__":

@@ -87,12 +87,24 @@ def _with_known_years(data: StateData, baseline: Baseline, population: Floats) -
     later = map(Estimate, baseline.births, baseline.deaths, migration)
     data = replace(data, postcensal=replace(data.postcensal, estimates=(*data.postcensal.estimates, *later)))
     before = project_state(data, baseline.jobs[: known + 1]).projection.counties.population[-2]
-    deaths = outlook.death[known] * before
-    births = outlook.birth[known] * natural_increase.midpoint_women(before, deaths)
-    progress = np.minimum(np.arange(len(outlook.birth)) / known, 1.0)
-    birth = outlook.birth * ((baseline.births[-1].sum() / births.sum()) ** progress)[:, None, None]
-    death = outlook.death * ((baseline.deaths[-1].sum() / deaths.sum()) ** progress)[:, None, None, None]
+    women = natural_increase.midpoint_women(before, outlook.death[known] * before)
+    birth = _from_published(outlook.birth, women, baseline.births)
+    death = _from_published(outlook.death, before, baseline.deaths)
     return replace(data, outlook=replace(outlook, birth=birth, death=death))
+
+
+def _from_published(rates: Floats, at_risk: Floats, published: Floats) -> Floats:
+    """Rates [year, ...] at the level that gives the last published year's events.
+
+    The nation's rates step from their last counted level to the projected one; here that takes some years.
+    """
+    known, years = len(published), np.arange(len(rates))
+    events = np.tensordot(rates, at_risk, at_risk.ndim)
+    level = (published[-1].sum() / events[known]) ** np.minimum(years / known, 1.0)
+    if len(rates) > known + 2:
+        step = events[known] * events[known + 2] / events[known + 1] ** 2
+        level *= step ** np.where(years > known, np.maximum(1 - (years - known) / JOINING_YEARS, 0), 0)
+    return rates * level.reshape(-1, *[1] * at_risk.ndim)
 
 
 def continued(path: Floats, nation: Floats, parameters: Mapping[str, float]) -> Floats:
