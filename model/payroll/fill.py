@@ -10,6 +10,7 @@ from tiebout.model.payroll.estimates import JOBS, WAGES, Drift, Guess
 from tiebout.model.payroll.sums import ROUNDING_VARIANCE, Sums, balance, misses, subtract, survey_sums
 from tiebout.model.payroll.survey import Measure, Survey
 from tiebout.model.payroll.unlisted import PART_YEAR, count_establishments
+from tiebout.model.withheld.bounds import implied_bounds
 from tiebout.model.withheld.ranges import NORMAL_HALF_WIDTH
 from tiebout.model.withheld.solver import Reconciled, reconcile
 
@@ -156,7 +157,8 @@ def _solve(
     values, deviation = known.copy(), np.sqrt(unknowns.rounding)
     bottom, top = (known - NORMAL_HALF_WIDTH * deviation).clip(0), known + NORMAL_HALF_WIDTH * deviation
     values[hidden], deviation[hidden] = result.values, left
-    bottom[hidden], top[hidden] = skewed_range(result.values, left, low, high)
+    most = implied_bounds(unknowns.sums.matrix, unknowns.sums.totals, low, high)[1]
+    bottom[hidden], top[hidden] = skewed_range(result.values, left, low, np.maximum(most, result.values))
     return Measure(
         values, deviation, bottom, top, hidden, misses(values, survey.industries, survey.fewest_listed > 0)
     )

@@ -14,6 +14,8 @@ PART_YEAR = 0.25
 # With no state row to say more, the weight of industries that no county lists, beside those listed.
 UNSEEN_WEIGHT = 0.02
 SWEEPS = 100
+# Files of one year may be of different days, and their counts differ by this much.
+STRAY_SHARE = 0.01
 
 
 def count_establishments(survey: Survey) -> Floats:
@@ -38,6 +40,20 @@ def count_establishments(survey: Survey) -> Floats:
     if small_dropped.any():
         counts = np.where(small_dropped, _with_small_cells(survey, counts), counts)
     return counts
+
+
+def excess_establishments(survey: Survey) -> Floats:
+    """At each total, how many more establishments its listed parts have, if rounding cannot explain it."""
+    counts, listed = survey.establishments, ~np.isnan(survey.establishments)
+
+    def beyond(total: Floats, added: Floats, parts: Floats) -> Floats:
+        return np.where(added - total > 1 + parts * survey.rounded + STRAY_SHARE * total, added - total, 0.0)
+
+    add = survey.industries.sum_children
+    excess = beyond(counts, add(counts), add(listed))
+    across = beyond(counts[STATE], _sum_counties(counts), _sum_counties(listed))
+    excess[STATE] = np.maximum(excess[STATE], across * ~survey.industries.local[:, None])
+    return excess
 
 
 def _sum_counties(cube: np.ndarray) -> Floats:

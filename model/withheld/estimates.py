@@ -11,7 +11,7 @@ All values here are in rounding units (jobs, thousands of dollars).
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,11 +64,13 @@ def first_estimates(
     lines: Tree,
     related: Sequence[Floats] = (),
     evidence: Evidence | None = None,
+    shares: Floats | None = None,
 ) -> tuple[Floats, Floats]:
     """Estimates and variances for a cube of places, lines and years.
 
     `published` is NaN where hidden or absent. `related` cubes have the same shape, any unit, and
     NaN where unknown; the closest comes first. `evidence` on a cell informs its *other* years.
+    `shares` are each line's of its parent, for where nothing at all is known of it.
     """
     estimate, variance = np.nan_to_num(published), np.zeros(published.shape)
     place_depth, line_roots = places.depths(), lines.roots()
@@ -84,6 +86,8 @@ def first_estimates(
             mean, spread = np.zeros(wanted.shape), np.full(wanted.shape, np.inf)
             for cubes, covered in _related_sets(related, rows, above, line, wanted):
                 guides = _guides(estimate, cubes, rows, above, family)
+                if shares is not None and above[0] < 0 and not cubes and wanted.all():
+                    guides = replace(guides, base=guides.base + np.log(shares[line]))
                 trial = _estimate_block(np.where(covered, published[rows, line], np.nan), guides, readings)
                 better = covered & (trial[1] < spread)
                 mean, spread = np.where(better, trial[0], mean), np.where(better, trial[1], spread)

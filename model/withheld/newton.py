@@ -7,10 +7,9 @@ iteration as they converge.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
-import qdldl
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -95,7 +94,7 @@ class SparseNormal:
         self._slot = np.append(slot[matrix.indices], slot[size:])
         self._cell = np.append(cell, cell[first])
         self._product = np.append(matrix.data**2, matrix.data[first] * matrix.data[second])
-        self._solver: qdldl.Solver = None
+        self._solver: Any = None
 
     def factorise(self, response: Floats) -> None:
         # A held cell keeps a trace of slope, and so its place in the pattern.
@@ -103,6 +102,8 @@ class SparseNormal:
         self._upper.data[:] = np.bincount(self._slot, terms, self._upper.data.size)
         self._upper.data[self._diagonal] += self._give
         if self._solver is None:
+            import qdldl  # slow to import
+
             self._solver = qdldl.Solver(self._upper, upper=True)
         else:
             self._solver.update(self._upper, upper=True)

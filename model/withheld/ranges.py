@@ -1,23 +1,30 @@
 """80% ranges of estimates."""
 
+from statistics import NormalDist
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtr, ndtri
 
 Floats = NDArray[np.float64]
 
 COVERAGE = 0.8
-NORMAL_HALF_WIDTH = float(ndtri(0.5 + COVERAGE / 2))
+NORMAL_HALF_WIDTH = NormalDist().inv_cdf(0.5 + COVERAGE / 2)
+# A bound this many deviations away cuts nothing off.
+FAR = 5.0
 
 
 def eighty_percent_range(
     values: Floats, deviation: Floats, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf
 ) -> tuple[Floats, Floats]:
     """The middle 80% of a normal error cut off at the bounds, widened to hold the estimate."""
-    scale = np.where(deviation > 0, deviation, 1.0)
-    below, above = (ndtr((np.asarray(bound) - values) / scale) for bound in (lower, upper))
+    from scipy.special import ndtr, ndtri  # slow to import
+
+    values, deviation, floor, ceiling = np.broadcast_arrays(values, deviation, lower, upper)
+    low, high = values - NORMAL_HALF_WIDTH * deviation, values + NORMAL_HALF_WIDTH * deviation
+    cut = (deviation > 0) & (np.minimum(values - floor, ceiling - values) < FAR * deviation)
+    near, scale = values[cut], deviation[cut]
+    below, above = (ndtr((bound[cut] - near) / scale) for bound in (floor, ceiling))
     tail = (above - below) * (1 - COVERAGE) / 2
-    uncertain = (deviation > 0) & (tail > 1e-12)
-    low = np.where(uncertain, values + scale * ndtri(below + tail), values)
-    high = np.where(uncertain, values + scale * ndtri(above - tail), values)
+    low[cut] = np.where(tail > 1e-12, near + scale * ndtri(below + tail), near)
+    high[cut] = np.where(tail > 1e-12, near + scale * ndtri(above - tail), near)
     return np.minimum(low, values), np.maximum(high, values)

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from tiebout.model.withheld.newton import (
     CAUTION,
@@ -140,6 +139,8 @@ def _require_well_posed(
 
 def _independent_groups(matrix: sparse.csc_array) -> tuple[Indices, Indices]:
     """Label rows and cells so that different labels never meet in a sum. An empty row gets -1."""
+    from scipy.sparse.csgraph import connected_components  # slow to import
+
     counts, size = np.diff(matrix.indptr), matrix.shape[0]
     first_row = matrix.indices[matrix.indptr[:-1]]
     # Sums are nodes 0 to size - 1, and each cell is a further node that points to its sums.

@@ -9,6 +9,7 @@ import polars as pl
 from tiebout.model.arrays import Floats
 from tiebout.model.payroll.fill import FilledSurvey, fill_survey
 from tiebout.model.payroll.survey import Industries, Measure, Survey
+from tiebout.model.payroll.unlisted import excess_establishments
 from tiebout.model.withheld.ranges import NORMAL_HALF_WIDTH
 from tiebout.model.withheld.trees import Tree
 from tiebout.pipeline.engine.errors import InputError
@@ -41,8 +42,8 @@ class _Axes:
     periods: list[tuple[int, int]]
 
 
-def merge_files(parts: Iterable[tuple[object, pl.DataFrame]]) -> pl.DataFrame:
-    """The cells of several files. A cell may come twice, but not with different figures."""
+def merge_files(parts: Iterable[tuple[object, pl.DataFrame]], *, last_wins: bool = False) -> pl.DataFrame:
+    """The cells of several files. One may come twice, but with different figures only if the `last_wins`."""
     files, frames = zip(*parts, strict=True)
     cells = pl.concat(frame.with_columns(file=pl.lit(k, pl.Int32)) for k, frame in enumerate(frames))
     repeated = cells.select(pl.struct(KEY).hash().is_duplicated()).to_series()
@@ -50,6 +51,8 @@ def merge_files(parts: Iterable[tuple[object, pl.DataFrame]]) -> pl.DataFrame:
         return cells.drop("file")
     twice = cells.filter(repeated)
     differ = pl.any_horizontal(pl.col("establishments", *MEASURES).drop_nulls().n_unique().over(KEY) > 1)
+    if last_wins:
+        twice = twice.filter(~differ | (pl.col("file") == pl.max("file").over(KEY)))
     for row in twice.filter(differ).sort(*KEY, "file").head(2).tail(1).iter_rows(named=True):
         first = twice.filter(**{name: row[name] for name in KEY})["file"][0]
         place = f"{row['fips']}, industry {row['industry']}, {row['year']}"
@@ -88,6 +91,12 @@ def fill_cells(cells: pl.DataFrame, source: str, fewest_listed: int = FEWEST_LIS
 
 def conflicts(filled: pl.DataFrame) -> Iterator[tuple[str, str]]:
     """The place and cause of the worst sum, for each measure whose published figures cannot all be true."""
+    broken = filled.filter(pl.col("establishments_excess") > 0).top_k(1, by="establishments_excess")
+    for fips, industry, year, count, excess in broken.select(
+        "fips", "industry", "year", "^establishments.*$"
+    ).rows():
+        cause = f"has {count:,.0f} establishments, and its parts {count + excess:,.0f}; is a file damaged?"
+        yield f"{fips}, industry {industry}, {year}", cause
     for measure, limit in LARGEST_SLACK.items():
         miss = pl.col(f"{measure}_slack").abs()
         broken = filled.filter(miss > limit + 1e-3 * pl.col(measure)).top_k(1, by=miss)
@@ -183,6 +192,7 @@ def _frame(
         "industry": codes[node],
         "listed": pl.Series(~np.isnan(survey.establishments[at])),
         "establishments": pl.Series(filled.establishments[at]),
+        "establishments_excess": pl.Series(excess_establishments(survey)[at]),
     }
     for name, published, measure in (
         ("jobs", survey.jobs, filled.jobs),

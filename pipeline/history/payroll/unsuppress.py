@@ -1,5 +1,6 @@
 """Fill QCEW and CBP files on their own, down to their last digit."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import polars as pl
@@ -13,7 +14,7 @@ from tiebout.pipeline.sources.census.cbp import read_cbp
 from tiebout.pipeline.sources.reading.large_text import first_bytes
 
 READERS = {"qcew": read_qcew, "cbp": read_cbp}
-HEADER_MARKS = {b"area_fips": "qcew", b"fipstate": "cbp", b"payann": "cbp"}
+HEADER_MARKS = {b"area_fips": "qcew", b"fipstate": "cbp", b"uscode": "cbp", b"payann": "cbp"}
 QCEW_TOTAL = "10"
 # Cells with no row are many, and most are expected to hold next to nothing.
 SMALLEST_UNLISTED = {"jobs": 0.005, "wages": 0.5}
@@ -21,6 +22,7 @@ SMALLEST_UNLISTED = {"jobs": 0.005, "wages": 0.5}
 
 def source_of(file: RawFile) -> str | None:
     header = first_bytes(file).replace(b"\0", b"").lower()
+    header = re.sub(rb"area[ -]?fips", b"area_fips", header)
     return next((source for mark, source in HEADER_MARKS.items() if mark in header), None)
 
 

@@ -51,11 +51,17 @@ def cell_rows(result: FilledTable, codes: Sequence[int]) -> pl.DataFrame:
     )
     ends = (np.where(hidden, end / scale, np.nan) for end in (filled.low, filled.high))
     rows = table.frame(filled=values / scale, low=next(ends), high=next(ends), slack=filled.slack / scale)
+    # An export of one statistic names its line, and does not number it.
+    labels = [
+        str(code) if code >= 0 else line.description for code, line in zip(codes, table.lines, strict=True)
+    ]
+    year = pl.col("year")
     return rows.select(
         pl.lit(table.name).alias("table"),
         "fips",
-        pl.col("line").replace_strict(table.codes, list(map(str, codes))),
-        "year",
+        pl.col("line").replace_strict(table.codes, labels),
+        year // 10 if table.is_quarterly else year,
+        (year % 10 if table.is_quarterly else pl.lit(None)).alias("quarter"),
         pl.col("filled").round(4).alias("value"),
         pl.Series("status", STATUSES).gather(status.ravel()),
         pl.col("low", "high").round(4),

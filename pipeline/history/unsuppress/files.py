@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import polars as pl
@@ -11,9 +12,12 @@ import polars as pl
 from tiebout.pipeline.engine.errors import InputError, TieboutError
 from tiebout.pipeline.engine.source import RawFile, local_files
 from tiebout.pipeline.engine.store import scratch_beside
-from tiebout.pipeline.history.payroll.unsuppress import is_payroll_file, unsuppress_states
+from tiebout.pipeline.history.payroll.unsuppress import unsuppress_states
 from tiebout.pipeline.history.unsuppress.bea import cell_rows, fill_tables
+from tiebout.pipeline.history.unsuppress.forms import as_text, kind_of
 from tiebout.pipeline.sources.bea.regional import read_tables
+from tiebout.pipeline.sources.bea.regional_files import parse_regional
+from tiebout.pipeline.sources.bea.regional_table import RegionalTable
 
 COLUMNS = ("table", "fips", "line", "year", "value", "status", "low", "high")
 BEA_COLUMNS = ("marker", "unit", "slack")
@@ -38,9 +42,14 @@ def unsuppress(
     if any(out.resolve() == path.resolve() for path in paths):
         raise TieboutError(f"{out} is one of the input files; choose another name for the output")
     files = [file for path in dict.fromkeys(paths) for file in _tables_in(path)]
-    payroll = [file for file in files if is_payroll_file(file)]
-    bea = [file for file in files if file not in payroll]
-    columns = (*COLUMNS, *(BEA_COLUMNS if bea else ()), *(PAYROLL_COLUMNS if payroll else ()))
+    is_bea = [kind_of(file) == "bea" for file in files]
+    payroll = [file for file, other in zip(files, is_bea, strict=True) if not other]
+    bea = read_tables(
+        list(compress(files, is_bea)),
+        lambda file: parse_regional(file, lambda text: note(f"Warning: {text}")),
+    )
+    quarter = ("quarter",) if any(table.is_quarterly for table in bea) else ()
+    columns = (*COLUMNS, *(BEA_COLUMNS if bea else ()), *(PAYROLL_COLUMNS if payroll else quarter))
     counts: Counter[str] = Counter()
     scratch = scratch_beside(out)
     try:
@@ -66,13 +75,13 @@ def _tables_in(path: Path) -> list[RawFile]:
     files = [file for file in local_files(path) if not (file.member and BESIDE_THE_TABLES.search(file.name))]
     if not files:
         raise InputError(path, None, "holds no table")
-    return files
+    return [sheet for file in files for sheet in as_text(file)]
 
 
 def _filled_rows(
-    bea: Sequence[RawFile], payroll: Sequence[RawFile], note: Callable[[str], None]
+    bea: Sequence[RegionalTable], payroll: Sequence[RawFile], note: Callable[[str], None]
 ) -> Iterator[pl.DataFrame]:
-    for filled, codes in fill_tables(read_tables(bea)):
+    for filled, codes in fill_tables(bea):
         filled.require_consistent(published_too=False)
         if filled.table.hidden.any():
             note(filled.summary())

@@ -2,25 +2,23 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tiebout.model.arrays import Floats
+from tiebout.model.withheld.remainders import Outline
 from tiebout.model.withheld.trees import Tree
-from tiebout.pipeline.sources.bea.regional_table import NATION, Line, RegionalTable, is_county, is_state
+from tiebout.pipeline.history.withheld.known_trees import (
+    BEA_REGIONS,
+    COUNTY_COUNTS,
+    GDP_ADDENDA,
+    GDP_INDUSTRIES,
+    Parts,
+    known_lines,
+)
+from tiebout.pipeline.sources.bea.regional_table import NATION, Line, Mark, RegionalTable, is_county, is_state
 
-# For files with no Region column.
-BEA_REGIONS = {
-    "91000": "09 23 25 33 44 50",
-    "92000": "10 11 24 34 36 42",
-    "93000": "17 18 26 39 55",
-    "94000": "19 20 27 29 31 38 46",
-    "95000": "01 05 12 13 21 22 28 37 45 47 51 54",
-    "96000": "04 35 40 48",
-    "97000": "08 16 30 49 56",
-    "98000": "02 06 15 32 41 53",
-}
 # Tables that number industries as the job tables do, with their total, farm and nonfarm lines.
 INDUSTRY_TABLES = {
     "EMP25N": (10, 70, 80),
@@ -32,7 +30,36 @@ INDUSTRY_TABLES = {
 PRIVATE_NONFARM, GOVERNMENT = 90, 2000
 # A sum is taken to hold if it does in this share of the cells where it can be checked.
 AGREEMENT = 0.8
+# One that only the indents suggest is in doubt if its parts fall short more often than this.
+STRAY_SHARE = 0.02
 CHAINED_TOLERANCE = 0.05
+
+
+@dataclass(frozen=True)
+class _Sum:
+    total: int
+    parts: list[int]
+    missing: int = 0  # how many more parts there are, which the file lacks
+
+
+@dataclass(frozen=True)
+class _Verdict:
+    """Of the cells that can tell, the shares in which parts equal their total and exceed it."""
+
+    equal: float
+    above: float
+
+    @property
+    def holds(self) -> bool:
+        return self.equal >= AGREEMENT
+
+    @property
+    def falls_short(self) -> bool:
+        return self.above <= STRAY_SHARE < 1 - self.equal - self.above
+
+    @property
+    def is_bound(self) -> bool:
+        return self.above <= 1 - AGREEMENT
 
 
 def has_job_lines(table: RegionalTable) -> bool:
@@ -55,7 +82,7 @@ def industry_lines(table: RegionalTable) -> RegionalTable:
     renumbered = dict(zip(INDUSTRY_TABLES[table.name[2:]], INDUSTRY_TABLES["EMP25N"], strict=True))
     part = table.select(lines=industry_line_codes(table))
     lines = tuple(replace(line, code=renumbered.get(line.code, line.code)) for line in part.lines)
-    return replace(part, lines=lines)
+    return replace(part, lines=lines, renumbered=True)
 
 
 def industry_line_codes(table: RegionalTable) -> list[int]:
@@ -66,6 +93,15 @@ def industry_line_codes(table: RegionalTable) -> list[int]:
 
 def place_tree(table: RegionalTable) -> Tree:
     """Counties under states, regions and the nation, wherever the table holds all the members."""
+    return place_outline(table).exact()
+
+
+def line_tree(table: RegionalTable) -> Tree:
+    """Lines under their totals, wherever the table holds all the parts."""
+    return line_outline(table).exact()
+
+
+def place_outline(table: RegionalTable) -> Outline:
     position = {fips: at for at, fips in enumerate(table.fips)}
     region_of = {f"{state}000": region for region, states in BEA_REGIONS.items() for state in states.split()}
     parents = np.full(len(position), -1)
@@ -78,27 +114,58 @@ def place_tree(table: RegionalTable) -> Tree:
             above = [NATION] * (place.fips != NATION)
         parents[at] = next((position[fips] for fips in above if fips in position), -1)
     amounts = [at for at, line in enumerate(table.lines) if line.is_amount]
-    cells = _checkable(table)[:, amounts]
-    for parent in np.unique(parents[parents >= 0]):
-        members = parents == parent
-        if amounts and _holds(cells[parent], cells[members], table.lines[amounts[0]]) is False:
+    cells, missing = _checkable(table).take(amounts, 1), {}
+    for parent in np.unique(parents[parents >= 0]).tolist() if amounts else ():
+        members, line = np.flatnonzero(parents == parent), table.lines[amounts[0]]
+        verdict = _verdict(cells[parent], cells[members], line)
+        if verdict and not verdict.holds and not verdict.is_bound:
             parents[members] = -1
-    return Tree.of(parents)
+            continue
+        lacking = _places_lacking(table, parent, members.tolist())
+        if verdict and verdict.holds:
+            largest = np.nan_to_num(cells[parent]).sum(axis=-1).argmax()
+            gaps = np.abs(cells[parent, largest] - cells[members, largest].sum(axis=0))
+            lacking = 0 if (gaps <= members.size * line.rounding).all() else lacking or 0
+        elif verdict or lacking is None:
+            lacking = lacking or 1
+        if lacking:
+            missing[parent] = lacking
+    return Outline(Tree.of(parents), missing)
 
 
-def line_tree(table: RegionalTable) -> Tree:
-    position = {code: at for at, code in enumerate(table.codes)}
-    if has_job_lines(table):
-        sums = _job_line_sums(table, position)
-    else:
-        sums = [*_indented_sums(table), *_addenda_sums(table)]
-    parents, extra = np.full(len(position), -1), []
-    for total, parts in sums:
-        if total in parents or (parents[parts] >= 0).any() or parents[total] in parts:
-            extra.append((total, parts))
+def _places_lacking(table: RegionalTable, parent: int, members: list[int]) -> int | None:
+    """How many of a place's members the table lacks; None for places that are not known."""
+    fips = table.places[parent].fips
+    if is_state(fips):
+        marks = table.marks[members].min(axis=1)
+        listed = ((marks < Mark.NA) | (marks == Mark.NO_ROW)).sum(axis=0)[
+            table.marks[parent].min(axis=0) < Mark.NA
+        ]
+        return (
+            max(COUNTY_COUNTS[fips] - int(listed.min(initial=len(members))), 0)
+            if fips in COUNTY_COUNTS
+            else None
+        )
+
+    def states(code: str) -> set[str]:
+        regions = BEA_REGIONS.values() if code == NATION else [BEA_REGIONS.get(code, code[:2])]
+        return set(" ".join(regions).split())
+
+    present = set().union(*(states(table.places[member].fips) for member in members))
+    return len(states(fips) - present) if present <= states(fips) else None
+
+
+def line_outline(table: RegionalTable) -> Outline:
+    known = known_lines(table)
+    sums = _known_sums(table, known) if known else [*_indented_sums(table), *_addenda_sums(table)]
+    parents, extra, missing = np.full(len(table.lines), -1), [], {}
+    for each in sums:
+        if each.total in parents or (parents[each.parts] >= 0).any() or parents[each.total] in each.parts:
+            extra += [] if each.missing else [(each.total, each.parts)]
         else:
-            parents[parts] = total
-    return Tree.of(parents, extra)
+            parents[each.parts] = each.total
+            missing |= {each.total: each.missing} if each.missing else {}
+    return Outline(Tree.of(parents, extra), missing)
 
 
 def naics_cover(codes: str | Sequence[str]) -> frozenset[int]:
@@ -110,25 +177,30 @@ def naics_cover(codes: str | Sequence[str]) -> frozenset[int]:
     return frozenset(cover)
 
 
-def _job_line_sums(table: RegionalTable, position: dict[int, int]) -> list[tuple[int, list[int]]]:
-    total, farm, nonfarm = INDUSTRY_TABLES[table.name[2:]]
-    if total not in position and 10 in position and 80 in position:
-        total, farm, nonfarm = INDUSTRY_TABLES["EMP25N"]
-    groups = {total: [farm, nonfarm], nonfarm: [PRIVATE_NONFARM, GOVERNMENT]}
-    for code in position:
-        if code >= 100 and code != GOVERNMENT:
-            groups.setdefault(job_line_parent(code), []).append(code)
-    sums = [
-        (position[head], [position[part] for part in parts])
-        for head, parts in groups.items()
-        if {head, *parts} <= position.keys()
-    ]
-    # An export may hold only some of a line's parts.
-    cells = _checkable(table).swapaxes(0, 1)
-    return [(h, parts) for h, parts in sums if _holds(cells[h], cells[parts], table.lines[h]) is not False]
+def _known_sums(table: RegionalTable, known: Parts) -> list[_Sum]:
+    """Each total with the nearest lines beneath it that the file has."""
+    position = {line.code: at for at, line in enumerate(table.lines) if line.is_amount}
+
+    def beneath(parts: list[int]) -> tuple[list[int], int]:
+        found, missing = [], 0
+        for part in parts:
+            lines, lacking = ([position[part]], 0) if part in position else beneath(known.get(part, []))
+            found, missing = found + lines, missing + (lacking if lines else 1)
+        return found, missing
+
+    cells, sums = _checkable(table).swapaxes(0, 1), []
+    for total, parts in (known | (GDP_ADDENDA if known is GDP_INDUSTRIES else {})).items():
+        lines, missing = beneath(parts)
+        if total in position and lines:
+            verdict = _verdict(cells[position[total]], cells[lines], table.lines[position[total]])
+            if not verdict or verdict.holds:
+                sums.append(_Sum(position[total], lines, missing))
+            elif verdict.is_bound:
+                sums.append(_Sum(position[total], lines, missing or 1))
+    return sums
 
 
-def _indented_sums(table: RegionalTable) -> list[tuple[int, list[int]]]:
+def _indented_sums(table: RegionalTable) -> list[_Sum]:
     """Sums suggested by the indents, and borne out by the published cells of the largest places."""
     largest = np.argsort(-np.nan_to_num(table.values[:, 0]).sum(axis=1))[:60]
     cells = _checkable(table)[largest].swapaxes(0, 1)
@@ -140,31 +212,36 @@ def _indented_sums(table: RegionalTable) -> list[tuple[int, list[int]]]:
         groups.setdefault((above[-1] if above else -1, lines[at].indent), []).append(at)
     sums = []
     for (head, _), members in groups.items():
-        verdict = _holds(cells[head], cells[members], lines[head]) if head >= 0 else False
-        if verdict or (verdict is None and lines[members[0]].classification):
-            sums.append((head, members))
-        else:
-            sums += _sums_within(cells, lines, members, amounts)
+        verdict = _verdict(cells[head], cells[members], lines[head]) if head >= 0 else _Verdict(0.0, 1.0)
+        if verdict and verdict.holds:
+            sums.append(_Sum(head, members, int(verdict.falls_short)))
+        elif within := _sums_within(cells, lines, members, amounts):
+            sums += within
+        elif not verdict or verdict.falls_short:
+            # Nothing shows that these are all the parts.
+            sums.append(_Sum(head, members, 1))
     # The industry tree goes first, so that it is the one that guides first estimates.
-    return sorted(sums, key=lambda found: -found[1][-1])
+    return sorted(sums, key=lambda found: -found.parts[-1])
 
 
-def _sums_within(
-    cells: Floats, lines: Sequence[Line], members: list[int], amounts: list[int]
-) -> list[tuple[int, list[int]]]:
+def _sums_within(cells: Floats, lines: Sequence[Line], members: list[int], amounts: list[int]) -> list[_Sum]:
     """Runs of lines that add up to an earlier line, where headings were left out of the file."""
     for length in range(len(members), 1, -1):
         for start in range(len(members) - length + 1):
             run = members[start : start + length]
             heads = [k for k in amounts if k < run[0] and lines[k].indent <= lines[run[0]].indent]
             for head in reversed(heads):
-                if _holds(cells[head], cells[run], lines[head]):
+                verdict = _verdict(cells[head], cells[run], lines[head])
+                if verdict and verdict.holds and not verdict.falls_short:
                     rest = (members[:start], members[start + length :])
-                    return [(head, run), *(s for r in rest for s in _sums_within(cells, lines, r, amounts))]
+                    return [
+                        _Sum(head, run),
+                        *(s for r in rest for s in _sums_within(cells, lines, r, amounts)),
+                    ]
     return []
 
 
-def _addenda_sums(table: RegionalTable) -> list[tuple[int, list[int]]]:
+def _addenda_sums(table: RegionalTable) -> list[_Sum]:
     """The groupings at the foot of the NAICS GDP tables, such as trade or goods-producing industries."""
     if not re.fullmatch(r"[SC]AGDP\d+", table.name):
         return []
@@ -193,21 +270,23 @@ def _addenda_sums(table: RegionalTable) -> list[tuple[int, list[int]]]:
         if re.search("goods-produc|services-pro", line.description):
             parts = goods if "goods" in line.description else services
         if line.indent == 0 and line.is_amount and len(parts) > 1 and set(parts) <= sector.keys():
-            sums.append((at, [sector[part] for part in parts]))
+            sums.append(_Sum(at, [sector[part] for part in parts]))
     return sums
 
 
 def _checkable(table: RegionalTable) -> Floats:
-    """Values with absent cells as zero and withheld ones as NaN."""
-    return np.where(table.hidden, np.nan, np.nan_to_num(table.values))
+    """Values, with zero where there is none and NaN where it is unknown."""
+    exists = (table.marks < Mark.NA) | (table.marks == Mark.NO_ROW)
+    return np.where(table.marks == Mark.NUMBER, table.values, np.where(exists, np.nan, 0.0))
 
 
-def _holds(total: Floats, parts: Floats, line: Line) -> bool | None:
-    """Whether parts (along the first axis) add up to a total; None if no cell can tell."""
+def _verdict(total: Floats, parts: Floats, line: Line) -> _Verdict | None:
+    """How parts (along the first axis) compare with their total; None if no cell can tell."""
     added = parts.sum(axis=0)
     # Small totals agree by chance, within rounding.
     telling = (np.abs(total) > 5 * len(parts) * line.rounding) & ~np.isnan(added) & (added != 0)
     if not telling.any():
         return None
-    tolerance = CHAINED_TOLERANCE * np.abs(total) if line.is_chained else len(parts) * line.rounding
-    return bool((np.abs(total - added) <= tolerance)[telling].mean() >= AGREEMENT)
+    gap = (added - total)[telling]
+    tolerance = CHAINED_TOLERANCE * np.abs(total[telling]) if line.is_chained else len(parts) * line.rounding
+    return _Verdict(float((np.abs(gap) <= tolerance).mean()), float((gap > tolerance).mean()))

@@ -8,8 +8,9 @@ import polars as pl
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
 from tiebout.pipeline.reference.classifications.payroll_codes import ALL_OWNERS, TOTAL
-from tiebout.pipeline.sources.reading.cells import numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.cells import calendar_years, numbers, refuse
 from tiebout.pipeline.sources.reading.large_text import read_blocks
+from tiebout.pipeline.sources.reading.precision import refuse_lost_digits
 
 FIRST_YEAR = 2001
 LAST_BEA_JOB_YEAR = 2022
@@ -30,6 +31,7 @@ QCEW = Source(
     NAICS_NAMES,
     _downloads(FIRST_YEAR),
     default="county industries are estimated from County Business Patterns and BEA's earnings and GDP",
+    parse=lambda file: read_qcew(file),
 )
 QCEW_RECENT = Source(
     "bls_qcew_recent",
@@ -37,6 +39,7 @@ QCEW_RECENT = Source(
     NAICS_NAMES,
     lambda vintage: _downloads(LAST_BEA_JOB_YEAR)(vintage) if vintage > LAST_BEA_JOB_YEAR else [],
     default="jobs past BEA's last year follow compensation",
+    parse=lambda file: read_qcew(file),
 )
 
 KEYS = ("area_fips", "own_code", "industry_code", "year", "qtr", "disclosure_code")
@@ -95,7 +98,7 @@ def _cells(file: RawFile, rows: pl.DataFrame) -> pl.DataFrame:
     cells = pl.DataFrame(
         {
             "fips": rows["area_fips"].str.zfill(5),
-            "year": whole_numbers(file, rows, "year"),
+            "year": calendar_years(file, rows, "year"),
             "quarter": quarter,
             "ownership": rows["own_code"],
             **_industries(file, rows),
@@ -119,6 +122,7 @@ def _figures(file: RawFile, rows: pl.DataFrame) -> tuple[pl.Series, pl.Series, p
     figures = [numbers(file, rows, name) for name in (counted, *layout)]
     for name, values in zip((counted, *layout), figures, strict=True):
         refuse(file, rows, values < 0, name, "is negative")
+        refuse_lost_digits(file, rows, name)
     establishments, *months, wages = figures
     jobs = pl.DataFrame(months).mean_horizontal()
     return rows["qtr"].replace_strict(periods, return_dtype=pl.Int8), establishments, jobs, wages
@@ -128,6 +132,7 @@ def _industries(file: RawFile, rows: pl.DataFrame) -> dict[str, pl.Series]:
     written = rows["industry_code"].fill_null("").str.to_uppercase()
     is_sic = written.str.starts_with("SIC_")
     sic = written.str.slice(4).str.replace(r"^0?(Z|TOTAL)$", TOTAL).str.replace(r"^0([A-K])$", "${1}")
+    sic = sic.str.replace(r"^0[A-K](\d{2,4})$", "${1}")  # below a division, the code begins with its letter
     naics = written.str.replace("_", "-", literal=True).replace("10", TOTAL)
     valid = sic.str.contains(SIC_CODE).zip_with(is_sic, naics.str.contains(NAICS_CODE))
     refuse(file, rows, ~valid, "industry_code", "is neither a NAICS nor a SIC code")

@@ -15,8 +15,9 @@ from tiebout.pipeline.reference.classifications.payroll_codes import (
     sic_division,
 )
 from tiebout.pipeline.sources.census import cbp_flags as flags
-from tiebout.pipeline.sources.reading.cells import codes, numbers, refuse, whole_numbers
+from tiebout.pipeline.sources.reading.cells import calendar_years, codes, numbers, refuse
 from tiebout.pipeline.sources.reading.large_text import first_bytes, read_blocks
+from tiebout.pipeline.sources.reading.precision import refuse_lost_digits
 from tiebout.pipeline.sources.reading.text import ROW
 
 FIRST_YEAR = 2001
@@ -34,6 +35,7 @@ CBP = Source(
     r"cbp\d\d(co|st)\.(txt|csv)|CBP\d{4}\.CB\d{4}CBP-Data\.csv",
     _downloads,
     default="county industries are estimated from QCEW and BEA's earnings and GDP",
+    parse=lambda file: read_cbp(file),
 )
 
 BULK_COLUMNS = ("fipscty", "naics", "sic", "lfo", "empflag", "emp_nf", "ap_nf", *flags.BULK_SIZE_COLUMNS)
@@ -54,18 +56,20 @@ NO_FIGURE = ("N", "D", "S", "X", "null")
 
 
 def year_in_name(file: RawFile) -> int | None:
-    if found := re.search(r"cbp(\d\d)(co|st)", file.name, re.IGNORECASE):
+    if found := re.search(r"cbp(\d\d)(co|st|us)", file.name, re.IGNORECASE):
         return int(found[1]) + (1900 if int(found[1]) >= 60 else 2000)
     found = re.match(r"CBP(\d{4})\.", file.name, re.IGNORECASE)
     return int(found[1]) if found else None
 
 
 def read_cbp(file: RawFile) -> pl.DataFrame:
-    """The cells of states and counties, in the columns of `read_qcew` and those of `cbp_flags.evidence`."""
-    if b"geo_id" in first_bytes(file).replace(b"\0", b"").lower():
+    """Cells in the columns of `read_qcew` and those of `cbp_flags.evidence`. The nation is 00000."""
+    header = first_bytes(file).replace(b"\0", b"").lower()
+    if b"geo_id" in header:
         required = ("geo_id", "year", "estab", "emp", "payann")
         return _export_cells(file, pl.concat(read_blocks(file, required, EXPORT_COLUMNS)))
-    blocks = read_blocks(file, ("fipstate", "emp", "ap", "est"), BULK_COLUMNS)
+    place = "uscode" if b"uscode" in header else "fipstate"
+    blocks = read_blocks(file, (place, "emp", "ap", "est"), BULK_COLUMNS)
     return pl.concat([_bulk_cells(file, rows) for rows in blocks])
 
 
@@ -78,6 +82,8 @@ def _bulk_cells(file: RawFile, rows: pl.DataFrame) -> pl.DataFrame:
     classification = next((name for name in ("naics", "sic") if name in rows.columns), None)
     if classification is None:
         raise InputError(file, "header", "has no column 'naics' or 'sic'")
+    if "uscode" in rows.columns:
+        rows = rows.with_columns(fipstate=pl.lit("00"))
     county = codes(file, rows, "fipscty", 3) if "fipscty" in rows.columns else "000"
     sizes = {
         size: numbers(file, rows, name, markers=("N",), blank=True)
@@ -86,6 +92,9 @@ def _bulk_cells(file: RawFile, rows: pl.DataFrame) -> pl.DataFrame:
     }
     cells = _cells(file, rows, classification, ("est", "emp", "ap")).with_columns(
         fips=codes(file, rows, "fipstate", 2) + county, year=pl.lit(year, pl.Int32)
+    )
+    flags.require_classes_add_up(
+        file, rows, "est", cells, sizes, all_given=year < flags.LAST_YEAR_OF_WITHHOLDING
     )
     return flags.evidence(file, rows, cells, sizes)
 
@@ -113,7 +122,8 @@ def _export_cells(file: RawFile, rows: pl.DataFrame) -> pl.DataFrame:
     place = rows["geo_id"].str.slice(9).str.pad_end(5, "0")
     refuse(file, rows, ~place.str.contains(r"^\d{5}$"), "geo_id", "is not a state or county")
     cells = _cells(file, rows, "naics", ("estab", "emp", "payann"))
-    cells = cells.with_columns(fips=place, year=whole_numbers(file, rows, "year"))
+    cells = cells.with_columns(fips=place, year=calendar_years(file, rows, "year"))
+    flags.require_classes_add_up(file, rows, "estab", cells, sizes, all_given=False)
     return flags.evidence(file, rows, cells, sizes)
 
 
@@ -138,6 +148,7 @@ def _cells(
     jobs, payroll = (numbers(file, rows, name, markers=NO_FIGURE) for name in figures[1:])
     for name, values in zip(figures, (establishments, jobs, payroll), strict=True):
         refuse(file, rows, values < 0, name, "is negative")
+        refuse_lost_digits(file, rows, name)
     written = rows[classification].fill_null("")
     spell = _naics_code if classification == "naics" else _sic_code
     industry = written.replace_strict(

@@ -90,6 +90,29 @@ def evidence(
     )
 
 
+def require_classes_add_up(
+    file: object,
+    rows: pl.DataFrame,
+    column: str,
+    cells: pl.DataFrame,
+    sizes: Mapping[str, pl.Series],
+    all_given: bool,
+) -> None:
+    """Size classes never exceed the establishments in `column`. If `all_given`, a full set equals them."""
+    classes = [name for name in SIZE_CLASSES if name not in WITHIN_LARGEST]
+    counts = pl.DataFrame({name: sizes[name] for name in classes if name in sizes})
+    if not counts.width:
+        return
+    added, total = counts.sum_horizontal(), cells["establishments"]
+    wrong = added > total
+    if all_given and counts.width == len(classes):
+        wrong |= (counts.sum_horizontal(ignore_nulls=False) < total).fill_null(False) & (added > 0)
+    for count in added.filter(wrong).head(1):
+        refuse(
+            file, rows, wrong, column, f"establishments disagree with size classes that add to {count:,.0f}"
+        )
+
+
 def _flags(file: object, rows: pl.DataFrame, column: str, known: tuple[str, ...]) -> pl.Series:
     if column not in rows.columns:
         return pl.repeat("", rows.height, eager=True)

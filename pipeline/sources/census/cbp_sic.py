@@ -1,7 +1,7 @@
-"""County Business Patterns on the SIC basis. `cbp.read_cbp` reads the files."""
+"""County Business Patterns on the SIC basis."""
 
 from tiebout.pipeline.engine.source import Download, Source
-from tiebout.pipeline.sources.census.cbp import URL
+from tiebout.pipeline.sources.census.cbp import URL, read_cbp
 
 YEARS = range(1986, 1998)
 
@@ -15,4 +15,5 @@ CBP_SIC = Source(
         for kind in ("st", "co")
     ],
     default="within a SIC division, counties follow QCEW or their state",
+    parse=read_cbp,
 )
