@@ -1,6 +1,6 @@
 """BEA's county tables by industry, filled and laid out by area, model industry or sector, and year."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -16,6 +16,7 @@ from tiebout.pipeline.history.withheld.filling import FilledTable, aligned, fill
 from tiebout.pipeline.history.withheld.gdp_lines import finest_line, industry_gdp_lines
 from tiebout.pipeline.history.withheld.hierarchy import industry_lines
 from tiebout.pipeline.reference.classifications.industries import FARMS, INDUSTRIES, SECTORS
+from tiebout.pipeline.reference.geography import connecticut
 from tiebout.pipeline.sources.bea.regional_table import RegionalTable
 
 SECTOR_OF = np.array([[sector.code for sector in SECTORS].index(item.sector) for item in INDUSTRIES])
@@ -36,11 +37,14 @@ class Reading:
 
     @classmethod
     def of(cls, filled: FilledTable, matrix: sparse.csr_array, areas: Areas) -> Self:
-        total = AreaMap(filled.table, areas).total
+        passage = AreaMap(filled.table, areas)
         values, variance, withheld = (
-            total(along(matrix, cube, 1))
+            passage.total(along(matrix, cube, 1))
             for cube in (filled.values, filled.filled.deviation**2, filled.table.hidden)
         )
+        if (linked := passage.linked[:, None]).any():
+            variance += linked * linked.cumsum(axis=-1) * (connecticut.YEARLY_ERROR * values) ** 2
+            withheld += linked
         return cls(values, np.sqrt(variance), withheld)
 
     def part(self, rows: slice) -> Self:
@@ -96,7 +100,7 @@ def gather_evidence(
         if table is None:
             return Reading.none(areas, len(INDUSTRIES))
         lines = industry_lines(table)
-        filled = fill_regional(lines, [aligned(jobs.table, jobs.values, lines)], passes=1)
+        filled = fill_regional(lines, [_guide(jobs, lines)], passes=1, ranges=False)
         report(filled)
         return Reading.of(filled, industry_matrix(lines.codes), areas)
 
@@ -104,7 +108,7 @@ def gather_evidence(
     if tables.gdp is not None:
         codes, group = np.unique(industry_gdp_lines(tables.gdp), return_inverse=True)
         matching = [_same_line(jobs.table, line.classification) for line in tables.gdp.lines]
-        filled = fill_regional(tables.gdp, [aligned(jobs.table, jobs.values, tables.gdp, matching)], passes=1)
+        filled = fill_regional(tables.gdp, [_guide(jobs, tables.gdp, matching)], passes=1, ranges=False)
         report(filled)
         gdp = Reading.of(filled, line_matrix([[code] for code in codes], tables.gdp.codes), areas)
 
@@ -137,7 +141,12 @@ def _fill_jobs(tables: CountyTables, payroll: pl.DataFrame) -> FilledTable:
     if tables.gdp is not None:
         matching = [finest_line(tables.gdp, line.classification) for line in jobs.lines]
         related.append(aligned(tables.gdp, tables.gdp.values, jobs, matching))
-    return fill_regional(jobs, related)
+    return fill_regional(jobs, related, ranges=False)
+
+
+def _guide(jobs: FilledTable, table: RegionalTable, lines: Sequence[int] = ()) -> Floats:
+    """Jobs laid out as another table. Where they do not exist, as in a planning region, they say nothing."""
+    return aligned(jobs.table, jobs.filled.values, table, lines)
 
 
 def _payroll_by_sector(rows: pl.DataFrame, jobs: RegionalTable) -> Floats:

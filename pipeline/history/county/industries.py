@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from tiebout.pipeline.engine.errors import TieboutError
+from tiebout.pipeline.history.county import agreement
 from tiebout.pipeline.history.county.areas import Areas
 from tiebout.pipeline.history.county.evidence import Evidence
 from tiebout.pipeline.history.county.jobs import StateProblem, county_jobs
@@ -22,6 +23,7 @@ from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 
 TOTALS = ("jobs", "wages", "compensation", "proprietors_income", "gdp")
 LARGEST_MISS = 0.01
+WHOLES = {"wage_salary_jobs": "jobs", "wages": "compensation"}
 
 
 def state_problems(
@@ -67,16 +69,39 @@ def county_industry(
     evidence: Evidence,
     payroll: pl.DataFrame,
     note: Callable[[str], None],
+    check: agreement.Check = lambda *_: None,
 ) -> Iterator[pl.DataFrame]:
     """Rows of `history.industry`, a state at a time."""
-    worst = (0.0, "")
+    worst, reports, compared = (0.0, ""), agreement.published_reports(payroll), []
     for counties, problem in state_problems(areas, state_industry, region, evidence, payroll):
         measures = solve_state(problem)
         worst = max(worst, *_misses(problem, measures, counties, areas.years))
-        yield industry_frame(counties, areas.years, measures)
+        rows = _as_published(industry_frame(counties, areas.years, measures))
+        compared.append(agreement.beside_reports(rows, reports.filter(pl.col("fips").is_in(counties))))
+        yield rows
+    agreement.check_agreement(pl.concat(compared), check)
     if worst[0] > LARGEST_MISS:
         raise TieboutError(f"County history does not add up: {worst[1]} is missed by {worst[0]:.1%}.")
     note(f"Counties add to states and industries to county totals, to {worst[0]:.0e} at worst ({worst[1]})")
+
+
+def _as_published(rows: pl.DataFrame) -> pl.DataFrame:
+    """No part's range passes its whole's. Digits that are only noise go, since they fill the disk."""
+    columns = []
+    for name in MEASURES:
+        low, high = pl.col(f"{name}_low"), pl.col(f"{name}_high")
+        if name.endswith("jobs"):
+            columns += [
+                pl.col(name).round(4),
+                ((low * 10).floor() / 10).round(1),
+                ((high * 10).ceil() / 10).round(1),
+            ]
+        else:
+            columns += [pl.col(name).round(), (low / 1000).floor() * 1000, (high / 1000).ceil() * 1000]
+    return rows.with_columns(columns).with_columns(
+        pl.col(f"{part}_high").clip(upper_bound=pl.max_horizontal(pl.coalesce(f"{whole}_high", whole), part))
+        for part, whole in WHOLES.items()
+    )
 
 
 def _misses(

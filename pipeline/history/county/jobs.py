@@ -15,10 +15,16 @@ from tiebout.pipeline.history.cubes import Measure, Status, ratio
 # Relative errors of an industry's employees in a county, judged from its earnings or from the state's
 # mix, and of its proprietors. Assumed, with an eye on benchmarks/county_history.py.
 EARNINGS_ERROR, MIX_ERROR, PROPRIETORS_ERROR = 0.3, 1.3, 0.4
+# Relative errors of a sector's jobs: for each root year from a published one, and if none is.
+SECTOR_DRIFT, UNSEEN_ERROR = 0.05, 0.5
 # Estimates keep within this factor of their first value unless the sums forbid it.
 PLAUSIBLE_FACTOR = 5.0
 # An industry whose evidence comes to less than this is taken to be absent from the county.
 LEAST_JOBS = 0.1
+# Jobs that QCEW counted are kept, as long as they take no more than this share of BEA's sector.
+ROOM_FOR_COUNTED = 0.98
+# Sources that differ by more than this share, and an establishment, conflict.
+CONFLICT = 0.1
 # Jobs come in establishments, so a small cell is in doubt by about one establishment of this size.
 JOBS_PER_ESTABLISHMENT = 5.0
 
@@ -64,18 +70,74 @@ def moved_status(values: Floats, reading: Floats, withheld: Floats, rounding: fl
     return np.where(withheld == 0, shown, Status.estimated).astype(np.uint8)
 
 
+def owners_error(state: dict[str, Floats]) -> Floats:
+    """How far proprietors make earnings a poor guide to pay. Their losses do so as much as their gains.
+
+    A year in which the two cancel in the state tells nothing, so none counts for less than the average.
+    """
+    part = np.minimum(
+        ratio(np.abs(state["earnings"] - state["compensation"]), np.abs(state["earnings"])), MIX_ERROR
+    )
+    return np.maximum(part, part.mean(axis=-1, keepdims=True))
+
+
+def _with_payroll(problem: StateProblem) -> tuple[Floats, Floats]:
+    """The sectors' jobs and relative errors, with payroll reports weighed in where BEA shows no figure."""
+    reading, payroll, state = problem.evidence.sector_jobs, problem.payroll, problem.state
+    error = ratio(reading.deviation, reading.values + 1, np.nan)
+    staff = group_sums(np.nan_to_num(payroll.employees), SECTOR_OF)
+    # An industry that no source covers, such as railroads, is spread with the proprietors.
+    rest = np.maximum(group_sums(state["jobs"], SECTOR_OF) - staff.sum(axis=0), 0)
+    others = rest * (share_of(staff) + share_of(problem.totals["jobs"])[:, None]) / 2
+    told = staff + others
+    doubt = np.sqrt(group_sums(np.nan_to_num(payroll.employees * payroll.error) ** 2, SECTOR_OF) + others**2)
+    doubt = np.where(staff.sum(axis=0) > 0, ratio(doubt + 1, told, np.inf), np.inf)
+
+    shown = reading.withheld == 0
+    hidden = (reading.withheld > 0) & (reading.values > 0) & (error > 0) & np.isfinite(doubt)
+    if not hidden.any():
+        return _moved_on(reading.values, told, doubt), error
+    # A series far from any published year is a guess, however well the guesses of its years agree.
+    years = np.where(shown.any(axis=-1, keepdims=True), years_from_known(shown), np.inf)
+    guess = np.maximum(error, np.minimum(SECTOR_DRIFT * np.sqrt(years), UNSEEN_ERROR))
+    filled = np.nan_to_num(reading.values)
+    # Such guesses are now and then far out, which a report that differs widely reveals.
+    guess *= np.where(hidden, np.hypot(1, 2 * np.log((told + 1) / (filled + 1))), 1.0)
+    weight = np.where(hidden, guess**2 / (guess**2 + doubt**2), 0.0)
+    seed = (filled + 1) * ((told + 1) / (filled + 1)) ** weight - 1
+    variance = np.where((reading.withheld > 0) & (filled > 0), (seed + 1) ** 2 * guess**2 * (1 - weight), 0.0)
+    # The table's own sums, with its published cells fixed.
+    margins = Margins(
+        np.zeros(filled.shape[1], dtype=np.int64), filled.sum(axis=1)[:, None], filled.sum(axis=0)
+    )
+    floor = np.minimum(seed, filled) / PLAUSIBLE_FACTOR
+    values = balance(seed, variance, margins, plausible=(floor, np.inf))
+    # Where the two sources differ, neither is as sure as it claims.
+    error = np.hypot(error, np.sqrt(weight * (1 - weight)) * np.abs(values - filled) / (values + 1))
+    return _moved_on(np.where(np.isnan(reading.values), np.nan, values), told, doubt), error
+
+
+def _moved_on(values: Floats, told: Floats, doubt: Floats) -> Floats:
+    """Each county's share of its sector. Past the job table's end it moves as its payroll jobs do."""
+    shares = np.where(np.isnan(values), np.nan, share_of(np.nan_to_num(values)))
+    path = np.where(
+        np.isfinite(doubt).all(axis=-1, keepdims=True), share_of(told + JOBS_PER_ESTABLISHMENT), 1.0
+    )
+    return share_of(np.nan_to_num(interpolate(shares / path) * path))
+
+
 def sector_jobs(problem: StateProblem) -> Measure:
-    """The filled county table, moved to the state's release. Past its end, counties keep their shares."""
+    """The filled county table, moved to the state's release."""
     reading = problem.evidence.sector_jobs
     state = group_sums(problem.state["jobs"], SECTOR_OF)
     known = ~np.isnan(reading.values)
-    shares = np.where(known, share_of(np.nan_to_num(reading.values)), np.nan)
+    shares, filling = _with_payroll(problem)
     everywhere = np.broadcast_to(share_of(problem.totals["jobs"])[:, None], shares.shape)
-    shares = np.where((interpolate(shares).sum(axis=0) > 0), interpolate(shares), everywhere)
+    shares = np.where(shares.sum(axis=0) > 0, shares, everywhere)
     seed = shares * state
     error = np.hypot(
-        interpolate(ratio(reading.deviation, reading.values + 1, np.nan)),
-        0.05 * np.sqrt(years_from_known(known)),
+        interpolate(filling),
+        SECTOR_DRIFT * np.sqrt(years_from_known(known)),
     )
     values = balance(
         seed,
@@ -102,9 +164,17 @@ def employee_shares(problem: StateProblem, sectors: Floats) -> Shares:
     weight = np.where(has_payroll, shares.error**2 / (shares.error**2 + payroll.error**2), 0.0)
     # Where payroll data count no employee and BEA's detail is only a guess, there is none.
     weight = np.where((from_payroll == 0) & (weight > 0.9), 1.0, weight)
+    error = shares.error * np.sqrt(1 - weight) + 0.01
+    # Published QCEW governs, in the part of the industry that it covers.
+    weight = np.fmax(weight, payroll.counted * has_payroll)
+    # The errors are relative, so the mean is geometric. A job is added, since either may be zero.
+    one_job = ratio(np.ones(1), problem.state["wage_salary_jobs"], 1.0)
+    pooled = (np.nan_to_num(from_payroll) + one_job) ** weight * (shares.values + one_job) ** (
+        1 - weight
+    ) - one_job
     return Shares(
-        weight * np.nan_to_num(from_payroll) + (1 - weight) * shares.values,
-        shares.error * np.sqrt(1 - weight) + 0.01,
+        np.where(has_payroll, pooled * (pooled > 1e-9 * one_job), shares.values),
+        error,
         np.where(weight >= 0.5, payroll.status, shares.status),
     )
 
@@ -128,8 +198,7 @@ def _from_pay(
     share = np.where(reading.values < 0, 0.2 * base, share_of(np.nan_to_num(pay)))
     known = ~np.isnan(pay) & (np.nansum(pay, axis=0) > 0)
     values = np.where(known, share, interpolate(np.where(known, ratio(share, base), np.nan)) * base)
-    state = problem.state
-    owners = np.clip(1 - ratio(state["compensation"], np.abs(state["earnings"])), 0, 1) * has_proprietors
+    owners = owners_error(problem.state) * has_proprietors
     filling = np.minimum(
         interpolate(np.where(known, ratio(reading.deviation, np.abs(reading.values)), np.nan)), 1
     )
@@ -163,12 +232,18 @@ def county_jobs(problem: StateProblem) -> tuple[Measure, Measure]:
     alone = (np.bincount(SECTOR_OF) == 1)[SECTOR_OF, None]
     whole = sectors.values[:, SECTOR_OF]
     seed = np.where(alone, whole, _levelled(seed, error, margins))
-    plausible = (seed / PLAUSIBLE_FACTOR, np.inf)
+    counted = np.nan_to_num(problem.payroll.published * problem.payroll.counted) + np.zeros(seed.shape)
+    counted *= np.minimum(ratio(ROOM_FOR_COUNTED * whole, group_sums(counted, SECTOR_OF)[:, SECTOR_OF]), 1)
+    plausible = (np.maximum(seed / PLAUSIBLE_FACTOR, counted), np.inf)
     values = balance(seed, seed * error * ~alone, margins, plausible=plausible, reserve=reserve * ~alone)
     from_sector = sectors.deviation[:, SECTOR_OF] * ratio(values, whole)
     deviation = np.hypot(
         deviation_within((values * error) ** 2 + _lumpiness(values, shares), margins), from_sector
     )
+    # BEA's figure stands even where payroll reports count more, and its range shows the conflict.
+    least = problem.payroll.published * np.nan_to_num(problem.payroll.counted, nan=1.0)
+    short = np.nan_to_num(least - values)
+    deviation = np.hypot(deviation, np.where(short > CONFLICT * values + JOBS_PER_ESTABLISHMENT, short, 0.0))
     jobs = Measure(
         values, deviation, np.where(alone | (whole == 0), sectors.status[:, SECTOR_OF], shares.status)
     )
@@ -198,6 +273,7 @@ def _employees(problem: StateProblem, jobs: Measure, employed: Floats, shares: S
     share = np.where(no_owners, 1.0, np.where(from_payroll, counted, guessed))
     seed = jobs.values * share
     error = np.where(from_payroll, shares.error, EARNINGS_ERROR)
+    least = np.minimum(problem.payroll.published * problem.payroll.counted, seed)
     reported = problem.evidence.employees
     county = interpolate(reported / problem.totals["jobs"]) * problem.totals["jobs"]
     values = balance(
@@ -205,9 +281,13 @@ def _employees(problem: StateProblem, jobs: Measure, employed: Floats, shares: S
         seed * (1 - share) * error,
         problem.margins(county, state),
         upper=jobs.values,
-        plausible=(seed / PLAUSIBLE_FACTOR, jobs.values - (jobs.values - seed) / PLAUSIBLE_FACTOR),
+        plausible=(
+            np.fmax(seed / PLAUSIBLE_FACTOR, least),
+            jobs.values - (jobs.values - seed) / PLAUSIBLE_FACTOR,
+        ),
         reserve=jobs.values * state_share * ~no_owners,
     )
     inherited = np.hypot(jobs.deviation * share, values * (1 - share) * 2 * EARNINGS_ERROR)
     deviation = np.where(from_payroll & ~no_owners, np.minimum(values * error, inherited), inherited)
+    deviation = np.hypot(deviation, np.nan_to_num(values - problem.payroll.published) * ~no_owners)
     return Measure(values, deviation, np.where(no_owners, jobs.status, shares.status))

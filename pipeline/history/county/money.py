@@ -8,10 +8,12 @@ from tiebout.model.withheld.margins import Margins, balance, deviation_within
 from tiebout.model.withheld.smoothing import interpolate
 from tiebout.pipeline.history.county.evidence import Reading
 from tiebout.pipeline.history.county.jobs import (
+    CONFLICT,
     PLAUSIBLE_FACTOR,
     StateProblem,
     group_sums,
     moved_status,
+    owners_error,
     share_of,
 )
 from tiebout.pipeline.history.cubes import Measure, Status, ratio
@@ -24,39 +26,75 @@ OUTPUT_FACTOR = 10.0
 # Assumed relative errors: of a county's wage rate knowing only the state's, of one from QCEW or
 # CAINC6N, and of value added within a sector knowing only earnings.
 WAGE_RATE_ERROR, REPORTED_ERROR, VALUE_ADDED_ERROR = 0.25, 0.02, 0.35
+RATE_MARGIN = 1.25
 
 
 def county_wages(problem: StateProblem, employees: Measure) -> Measure:
-    """Employees at the best-known wage rate, kept between a third of and three times the state's."""
-    state = problem.state
+    """Published QCEW payroll, or else employees at the best-known wage rate."""
+    state, payroll = problem.state, problem.payroll
     at_state_rate = share_of(employees.values) * state["wages"]
     # A few industries pay wages in a state where the year's average of jobs rounds to zero.
     stray = share_of(problem.totals["wages"])[:, None] * state["wages"] * (employees.values.sum(axis=0) == 0)
-    owners = np.clip(1 - ratio(state["compensation"], np.abs(state["earnings"])), 0, 1)
-    payroll, evidence = problem.payroll, problem.evidence
-    level = ratio(problem.totals["wages"], at_state_rate.sum(axis=1), 1.0)[:, None]
-    readings = [
-        (np.broadcast_to(level, at_state_rate.shape), np.full(at_state_rate.shape, WAGE_RATE_ERROR)),
-        (payroll.wage_rate, np.minimum(payroll.error, WAGE_RATE_ERROR)),
-        _relative_pay(evidence.earnings, employees.values, REPORTED_ERROR + owners),
-        _relative_pay(evidence.compensation, employees.values, np.array(REPORTED_ERROR)),
-    ]
-    rates, errors = (np.array(column) for column in zip(*readings, strict=True))
-    precision = np.where(np.isnan(rates + errors), 0.0, errors**-2)
-    error = precision.sum(axis=0) ** -0.5
-    rate = np.clip(
-        (precision * np.nan_to_num(rates)).sum(axis=0) * error**2, 1 / WAGE_RATE_FACTOR, WAGE_RATE_FACTOR
-    )
-    seed = at_state_rate * rate + stray
+    rate, error, from_rates = _wage_rate(problem, employees.values, at_state_rate)
     # The margin keeps a cell that the sums press on a bound from creeping past it.
-    bounds = (at_state_rate / WAGE_RATE_FACTOR * 1.01, at_state_rate * WAGE_RATE_FACTOR / 1.01)
+    floor, ceiling = at_state_rate / WAGE_RATE_FACTOR * 1.01, at_state_rate * WAGE_RATE_FACTOR / 1.01
+    seed = np.clip(at_state_rate * rate, floor, ceiling) + stray
+
+    reported = payroll.wage_rate * payroll.published * ratio(state["wages"], state["wage_salary_jobs"])
+    # Where BEA's own jobs and earnings both fall short of a report, it has moved an employer elsewhere.
+    shown = problem.evidence.earnings
+    is_short = employees.values < (1 - CONFLICT) * payroll.published * payroll.counted
+    moved = is_short & (shown.withheld == 0) & (shown.values < payroll.wages)
+    governs = (reported > 0) & (at_state_rate > 0) & ~moved
+    at_reported_rate = at_state_rate * payroll.wage_rate
+    # Only a published wage rate, as of a ball club, may pass the usual bounds.
+    most = np.maximum(ceiling, at_reported_rate * RATE_MARGIN)
+    least = np.minimum(np.minimum(payroll.wages, reported), most)
+    pooled = np.where(is_short, least, payroll.counted * reported + (1 - payroll.counted) * seed)
+    seed = np.where(governs, np.clip(pooled, least, most), seed)
+    floor, ceiling = np.where(governs, least, floor), np.where(governs, seed * RATE_MARGIN, ceiling)
+
     margins = problem.margins(problem.totals["wages"], state["wages"])
-    values = balance(seed, (seed - stray) * error, margins, plausible=bounds)
+    values = balance(
+        seed,
+        (seed - stray) * np.where(governs & is_short, REPORTED_ERROR, error),
+        margins,
+        plausible=(floor, ceiling),
+    )
     # Pay that is read from earnings does not share the error of jobs.
-    from_jobs = ratio(employees.deviation, employees.values) * np.sqrt(precision[:2].sum(axis=0)) * error
-    # A cell that the sums had to move is in doubt by at least that much.
-    deviation = np.hypot(values * np.hypot(error, from_jobs), values - seed)
+    from_jobs = ratio(employees.deviation, employees.values) * from_rates * ~is_short
+    # A cell is in doubt by as much as the sums had to move it, and as it departs from its report.
+    apart = np.fmax(np.abs(values - reported), np.abs(values - at_reported_rate) * is_short)
+    deviation = np.hypot(values * np.hypot(error, from_jobs), np.fmax(np.abs(values - seed), apart))
     return Measure(values, deviation, _derived(employees))
+
+
+def _wage_rate(
+    problem: StateProblem, employees: Floats, at_state_rate: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The rate over the state's, its relative error, and how much of an error in jobs passes to wages."""
+    evidence = problem.evidence
+    level = ratio(problem.totals["wages"], at_state_rate.sum(axis=1), 1.0)[:, None]
+    readings = [(level, np.array(WAGE_RATE_ERROR)), *problem.payroll.rates]
+    rates = len(readings)
+    for reading, error in (
+        (evidence.earnings, REPORTED_ERROR + owners_error(problem.state)),
+        (evidence.compensation, np.array(REPORTED_ERROR)),
+    ):
+        if not np.isnan(reading.values).all():
+            readings.append(_relative_pay(reading, employees, error))
+    precisions = [
+        np.where(np.isnan(rate + error), 0.0, error**-2) + 0 * employees for rate, error in readings
+    ]
+    values = [np.where(np.isnan(rate), 0.0, rate) for rate, _ in readings]
+    total = np.sum(precisions, axis=0)
+    rate = sum(precision * value for precision, value in zip(precisions, values, strict=True)) / total
+    # Readings that differ by more than their errors allow widen the range.
+    scatter = sum(
+        precision * (value - rate) ** 2 for precision, value in zip(precisions, values, strict=True)
+    )
+    error = np.sqrt(np.maximum(ratio(scatter, rate**2) / 2, 1) / total)
+    return rate, error, np.sqrt(np.sum(precisions[:rates], axis=0) / total)
 
 
 def _relative_pay(reading: Reading, employees: Floats, error: Floats) -> tuple[Floats, Floats]:
@@ -122,9 +160,9 @@ def county_earnings(
     seed = usual + departure * scale
     variance = (scale + np.abs(seed)) * np.where(shown, 0.2, 1.0)
     farms, reported = INDUSTRY_INDEX[FARMS], problem.evidence.farm_proprietors_income
-    if not np.isnan(reported).any():
-        seed[:, farms] = reported * (scale[:, farms] > 0)
-        variance[:, farms] = 0.02 * (scale + np.abs(seed))[:, farms]
+    known = ~np.isnan(reported)
+    seed[:, farms] = np.where(known, reported * (scale[:, farms] > 0), seed[:, farms])
+    variance[:, farms] = np.where(known, 0.02 * (scale + np.abs(seed))[:, farms], variance[:, farms])
 
     margins = problem.margins(problem.totals["proprietors_income"], state)
     reach = scale + np.abs(seed)

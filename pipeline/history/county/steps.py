@@ -1,5 +1,7 @@
 """County history: totals first, then industries within them."""
 
+import numpy as np
+
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.step import Outputs, step
 from tiebout.pipeline.history.county import industries, totals
@@ -7,6 +9,7 @@ from tiebout.pipeline.history.county.areas import FIRST_YEAR, Areas
 from tiebout.pipeline.history.county.evidence import CountyTables, gather_evidence
 from tiebout.pipeline.history.payroll.tables import COUNTY_PAYROLL
 from tiebout.pipeline.history.places.tables import PLACE
+from tiebout.pipeline.history.population.tables import CENSUS_ESTIMATES
 from tiebout.pipeline.history.tables import (
     COUNTY_ADJUSTMENT,
     COUNTY_INDUSTRY,
@@ -14,24 +17,32 @@ from tiebout.pipeline.history.tables import (
     STATE_INDUSTRY,
     STATE_REGION,
 )
+from tiebout.pipeline.reference.geography.connecticut import COUNTIES, REGION_NAMES
 from tiebout.pipeline.sources.bea import regional as bea
+from tiebout.pipeline.sources.bea.regional_table import Mark, RegionalTable, is_county
 
 
 @step(
     outputs=[COUNTY_REGION, COUNTY_ADJUSTMENT],
-    inputs=[PLACE, STATE_REGION],
+    inputs=[PLACE, STATE_REGION, CENSUS_ESTIMATES],
     sources=[bea.COUNTY_INCOME, bea.COUNTY_JOBS, bea.COUNTY_GDP, bea.COUNTY_COMMUTING],
     counties=True,
 )
 def county_region(context: Context) -> Outputs:
     """Each county's jobs, population, income and GDP, adding up to its state."""
+    income, jobs = (bea.read_source(context, s, FIRST_YEAR) for s in (bea.COUNTY_INCOME, bea.COUNTY_JOBS))
+    gdp, commuting = (
+        bea.read_optional(context, s, FIRST_YEAR) for s in (bea.COUNTY_GDP, bea.COUNTY_COMMUTING)
+    )
+    _note_gaps(
+        context, income, "population follows the Census estimates, and income per resident the state's"
+    )
+    _note_gaps(context, jobs, "each county's jobs follow its wages")
+    _note_gaps(context, gdp, "each county's GDP follows its earnings")
+    _note_gaps(context, commuting, "commuters' earnings follow wages")
+    areas, states = Areas.of(context.read(PLACE), context.vintage), context.read(STATE_REGION)
     rows, adjustments = totals.county_region(
-        Areas.of(context.read(PLACE), context.vintage),
-        context.read(STATE_REGION),
-        bea.read_source(context, bea.COUNTY_INCOME, FIRST_YEAR),
-        bea.read_source(context, bea.COUNTY_JOBS, FIRST_YEAR),
-        bea.read_optional(context, bea.COUNTY_GDP, FIRST_YEAR),
-        bea.read_optional(context, bea.COUNTY_COMMUTING, FIRST_YEAR),
+        areas, states, income, jobs, gdp, commuting, context.read(CENSUS_ESTIMATES)
     )
     context.note(totals.adjustment_summary(adjustments))
     return {COUNTY_REGION: rows, COUNTY_ADJUSTMENT: adjustments}
@@ -59,8 +70,35 @@ def county_industry(context: Context) -> Outputs:
         bea.read_optional(context, bea.COUNTY_COMPENSATION, FIRST_YEAR),
         bea.read_optional(context, bea.COUNTY_GDP, FIRST_YEAR),
     )
+    _note_gaps(context, tables.jobs, "counties keep their shares of each sector, or follow payroll reports")
+    for table in (tables.earnings, tables.compensation, tables.gdp):
+        _note_gaps(context, table, "its industries keep their proportion to jobs and pay")
     evidence = gather_evidence(tables, payroll, areas, context.note)
     states, region = context.read(STATE_INDUSTRY), context.read(COUNTY_REGION)
-    return {
-        COUNTY_INDUSTRY: industries.county_industry(areas, states, region, evidence, payroll, context.note)
-    }
+    rows = industries.county_industry(areas, states, region, evidence, payroll, context.note, context.check)
+    return {COUNTY_INDUSTRY: rows}
+
+
+def _note_gaps(context: Context, table: RegionalTable | None, afterwards: str) -> None:
+    """Say where a table ends before the vintage, and where it changes to planning regions."""
+    if table is None:
+        return
+    exists = table.marks.min(axis=1) < Mark.NA
+    ends: dict[str, int] = {}
+    for fips, end in zip(table.fips, (exists * table.years).max(axis=1).tolist(), strict=True):
+        if is_county(fips):
+            ends[f"{fips[:2]}000"] = max(end, ends.get(f"{fips[:2]}000", 0))
+    for end in sorted({end for end in ends.values() if 0 < end < context.vintage}):
+        states = [state for state in ends if ends[state] == end]
+        where = "" if len(states) == len(ends) else f" for {', '.join(states)}"
+        context.note(f"{table.name} ends in {end}{where}. After that, {afterwards}.")
+    regions, counties = (
+        exists[np.isin(table.fips, list(codes))].any(axis=0) for codes in (REGION_NAMES, COUNTIES)
+    )
+    for at in np.flatnonzero(regions & ~counties)[:1]:
+        how = (
+            "each county goes on from its own last year"
+            if counties.any()
+            else "they are shared out by residents"
+        )
+        context.note(f"{table.name} has Connecticut's planning regions from {table.years[at]}: {how}.")

@@ -1,5 +1,7 @@
 """County totals of jobs, population, income and GDP. Where releases differ, the state table governs."""
 
+from collections.abc import Callable
+
 import numpy as np
 import polars as pl
 
@@ -28,8 +30,12 @@ def county_region(
     jobs: RegionalTable,
     gdp: RegionalTable | None,
     commuting: RegionalTable | None,
+    estimates: pl.DataFrame | None = None,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Rows of `history.region`, and of `history.county_adjustment`."""
+    """Rows of `history.region`, and of `history.county_adjustment`.
+
+    `estimates`, the rows of `history.census_estimates`, carry counties past the end of `income`.
+    """
     state_rows = state_rows.with_columns(
         supplements=pl.col("compensation") - pl.col("wages"),
         property_income=pl.sum_horizontal(*PROPERTY_LINES),
@@ -38,23 +44,25 @@ def county_region(
     def state(name: str) -> Floats:
         return to_array(state_rows, name, {"fips": areas.states, "year": areas.years})
 
-    parts = AreaMap(income.select(years=areas.years), areas).lines(list(INCOME_LINES.values()))
+    income_map = AreaMap(income, areas)
+    parts = income_map.lines(list(INCOME_LINES.values()))
     published = dict(zip(INCOME_LINES, parts.swapaxes(0, 1), strict=True))
-    wages = published["wages"]
+    ended = np.isnan(parts).any(axis=1)
+    whole = _past_the_end(published, areas, estimates, state) if ended.any() else dict(published)
+    wages = whole["wages"]
     published["jobs"] = AreaMap(jobs, areas).lines([TOTAL_JOBS])[:, 0]
     published["gdp"] = AreaMap(gdp, areas).lines([TOTAL_GDP])[:, 0] if gdp else np.full(wages.shape, np.nan)
-    guides = {
-        "jobs": wages,
-        "gdp": wages + published["supplements"] + np.abs(published["proprietors_income"]),
-    }
+    whole["jobs"] = carried(published["jobs"], wages)
+    whole["gdp"] = carried(
+        published["gdp"], wages + whole["supplements"] + np.abs(whole["proprietors_income"])
+    )
 
     columns = {}
-    for name, values in published.items():
-        whole = carried(values, guides[name]) if name in guides else values
+    for name, values in whole.items():
         # A net figure can be near zero, so its gap is shared by size and not by its own value.
-        weights = np.abs(whole) + 0.1 * wages if name in SIGNED_INCOME else np.abs(whole)
-        gap = (state(name) - areas.by_state(whole)) / areas.by_state(weights)
-        columns[name] = whole + weights * gap[areas.state]
+        weights = np.abs(values) + 0.1 * wages if name in SIGNED_INCOME else np.abs(values)
+        gap = (state(name) - areas.by_state(values)) / areas.by_state(weights)
+        columns[name] = values + weights * gap[areas.state]
     columns = with_totals(columns)
 
     def shared(name: str, weights: Floats) -> Floats:
@@ -74,7 +82,27 @@ def county_region(
         {"county_sum": sums, "state_value": governing, "adjustment": governing - sums},
     )
     rows = keyed_frame({"fips": areas.fips, "year": areas.years}, columns)
-    return rows.with_columns(status=pl.lit("adjusted")), adjustments.drop_nulls()
+    status = pl.Series("status", ["adjusted", "extended"]).gather((ended | income_map.linked).ravel() * 1)
+    return rows.with_columns(status), adjustments.drop_nulls()
+
+
+def _past_the_end(
+    published: dict[str, Floats], areas: Areas, estimates: pl.DataFrame | None, state: Callable[[str], Floats]
+) -> dict[str, Floats]:
+    """Residents grow as the Census Bureau estimates, and each amount per resident as the state's does."""
+    growth = np.ones(published["population"].shape)
+    for _, rows in (
+        () if estimates is None else sorted(estimates.partition_by("census", as_dict=True).items())
+    ):
+        people = to_array(rows, "population", {"fips": areas.fips, "year": areas.years})
+        growth[:, 1:] = ratio(people[:, 1:], people[:, :-1], growth[:, 1:])
+    residents = carried(published["population"], growth.cumprod(axis=1))
+
+    def per_resident(name: str) -> Floats:
+        level = state("wages" if name in SIGNED_INCOME else name)
+        return (level / areas.by_state(residents))[areas.state]
+
+    return {name: carried(values, residents * per_resident(name)) for name, values in published.items()}
 
 
 def carried(values: Floats, guide: Floats) -> Floats:

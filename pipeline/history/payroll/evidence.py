@@ -18,6 +18,7 @@ from tiebout.pipeline.history.payroll.tables import STATUSES
 from tiebout.pipeline.reference.classifications import naics
 from tiebout.pipeline.reference.classifications import payroll_codes as codes
 from tiebout.pipeline.reference.classifications.industries import FARMS, FEDERAL_CIVILIAN, STATE_AND_LOCAL
+from tiebout.pipeline.reference.geography import connecticut
 from tiebout.pipeline.reference.geography.changes import (
     BROOMFIELD,
     BROOMFIELD_FIRST_YEAR,
@@ -63,9 +64,9 @@ def read_cells(
         elif parts:
             same_year = [(file, cells.filter(year=year)) for file, cells in undated]
             undated = [(file, cells.filter(pl.col("year") != year)) for file, cells in undated]
-            by_year.append(cut_detail(merge_files([*parts, *same_year]), source))
+            by_year.append(cut_detail(merge_files([*same_year, *parts], last_wins=True), source))
     if undated:
-        by_year.append(cut_detail(merge_files(undated), source))
+        by_year.append(cut_detail(merge_files(undated, last_wins=True), source))
     return pl.concat(by_year) if by_year else None
 
 
@@ -162,7 +163,10 @@ def _state_rows(cells: pl.DataFrame, source: str) -> pl.DataFrame:
     # Broomfield before it existed, and Connecticut's counties after they ended, are shared out by weights.
     in_regions = rows.filter(pl.col("fips").is_in(list(CONNECTICUT_OVERLAPS)))["year"].unique().to_list()
     shared_out = (pl.col("fips") == BROOMFIELD) & (pl.col("year") < BROOMFIELD_FIRST_YEAR)
-    shared_out |= ~is_state() & pl.col("year").is_in(in_regions)
+    linked = ~is_state() & pl.col("year").is_in(in_regions)
+    shared_out |= linked
+    doubt = linked * connecticut.YEARLY_ERROR**2 * (pl.col("year") - min(in_regions, default=0) + 1)
+    areas = areas.with_columns(pl.col(f"{name}_variance") + doubt * pl.col(name) ** 2 for name in MEASURES)
     return areas.with_columns(
         pl.when((pl.col(f"{name}_estimated") > 0) | shared_out)
         .then(pl.lit("estimated"))

@@ -3,10 +3,11 @@
 from collections.abc import Collection, Sequence
 from functools import cache
 
+import numpy as np
 import polars as pl
 
 from tiebout.pipeline.engine.errors import InputError, TieboutError
-from tiebout.pipeline.reference.geography import changes
+from tiebout.pipeline.reference.geography import changes, connecticut
 
 _AREA, _SHARE = "_area", "_share"
 
@@ -45,7 +46,8 @@ def to_areas(
     A null is an unknown part and makes its area's sum null, so first remove the rows of places
     that did not exist. States and codes that never changed pass through; `require_places` finds
     the strangers among them. If `by` holds "year", Broomfield is carved out of its four parents
-    in the years before 2002 that lack it. `variances` are summed with squared weights.
+    in the years before 2002 that lack it, and Connecticut's counties are linked to their last year
+    before the planning regions. `variances` are summed with squared weights.
     """
     _refuse_double_counts(frame, values, by, fips)
     moved = _attach_shares(frame.select(fips, *by, *values, *variances), fips)
@@ -54,7 +56,11 @@ def to_areas(
     share = pl.col(_SHARE)
     sums = [_sum_or_null(name, share) for name in values]
     sums += [_sum_or_null(name, share**2) for name in variances]
-    return moved.group_by(pl.col(_AREA).alias(fips), *by).agg(sums).sort(fips, *by)
+    areas = moved.group_by(pl.col(_AREA).alias(fips), *by).agg(sums)
+    if "year" in by:
+        regions = frame.filter(pl.col(fips).is_in(list(changes.CONNECTICUT_OVERLAPS)) & _has_figure(values))
+        areas = _link_connecticut(areas, set(regions["year"].unique()), values, by, fips)
+    return areas.sort(fips, *by)
 
 
 def pairs_to_areas(
@@ -131,6 +137,28 @@ def _attach_shares(frame: pl.DataFrame, fips: str) -> pl.DataFrame:
     return frame.join(links, on=fips, how="left", maintain_order="left_right").with_columns(
         pl.col(_AREA).fill_null(pl.col(fips)), pl.col(_SHARE).fill_null(1.0)
     )
+
+
+def _link_connecticut(
+    areas: pl.DataFrame, region_years: set[int], values: Sequence[str], by: Sequence[str], fips: str
+) -> pl.DataFrame:
+    if not region_years:
+        return areas
+    inside = pl.col(fips).is_in(connecticut.COUNTIES)
+    rows, others = areas.filter(inside), [name for name in by if name != "year"]
+    series = pl.struct(others).rank("dense") - 1 if others else pl.lit(0)
+    at = tuple(
+        rows.select(pl.col(fips).rank("dense") - 1, series.alias("_series"), pl.col("year").rank("dense") - 1)
+        .to_numpy()
+        .T
+    )
+    in_regions = np.isin(np.unique(rows["year"]), list(region_years))
+    for name in values:
+        cube = np.full([index.max() + 1 for index in at], np.nan)
+        cube[at] = rows[name].to_numpy()
+        cube = connecticut.linked(np.where(in_regions, np.nan, cube), np.where(in_regions, cube, np.nan))
+        rows = rows.with_columns(pl.Series(name, cube[at], nan_to_null=True))
+    return pl.concat([areas.filter(~inside), rows])
 
 
 def _sum_or_null(name: str, weight: pl.Expr) -> pl.Expr:

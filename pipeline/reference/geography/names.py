@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import polars as pl
 
 from tiebout.pipeline.engine.errors import TieboutError, suggestion
+from tiebout.pipeline.reference.geography.changes import COMBINATIONS, CONNECTICUT_OVERLAPS, REJOINED
+from tiebout.pipeline.reference.geography.connecticut import REGION_NAMES
 from tiebout.pipeline.reference.geography.crosswalk import area_of
 
 KIND_OF_COUNTY = re.compile(r" (county|parish|city and borough|borough|census area|municipality|city)$")
@@ -27,8 +29,12 @@ def fold(text: str) -> str:
 
 
 class PlaceNames:
-    def __init__(self, places: pl.DataFrame) -> None:
-        """`places` holds rows of history.place."""
+    def __init__(self, places: pl.DataFrame, note: Callable[[str], None] | None = None) -> None:
+        """`places` holds rows of history.place.
+
+        `note` is told when a place stands for a different one. Without it, a planning region is refused.
+        """
+        self._note, self._told = note, set[str]()
         self._labels: dict[str, str] = {}
         self._states: dict[str, str] = {}
         self._counties: dict[str, set[str]] = defaultdict(set)
@@ -59,9 +65,9 @@ class PlaceNames:
     def find(self, text: str, prefer: Collection[str] = ()) -> str:
         """The place's FIPS code. Of counties that share a name, it takes the only one in `prefer`."""
         if fips := self._coded(text):
-            if fips not in self._labels:
+            if area_of(fips) not in self._labels:
                 raise TieboutError(f"There is no place with the FIPS code {text.strip()}.")
-            return fips
+            return self._area(fips)
         name = DISTRICT.sub("dc", fold(text))
         if state := self._states.get(name):
             # With Utah's counties in view, "Utah" is their state, but "Washington" could be either.
@@ -73,6 +79,12 @@ class PlaceNames:
         found = found & set(prefer) or found
         if len(found) == 1:
             return min(found)
+        for region, title in REGION_NAMES.items():
+            if (
+                re.fullmatch(f"{fold(title)}( planning region)?( ct| connecticut)?", name)
+                and area_of(region) in self._labels
+            ):
+                return self._area(region)
         if found:
             raise self._which(text, sorted(found))
         raise TieboutError(f"There is no place named {text.strip()!r}.{self._suggest(text)}")
@@ -84,14 +96,37 @@ class PlaceNames:
             raise self._which(text, [fips, *sorted(counties)])
         return fips
 
+    def _area(self, fips: str) -> str:
+        area = area_of(fips)
+        label = f"{self._labels[area]} ({area})"
+        if fips in CONNECTICUT_OVERLAPS:
+            residents = sum(CONNECTICUT_OVERLAPS[fips].values())
+            county = sum(overlaps.get(area, 0) for overlaps in CONNECTICUT_OVERLAPS.values())
+            said = (
+                f"{fips} is the {REGION_NAMES[fips]} planning region ({residents:,} people in 2020), "
+                "and Tiebout keeps Connecticut's eight counties. "
+                f"Most of those people live in {label}, which had {county:,} in all."
+            )
+            if self._note is None:
+                raise TieboutError(f"{said} Write {area} if that county will do.")
+            self._tell(f"{said} That whole county is used in its place.")
+        elif area != fips and area in COMBINATIONS | REJOINED:
+            self._tell(f"{fips} has no figures of its own, so all of {label} is used in its place.")
+        return area
+
+    def _tell(self, message: str) -> None:
+        if self._note and message not in self._told:
+            self._told.add(message)
+            self._note(message)
+
     def _coded(self, text: str) -> str | None:
         """From a code, perhaps without its zeros; or from a county's three digits, a comma and its state."""
         text = text.strip("\"'= ")
         if code := re.fullmatch(r"(\d{1,5}|\d{1,2},\d{3})(?:\.0{1,2})?", text):
             digits = code[1].replace(",", "")
-            return area_of(digits.zfill(2) + "000" if len(digits) <= 2 else digits.zfill(5))
+            return digits.zfill(2) + "000" if len(digits) <= 2 else digits.zfill(5)
         if parts := re.fullmatch(r"(\d{1,3})(?:\.0)?, (.+)", text):
-            return area_of(self.find(parts[2])[:2] + parts[1].zfill(3))
+            return self.find(parts[2])[:2] + parts[1].zfill(3)
         return None
 
     def _which(self, text: str, found: Sequence[str]) -> AmbiguousName:
