@@ -116,8 +116,6 @@ def fill_regional(
     amounts = [line for line in table.lines if line.is_amount] or table.lines
     signed = amounts[0].is_money and not table.name[2:].startswith(NEVER_NEGATIVE)
     floor, ceiling = _marker_bounds(table, signed)
-    floor = np.where(empty, 0.0, np.minimum(np.fmax(floor, least), ceiling))
-    ceiling = np.where(empty, 0.0, np.maximum(np.fmin(ceiling, most), floor))
     places, lines = place_outline(table), line_outline(table)
     rowless = _unknown_without_row(table, places, lines)
     values, hidden = (
@@ -132,14 +130,22 @@ def fill_regional(
         whole = np.broadcast_to(cube, table.values.shape)
         return whole if whole.shape == values.shape else np.pad(whole, room, constant_values=elsewhere)
 
+    floor, ceiling = (
+        extended(np.where(empty, 0.0, floor), 0.0),
+        extended(np.where(empty, 0.0, ceiling), np.inf),
+    )
+    if np.ndim(least):
+        floor = np.minimum(np.fmax(floor, with_remainders(np.asarray(least), places, lines)), ceiling)
+    if np.ndim(most):
+        ceiling = np.maximum(np.fmin(ceiling, with_remainders(np.asarray(most), places, lines)), floor)
     filled = fill_table(
         values,
         hidden,
         places.completed(),
         lines.completed(),
         related=[with_remainders(cube, places, lines) for cube in related],
-        lower=extended(floor, 0.0),
-        upper=extended(ceiling, np.inf),
+        lower=floor,
+        upper=ceiling,
         plausible=plausible and (extended(plausible[0], 0.0), extended(plausible[1], np.inf)),
         signed=extended(signed & (table.marks != Mark.E) & ~np.asarray(empty), signed),
         unit=min(line.rounding for line in amounts),

@@ -138,8 +138,7 @@ def test_a_part_keeps_its_range_within_its_whole(tmp_path, whole, part, unit):
 
     filled = Filled(tmp_path, table(whole, (2000, 500, 500, 1000)), table(part, (1600, "(D)", "(D)", 700)))
     cell = filled.cell("56000", 200, table=part)
-    assert cell["value"] <= cell["high"] <= 500
-    assert cell["value"] > 350
+    assert 400 <= cell["low"] <= cell["value"] <= cell["high"] <= 500
 
 
 @pytest.mark.parametrize("names", [NAMES, {1: "Total", 2: " First", 83: " Second"}])
