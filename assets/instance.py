@@ -17,7 +17,8 @@ from sqlalchemy.exc import DBAPIError
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.store import Home, write_whole
 
-OWNER_TAG = "tiebout/owner"
+# The prefix keeps them out of the list of runs.
+OWNER_TAG, HOME_TAG = ".dagster/tiebout-owner", ".dagster/tiebout-home"
 SETTINGS = """\
 # Written by Tiebout. For settings of your own, set DAGSTER_HOME.
 telemetry:
@@ -89,13 +90,13 @@ def owner_tags(home: Home, instance: dg.DagsterInstance) -> Iterator[dict[str, s
         dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.NOT_STARTED])
     ):
         # A re-execution from the UI inherits the tags, but not the process.
-        is_ours = run.tags.get("tiebout/home") == str(home.root) and not run.parent_run_id
+        is_ours = run.tags.get(HOME_TAG) == str(home.root) and not run.parent_run_id
         if is_ours and _is_free(home.locks / run.tags[OWNER_TAG]):
             instance.report_run_failed(run, "The process that ran it has ended.")
     lock = home.locks / f"run-{uuid.uuid4().hex}"
     try:
         with FileLock(lock):
-            yield {OWNER_TAG: lock.name, "tiebout/home": str(home.root)}
+            yield {OWNER_TAG: lock.name, HOME_TAG: str(home.root)}
     finally:
         lock.unlink(missing_ok=True)
 

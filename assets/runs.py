@@ -14,7 +14,7 @@ from dagster._core.remote_origin import RegisteredCodeLocationOrigin, RemoteJobO
 
 from tiebout.assets import partitions, warehouse
 from tiebout.assets.graph import all_assets
-from tiebout.assets.site import ARCHIVE_TAG, Site
+from tiebout.assets.site import Site
 from tiebout.assets.sources import raw_key
 from tiebout.assets.steps import product_key
 from tiebout.pipeline.engine import catalog
@@ -52,7 +52,7 @@ def create_run(
     tags: Mapping[str, str],
     config: Mapping[str, object] = QUIET,
 ) -> dg.DagsterRun:
-    tags = {**tags, ARCHIVE_TAG: "true"}
+    tags = dict(tags)
     if batch is not None:
         partitions.register(instance, [(batch.scope, batch.partition)])
         key = partitions.key_of(batch.scope, batch.partition)

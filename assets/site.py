@@ -18,8 +18,6 @@ from tiebout.pipeline.warehouse.ledger import read_ledger
 
 # The tags of runs that a command or the `refresh` job started.
 COMMAND_TAG, RAN_AT_TAG, REFRESH_TAG = "tiebout/command", "tiebout/ran_at", "tiebout/refresh"
-# Re-executing a run with this tag reads the files that it read, and does not ask the agencies.
-ARCHIVE_TAG = "tiebout/from_archive"
 
 
 @dataclass

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import dagster as dg
 
 from tiebout.assets.partitions import partition_of
-from tiebout.assets.site import ARCHIVE_TAG, Site
+from tiebout.assets.site import COMMAND_TAG, REFRESH_TAG, Site
 from tiebout.pipeline.engine.partition import Scope
 from tiebout.pipeline.engine.source import Source
 from tiebout.pipeline.operations.homes import admit, vintages_locked
@@ -31,7 +31,8 @@ def raw_assets(sources: Sequence[Source], vintages: dg.PartitionsDefinition) -> 
         site: Site = context.resources.site
         vintage = partition_of(Scope.VINTAGE, context.partition_key).vintage
         chosen = [source for source in sources if raw_key(source) in context.selected_asset_keys]
-        if site.standalone and ARCHIVE_TAG not in context.run.tags:
+        # Re-executing a command's run reads the archive, and does not ask the agencies again.
+        if site.standalone and not {COMMAND_TAG, REFRESH_TAG} & context.run.tags.keys():
             _renew(site, chosen, vintage)
         for source in chosen:
             files = (

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tiebout.pipeline.engine import catalog, runner
-from tiebout.pipeline.engine.partition import Partition, Scope
+from tiebout.pipeline.engine.partition import STATES, Partition, Scope
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.operations.targets import REGIONS_STEP
 from tiebout.pipeline.sources.acquisition.pins import read_pin
 
 
@@ -30,8 +31,11 @@ def waves(home: Home, pending: Sequence[Task]) -> list[list[Batch]]:
     """Batches in waves. Those of one wave do not depend on each other, so they can run at once."""
     wave_of: dict[Path, int] = {}
     grouped: dict[int, dict[tuple[Scope, Partition], list[str]]] = defaultdict(lambda: defaultdict(list))
-    for step, partition in pending:
-        wave = 0
+    # What leads up to an area's first step runs before all else, so that a wrong area fails in seconds.
+    first = next((at for at, (step, _) in enumerate(pending) if step.scope is not Scope.VINTAGE), None)
+    early = first is not None and pending[first][0].name == REGIONS_STEP and pending[first][1].area != STATES
+    for at, (step, partition) in enumerate(pending):
+        wave = 1 if early and at > (first or 0) else 0
         for before, where in runner.inputs_of(home, (step, partition)):
             if (earlier := wave_of.get(runner.folder_of(home, (before, where)))) is not None:
                 same_run = before.scope is step.scope and where.values(step.scope) == partition.values(

@@ -12,6 +12,7 @@ from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.warehouse.ledger import read_ledger
 
+REGIONS_STEP = "area_regions"
 KINDS = {
     Scope.VINTAGE: "history",
     Scope.AREA: "calibration",
@@ -30,10 +31,16 @@ def run_targets(home: Home, vintage: int, area: str = STATES, county_history: bo
     """History and the area's baseline. States alone need nothing that rests on a county step."""
     history = steps_of(Scope.VINTAGE, Partition(vintage))
     if area == STATES and not county_history:
-        history = [
-            task for task in history if not any(step.counties for step, _ in runner.in_order(home, [task]))
-        ]
-    return history + steps_of(Scope.SCENARIO, Partition(vintage, area))
+        left_out: set[str] = set()
+        for task in runner.in_order(home, history):
+            if task[0].counties or any(step.name in left_out for step, _ in runner.inputs_of(home, task)):
+                left_out.add(task[0].name)
+        history = [task for task in history if task[0].name not in left_out]
+    # This reads the user's area. Coming first, it refuses a wrong one before county history is built.
+    regions = [
+        task for task in steps_of(Scope.AREA, Partition(vintage, area)) if task[0].name == REGIONS_STEP
+    ]
+    return regions + history + steps_of(Scope.SCENARIO, Partition(vintage, area))
 
 
 def whole_results(home: Home) -> list[Task]:
