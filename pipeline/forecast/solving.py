@@ -11,6 +11,7 @@ import polars as pl
 from tiebout.model.demography.block import Block
 from tiebout.model.economy.inputs import Parameters
 from tiebout.model.economy.simulation import Model, Solution
+from tiebout.model.fiscal.services import buying_by_function
 from tiebout.model.projects.breakdown import Breakdown, watched
 from tiebout.pipeline.engine.context import Context, Reader
 from tiebout.pipeline.engine.partition import Partition
@@ -21,6 +22,8 @@ from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.forecast import tables
 from tiebout.pipeline.forecast.anchors.baseline import anchored_baseline
 from tiebout.pipeline.forecast.calibration.areas import horizon_file, last_year
+from tiebout.pipeline.forecast.fiscal.frames import budget_tables
+from tiebout.pipeline.forecast.fiscal.tables import FISCAL_INPUTS
 from tiebout.pipeline.forecast.frames import ForecastFrames, impact
 from tiebout.pipeline.forecast.parameter_sets import choice as parameter_sets
 from tiebout.pipeline.forecast.projects import tables as project_tables
@@ -29,6 +32,7 @@ from tiebout.pipeline.forecast.projects.baseline import Baseline, StoredBaseline
 from tiebout.pipeline.forecast.projects.frames import breakdown_rows, project_rows
 from tiebout.pipeline.forecast.projects.planning import plan_projects
 from tiebout.pipeline.forecast.projects.review import warning_rows
+from tiebout.pipeline.forecast.scenarios.bounds import bound_notes
 from tiebout.pipeline.forecast.scenarios.cells import Cells
 from tiebout.pipeline.forecast.scenarios.shocks import Resolved, resolve
 from tiebout.pipeline.forecast.scenarios.specification import Scenario
@@ -52,6 +56,7 @@ MODEL_INPUTS = (
     OCCUPATIONS,
     tables.AREA_MEMBER,
     PLACE,
+    FISCAL_INPUTS,
 )
 # Empty for a baseline.
 SCENARIO_TABLES = (tables.CHANGE, tables.IMPACT, *project_tables.OUTPUTS)
@@ -59,9 +64,11 @@ SCENARIO_TABLES = (tables.CHANGE, tables.IMPACT, *project_tables.OUTPUTS)
 
 def load_model(reader: Reader) -> Model:
     population = partial(Block, reader.load(tables.PEOPLE_INPUTS))
-    return Model(
-        reader.load(tables.ECONOMY_INPUTS), reader.load(NATIONAL_PATH), reader.load(OCCUPATIONS), population
+    inputs, finances = reader.load(tables.ECONOMY_INPUTS), reader.load(FISCAL_INPUTS)
+    nation = buying_by_function(
+        reader.load(NATIONAL_PATH), finances.purchases, inputs.industries.state_and_local
     )
+    return Model(inputs, nation, reader.load(OCCUPATIONS), population, finances)
 
 
 def area_cells(reader: Reader, model: Model) -> Cells:
@@ -142,8 +149,8 @@ def simulate_scenario(
     effects = impact(frames.region(), reader.read(tables.FORECAST_REGION, baseline))
     beside_projects = bool(scenario.change) or (scenario.balance != "nothing" and bool(scenario.incentive))
     notes = [*resolved.notes, *project_notes(assumptions)]
-    if cut := [year.year for year in frames.years if year.cut_short]:
-        notes.append(f"From {cut[0]} the scenario removes more than an industry produces; it stops at zero.")
+    if any(year.clipped or year.cut_short for year in frames.years):
+        notes += bound_notes(frames.years, area_cells(reader, model).label)
     found = {
         tables.CHANGE: resolved.changes,
         tables.IMPACT: effects,
@@ -180,6 +187,7 @@ def solve_forecast(context: Context) -> Outputs:
     return {
         **solved.frames.tables(partial(context.path, partition=baseline) if baseline else None),
         **solved.tables,
+        **budget_tables(model, solved.frames.years),
         tables.SCENARIO: pl.DataFrame([description]),
         tables.SOLUTION: solution,
     }

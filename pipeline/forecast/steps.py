@@ -4,6 +4,7 @@ from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.step import Outputs, step
 from tiebout.pipeline.forecast import solving, tables
 from tiebout.pipeline.forecast.anchors.tables import ANCHORS
+from tiebout.pipeline.forecast.fiscal.tables import BUDGET, TAX_BASE
 
 
 @step(
@@ -19,6 +20,8 @@ from tiebout.pipeline.forecast.anchors.tables import ANCHORS
         *solving.SCENARIO_TABLES,
         tables.SCENARIO,
         tables.SOLVE,
+        BUDGET,
+        TAX_BASE,
         tables.SOLUTION,
     ],
     inputs=[*solving.MODEL_INPUTS, ANCHORS],

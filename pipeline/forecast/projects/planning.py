@@ -102,6 +102,12 @@ def plan_projects(
     return Plans(everything, pieces)
 
 
+def _mix(profile: sizing.Profile) -> Floats:
+    """(2, I) shares of its inputs, from the nation and from abroad."""
+    inputs = np.stack([profile.domestic, profile.imported])
+    return ratio(inputs, inputs.sum())
+
+
 class _Sizer:
     def __init__(self, year: int, nation: NationalPath, baseline: Totals, parameters: Parameters) -> None:
         self.year, self.nation, self.t = year, nation, year - int(nation.years[0])
@@ -125,16 +131,18 @@ class _Sizer:
         hired = weights * stated["jobs"] if "jobs" in stated else None
         sales = None if sold is None else spent * outlet.on_site
         exists = project.kind == "contribution" or any(size < 0 for size in stated.values())
-        if exists and stated:
+        mix = np.tile(_mix(profile), (len(regions), 1, 1))
+        if exists:
             part = ratio(spent * outlet.on_site, local.sales) if hired is None else ratio(hired, local.jobs)
-            rates = sizing.existing_rates(usual, local, np.abs(part) if profile.detailed else np.array(1.0))
+            part = np.minimum(np.abs(part), 1) if profile.detailed and stated else np.ones(len(regions))
+            rates = sizing.existing_rates(usual, local, part)
+            mix += part[:, None, None] * (_mix(sizing.model_profile(self.nation, industry, self.t)) - mix)
         wanted = sizing.sized(rates, hired, sales, stated.get("wage")) if stated else local
 
         def piece(name: str, wanted: Totals, spent: Floats, own: bool) -> Piece:
             size = self._taken(wanted, regions, industry)
             met = np.minimum(ratio(size.sales, wanted.sales, 1.0), 1)
             short = ratio(size.jobs, wanted.jobs, 1.0) if hired is not None and own else met
-            mix = np.stack([profile.domestic, profile.imported])
             goods = (np.outer(spent * met, each) for each in (outlet.domestic_goods, outlet.imported_goods))
             activity = Activity(
                 name,
@@ -147,7 +155,7 @@ class _Sizer:
                 size.supplements,
                 size.proprietors_income,
                 np.minimum(np.abs(ratio(size.sales, local.sales)), 1) * (exists and own),
-                Purchases(*(np.outer(size.inputs, each) for each in ratio(mix, mix.sum()))),
+                Purchases(*(size.inputs[:, None] * mix[:, origin] for origin in (0, 1))),
                 Purchases(*goods),
                 terms.invests or not own,
                 terms.homes if own else None,

@@ -28,6 +28,10 @@ class Cells:
         self.members = dict(members.group_by("region").agg("fips").rows())
         self.notes: list[str] = []  # names that were taken for something broader
 
+    def label(self, position: int) -> str:
+        region = self.regions[position]
+        return self.names.label(region) if region.isdigit() else region
+
     def find(self, variable: Variable, axis: str, name: str) -> Positions:
         if axis in ("regions", "workplaces"):
             return self.regions_named(name)

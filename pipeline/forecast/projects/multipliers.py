@@ -1,0 +1,122 @@
+"""Multipliers of detailed industries: their own first round, and the model industries' after it."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import polars as pl
+
+from tiebout.model.arrays import Floats, ratio, shares
+from tiebout.model.economy.inputs import Parameters
+from tiebout.model.economy.simulation import Model, Solution
+from tiebout.model.projects import sizing
+from tiebout.model.projects.detail import DetailEconomy
+from tiebout.pipeline.forecast import multipliers as summary
+from tiebout.pipeline.forecast.projects.kinds import by_code
+from tiebout.pipeline.forecast.projects.outlets import Outlets
+from tiebout.pipeline.forecast.projects.planning import plan_projects
+from tiebout.pipeline.forecast.scenarios.cells import Cells
+from tiebout.pipeline.forecast.scenarios.shocks import resolve
+from tiebout.pipeline.forecast.scenarios.specification import parse_scenario
+from tiebout.pipeline.reference.detail import search
+from tiebout.pipeline.reference.detail.industries import EMPLOYERS, DetailedIndustry
+from tiebout.pipeline.reference.geography.names import fold
+
+EVERY = "detailed"
+COLUMNS = (
+    "industry",
+    "name",
+    "measure",
+    "direct",
+    "indirect",
+    "induced",
+    "spill_over_type_1",
+    "spill_over_type_2",
+)
+
+
+def detailed_among(names: Sequence[str]) -> tuple[list[str], list[DetailedIndustry]]:
+    """The names of model industries and sectors, and the detailed industries that the other names find."""
+    whole, detailed = [], []
+    for name in names:
+        if fold(name) == EVERY:
+            detailed += EMPLOYERS
+        elif fold(name) not in ("all", "private") and (found := search.match(name).detailed):
+            detailed += found
+        else:
+            whole.append(name)
+    return whole, list(dict.fromkeys(detailed))
+
+
+def static_detail(
+    model: Model,
+    detail: DetailEconomy,
+    inside: Floats,
+    chosen: Sequence[DetailedIndustry],
+    method: str,
+    parameters: Parameters,
+) -> pl.DataFrame:
+    """In the columns of `static_multipliers`. An industry need not be in the region yet."""
+    system, outlets = summary.static_system(model, inside, method, parameters), Outlets(detail, model.nation)
+    jobs, wages = model.inputs.accounts.jobs, model.inputs.accounts.wages
+    national_pay, plants = ratio(wages.sum(axis=0), jobs.sum(axis=0)), []
+    for each in chosen:
+        profile = outlets.profile(by_code(each.code), each.industry)
+        level = sizing.pay_level(jobs, wages, national_pay, profile.industry, parameters["project_pay_prior"])
+        rates = sizing.new_rates(profile, level if method == summary.GRAVITY else np.ones(len(level)))
+        there = inside * jobs[:, profile.industry]
+        location = shares(there if there.any() else inside * jobs.sum(axis=1))
+        plants.append((each, profile.domestic, location, rates.times(location / rates.sales)))
+    rows = []
+    for measure in summary.MEASURES:
+        rounds = []
+        for where, households in itertools.product((inside, 1 - inside), (False, True)):
+            bought = system.per_purchase(
+                system.effects(system.per_output[measure] * where[:, None], households)
+            )
+            rounds.append((bought / system.domestic, system.per_take_home(bought) * households))
+        for each, inputs, location, own in plants:
+            earnings = own.wages + own.supplements + own.proprietors_income
+            kept = np.maximum(earnings - own.wages * system.insurance_rate, 0)
+            type_1, type_2, *outside = (location @ bought @ inputs + kept @ spent for bought, spent in rounds)
+            direct = dict(
+                zip(summary.MEASURES, (own.sales, own.jobs, earnings, own.sales - own.inputs), strict=True)
+            )
+            parts = np.array([direct[measure].sum(), type_1, type_2 - type_1, *outside])
+            rows.append((each.code, each.name, measure, *(summary.PER_DOLLARS * parts).tolist()))
+    return summary.with_totals(pl.DataFrame(rows, COLUMNS, orient="row"), method)
+
+
+def dynamic_detail(
+    model: Model,
+    detail: DetailEconomy,
+    cells: Cells,
+    region: str,
+    chosen: Sequence[DetailedIndustry],
+    parameters: Parameters,
+) -> Iterator[dict[str, object]]:
+    """As `dynamic_rows` gives them, from a small lasting project in each industry."""
+    nation, solution = model.nation, Solution()
+    vintage, through = int(nation.years[0]), int(nation.years[max(summary.DYNAMIC_YEARS)])
+    baseline = {result.year: result for result in model.baseline(parameters, through, solution)}
+    inside = np.isin(np.arange(len(cells.regions)), cells.regions_named(region))
+    for each in chosen:
+        project = {"region": region, "industry": each.code, "jobs": summary.LEAST_SHOCK_JOBS}
+        scenario = parse_scenario({"name": "multiplier", "project": project})
+        plans = plan_projects(
+            scenario, cells, model, detail, lambda y: baseline[y].industry, parameters, through
+        )
+        results = list(
+            model.scenario(parameters, solution, resolve(scenario, cells, nation, through, plans).policy)
+        )
+        for measure, column in zip(
+            summary.MEASURES, ("real_output", "jobs", "earnings", "real_gdp"), strict=True
+        ):
+            row: dict[str, object] = {"industry": each.code, "measure": measure}
+            for t in summary.DYNAMIC_YEARS:
+                added = plans.projects(vintage + t, nation, len(inside)).real_value_added.sum()
+                direct = (results[t].direct | {"real_gdp": added})[column]
+                change = results[t].region[column] - baseline[vintage + t].region[column]
+                row[f"dynamic_year_{t}"] = float(ratio(change[inside].sum(), direct, np.nan))
+                row[f"dynamic_spill_over_year_{t}"] = float(ratio(change[~inside].sum(), direct, np.nan))
+            yield row
