@@ -10,6 +10,7 @@ from rich.table import Table
 
 from tiebout.model.projects.rounds import EFFECTS
 from tiebout.pipeline.engine.partition import Partition
+from tiebout.pipeline.operations.commands._budgets import budget_tables
 from tiebout.pipeline.results import effects, words
 from tiebout.pipeline.results.runs import HERE, Run
 from tiebout.pipeline.results.summary import HEADLINES, JOBS, MORE, Summary
@@ -34,25 +35,25 @@ def print_effects(home: Path, partitions: Sequence[Partition]) -> None:
 
 def _print_one(console: Console, summary: Summary) -> None:
     run = summary.run
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     kinds = set(run.frame(f"SELECT kind FROM forecast.project_assumption WHERE {HERE}")["kind"])
     is_contribution = kinds == {"contribution"} and not run.has("forecast.change")
-    table.add_column(f"{'Contribution to' if is_contribution else 'Effect on'} {summary.focus.name}")
-    for year in summary.years:
-        table.add_column(str(year), justify="right", no_wrap=True)
+    title = f"{'Contribution to' if is_contribution else 'Effect on'} {summary.focus.name}"
     jobs = [row for row in summary.rows([JOBS]) if row[0].strip() != "direct"]
     others = summary.rows([measure for measure in SHOWN if measure is not JOBS])
-    for row in [*jobs, *_parts(summary), *others, *([] if is_contribution else summary.elsewhere())]:
-        table.add_row(row[0], *map(_short, row[1:]))
+    body = [*jobs, *_parts(summary), *others, *([] if is_contribution else summary.elsewhere())]
     console.print()
     console.print(_printable(summary.about["title"]), style="bold")
-    console.print(table)
+    console.print(_table([[title, *map(str, summary.years)], *body]))
     reading_of_it = (
         f"What it supports, in {run.vintage} dollars: not what would be lost without it."
         if is_contribution
         else f"Differences from the baseline, in {run.vintage} dollars. {summary.closure()}"
     )
     console.print(reading_of_it, style="dim")
+    for rows, footer in budget_tables(summary):
+        console.print()
+        console.print(_table(rows))
+        console.print(_printable(footer), style="dim")
     warnings = run.frame(
         f"SELECT project, warning FROM forecast.project_warning WHERE {HERE} ORDER BY 1, number"
     )
@@ -64,6 +65,16 @@ def _print_one(console: Console, summary: Summary) -> None:
         f"tiebout report {run.scenario} --vintage {run.vintage} --area {run.area} --out {run.scenario}.html"
     )
     console.print(f"Report: {command}", style="dim", soft_wrap=True)
+
+
+def _table(rows: Sequence[Sequence[str]]) -> Table:
+    """The first row is the header."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for at, name in enumerate(rows[0]):
+        table.add_column(name, justify="right" if at else "left", no_wrap=at > 0)
+    for row in rows[1:]:
+        table.add_row(row[0], *map(_short, row[1:]))
+    return table
 
 
 def _parts(summary: Summary) -> list[list[str]]:
