@@ -22,11 +22,11 @@ Positions = list[int]
 class Cells:
     def __init__(self, regions: Sequence[str], members: pl.DataFrame, places: pl.DataFrame) -> None:
         self.regions = regions
-        self.places, self.names = places, PlaceNames(places)
+        self.notes: list[str] = []  # on names that were taken for something broader
+        self.places, self.names = places, PlaceNames(places, self.notes.append)
         self.position = {region: at for at, region in enumerate(regions)}
         self.region_of = dict(members.select("fips", "region").rows())
         self.members = dict(members.group_by("region").agg("fips").rows())
-        self.notes: list[str] = []  # names that were taken for something broader
 
     def label(self, position: int) -> str:
         region = self.regions[position]
