@@ -58,7 +58,7 @@ def closing_warning(supplier: Supplier) -> str | None:
     pins = [(source, pin) for (source, _), pin in supplier.pins.items() if pin]
     lines = [f"  {source.title}: {reason}" for source, pin in pins for reason in pin.refused.values()]
     if names := sorted({source.name for source, pin in pins if pin.problems}):
-        lines.append(f"  Not renewed, as the warnings above and meta.checks say: {', '.join(names)}")
+        lines.append(f"  Not renewed, for the reasons in meta.checks: {', '.join(names)}")
     opening = "Warning: these results do not rest on all of the current files. --strict makes this an error."
     return "\n".join([opening, RULE, *dict.fromkeys(lines), RULE]) if lines else None
 

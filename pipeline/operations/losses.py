@@ -6,14 +6,20 @@ from pathlib import Path
 
 import polars as pl
 
-from tiebout.pipeline.engine import runner
+from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.configuration import load_configuration
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Scope
 from tiebout.pipeline.engine.runner import Task
 from tiebout.pipeline.engine.store import Home, Manifest, read_manifest
 from tiebout.pipeline.sources.acquisition.pins import read_pins
-from tiebout.pipeline.warehouse.ledger import Ledger, linked_path, published_outputs, read_ledger
+from tiebout.pipeline.warehouse.ledger import (
+    Ledger,
+    linked_path,
+    partition_of,
+    published_outputs,
+    read_ledger,
+)
 
 # The other tables of a vintage are estimates and forecasts, whose rows come and go with the editions.
 RECORDS = ("history.", "sic.", "evidence.", "fiscal.history")
@@ -27,19 +33,25 @@ class LossError(TieboutError):
 def require_no_loss(home: Home, tasks: Iterable[Task]) -> None:
     """Compare built history with what is published. Only new files count: new code may rightly drop rows."""
     ledger, tolerance = read_ledger(home), load_configuration(home.root).refresh.lost_rows_percent
+    rebuilt = {runner.folder_of(home, task) for task in tasks}
+    # Several steps may feed one table, and rows may move between them.
+    parts: dict[tuple[str, int], list[tuple[Task, Path, Path]]] = defaultdict(list)
+    for folder, old in ledger.manifests.items():
+        task = (catalog.steps()[old.step], partition_of(old))
+        new = read_manifest(home.partitions / folder) if home.partitions / folder in rebuilt else None
+        for table, output in published_outputs(old) if task[0].scope is Scope.VINTAGE else ():
+            published = current = linked_path(home, output)
+            if new and (stored := new.outputs.get(table.name, output))["sha256"] != output["sha256"]:
+                current = home.partitions / folder / stored["file"]
+            if str(table.published_as).startswith(RECORDS) and published.exists():
+                parts[str(table.published_as), task[1].vintage].append((task, published, current))
     lines, suspects = [], set()
-    for task in tasks:
-        folder = runner.folder_of(home, task)
-        old, new = _published(home, ledger, task), read_manifest(folder)
-        if task[0].scope is not Scope.VINTAGE or old is None or new is None:
-            continue
-        for table, output in published_outputs(old):
-            now = new.outputs.get(table.name, output)
-            if str(table.published_as).startswith(RECORDS) and now["sha256"] != output["sha256"]:
-                lost = list(losses(linked_path(home, output), folder / now["file"], tolerance))
-                if lost and (changed := _sources_with_other_files(home, ledger, task)):
-                    lines.append(f"  {table.published_as}, {task[1].vintage}: {'; '.join(lost)}")
-                    suspects |= changed
+    for (name, vintage), each in sorted(parts.items()):
+        differing = [task for task, published, current in each if published != current]
+        changed = {source for task in differing for source in _sources_with_other_files(home, ledger, task)}
+        if changed and (lost := list(losses([p[1] for p in each], [p[2] for p in each], tolerance))):
+            lines.append(f"  {name}, {vintage}: {'; '.join(lost)}")
+            suspects |= changed
     if lines:
         raise LossError(
             "\n".join(
@@ -53,11 +65,12 @@ def require_no_loss(home: Home, tasks: Iterable[Task]) -> None:
         )
 
 
-def losses(old: Path, new: Path, tolerance_percent: float) -> Iterator[str]:
-    """What one stored table has and another lacks, in words."""
-    if not old.exists():
-        return
-    before, after = pl.scan_parquet(old, glob=False), pl.scan_parquet(new, glob=False)
+def losses(old: Sequence[Path], new: Sequence[Path], tolerance_percent: float) -> Iterator[str]:
+    """What the files of one table have and those of another lack, in words."""
+    before, after = (
+        pl.concat([pl.scan_parquet(path, glob=False) for path in paths], how="diagonal_relaxed")
+        for paths in (old, new)
+    )
     shared = [
         name
         for name in ("fips", "year")

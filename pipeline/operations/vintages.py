@@ -9,6 +9,7 @@ from tiebout.pipeline.engine.source import RawFile, Source
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.sources.acquisition.archive import MissingSourceError, Supplier
+from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
 from tiebout.pipeline.sources.acquisition.pins import now, pinned_vintages
 from tiebout.pipeline.warehouse.ledger import read_ledger
 
@@ -60,7 +61,7 @@ def require_network(supplier: Supplier, sources: Sequence[Source], vintage: int 
     cause = supplier.unreachable(sources, vintage or newest_vintage())
     if cause is None:
         return
-    archived = pinned_vintages(supplier.home)
+    archived = [] if is_synthetic_home(supplier.home) else pinned_vintages(supplier.home)
     if vintage in archived or (archived and vintage is None):
         command = f"tiebout run{f' --vintage {vintage}' if vintage else ''} --offline"
         raise TieboutError(

@@ -13,7 +13,7 @@ from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.sources.acquisition.addresses import downloads_of, file_name
 from tiebout.pipeline.sources.acquisition.blobs import Blobs
 from tiebout.pipeline.sources.acquisition.editions import family, first_number, left_behind, oldest_first
-from tiebout.pipeline.sources.acquisition.listing import without_copies
+from tiebout.pipeline.sources.acquisition.listing import is_synthetic, without_copies
 from tiebout.pipeline.sources.acquisition.mirror_files import MirrorFiles
 from tiebout.pipeline.sources.acquisition.mirrors import Mirror, as_text
 from tiebout.pipeline.sources.acquisition.parsing import parse_fault
@@ -50,7 +50,9 @@ class Supplier:
         self.configuration = load_configuration(home.root)
         if with_mirror is None:
             with_mirror = self.configuration.download.with_mirror
-        self.download = download and (self.mirror is None or with_mirror)
+        self.download = download and (
+            self.mirror is None or (with_mirror and not is_synthetic(self.mirror, home.root))
+        )
         self.blobs = Blobs(home)
         # The pins as this supplier leaves them, and as it found them.
         self.pins: dict[tuple[Source, int], Pin | None] = {}

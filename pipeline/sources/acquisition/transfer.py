@@ -131,32 +131,37 @@ class Client:
 
     def unreachable(self, urls: Iterable[str]) -> str | None:
         """Why none of these addresses' servers answers at all; None as soon as one does."""
+        servers, cause = set(), None
+        for url in urls:
+            try:
+                servers.add("{0.scheme}://{0.netloc}/".format(urlsplit(self._address(url))))
+            except DownloadError as refusal:
+                cause = str(refusal.args[2])
         causes: SimpleQueue[str | None] = SimpleQueue()
-        by_host = {urlsplit(url).netloc: url for url in urls}
-        for url in by_host.values():
+        for server in servers:
             # No timeout covers the look-up of a name, so a thread that hangs there is left behind.
-            threading.Thread(target=lambda url=url: causes.put(self._probe(url)), daemon=True).start()
-        deadline, cause = time.monotonic() + min(PROBE_SECONDS, self.settings.timeout_seconds), None
+            threading.Thread(target=self._probe, args=(server, causes), daemon=True).start()
+        deadline = time.monotonic() + PROBE_SECONDS
         try:
-            for _ in by_host:
+            for _ in servers:
                 if (cause := causes.get(timeout=max(0, deadline - time.monotonic()))) is None:
                     break
         except Empty:
-            return cause or "the connection timed out"
+            return "the connection timed out"
         return cause
 
-    def _probe(self, url: str) -> str | None:
+    def _probe(self, server: str, causes: SimpleQueue[str | None]) -> None:
         try:
-            parts = urlsplit(self._address(url))
             headers = {"User-Agent": self.session.headers["User-Agent"]}
-            requests.head(f"{parts.scheme}://{parts.netloc}/", headers=headers, timeout=PROBE_SECONDS / 2)
-        except DownloadError as refusal:
-            return str(refusal.args[2])
-        except requests.ReadTimeout:
-            pass  # a slow server is still there
-        except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-            return f"the connection failed: {type(error).__name__}"
-        return None
+            requests.head(server, headers=headers, timeout=PROBE_SECONDS / 2)
+        except (requests.ConnectionError, urllib3.exceptions.HTTPError) as error:
+            # A server that hangs up on this request is still there.
+            hung_up = any(isinstance(cause, urllib3.exceptions.ProtocolError) for cause in error.args)
+            causes.put(None if hung_up else f"the connection failed: {type(error).__name__}")
+        except requests.RequestException:
+            causes.put(None)  # so is a slow one
+        else:
+            causes.put(None)
 
     def _address(self, url: str) -> str:
         """Apply the configured overrides, and fill ${VARIABLES} so that keys stay out of files."""

@@ -71,7 +71,7 @@ def read_industry_round(file: RawFile) -> IndustryRound:
     names = ["jobs", "projected_jobs", "output", "projected_output"]
     table = pl.DataFrame(np.nan_to_num(values), schema=names, orient="row").with_columns(rows.select(key=key))
     # A figure without its projection is not a projection of zero.
-    projected = ~(np.isfinite(values[:, ::2]) & np.isnan(values[:, 1::2])).any(axis=1)
+    projected = (np.isfinite(values[:, ::2]) & np.isnan(values[:, 1::2])).sum(axis=1) == 0
     if not projected[0]:
         raise InputError(where, None, f"has no projection of the total for {years[-1]}")
     return IndustryRound(file, years[-2], years[-1], table.filter(projected).filter(pl.col("output") > 0))

@@ -49,7 +49,7 @@ def read_survey_groups(file: RawFile) -> pl.DataFrame:
 
     The group "all" is everyone. White and Black include Hispanics, and Asians stand for "other".
     """
-    records = []
+    records: list[tuple[object, ...]] = []
     for sheet, rows in _sheets(file, r"cpsaat0[34]"):
         years = [year for row in rows[:8] if (year := year_of(row[1]))]
         if not years:

@@ -21,7 +21,7 @@ def regroup(where: object, published: Sequence[str], patterns: Mapping[str, str]
         [[bool(re.fullmatch(pattern, code)) for code in published] for pattern in patterns.values()]
     )
     lacking = [code for code, row in zip(patterns, found, strict=True) if not row.any()]
-    unknown = [published[at] for at in np.flatnonzero(leaves & ~found.any(axis=0))]
+    unknown = [published[at] for at in np.flatnonzero(leaves & ~found.any(axis=0)).tolist()]
     faults = [f"has no code for the industries {', '.join(lacking)}"] if lacking else []
     faults += [f"has the unknown codes {', '.join(unknown)}"] if unknown else []
     if faults:
