@@ -44,7 +44,7 @@ def test_the_demo_stays_out_of_a_home_with_real_data(published, monkeypatch):
         "tiebout.pipeline.operations.demo.materialize", lambda home, *_, **__: homes.append(home)
     )
     run_demo(published.home, published.progress)
-    assert homes == [Home(published.home.root / "demo")]
+    assert [home.root for home in homes] == [published.home.root / "demo"]
     assert not (published.home.root / "SYNTHETIC.txt").exists()
 
 
