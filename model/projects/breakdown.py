@@ -118,12 +118,13 @@ def of_changes(rounds: Rounds, economy: Economy, solved: Pass, result: YearResul
     direct, income = np.zeros((len(MEASURES), len(rounds.untaxed))), np.zeros(len(rounds.untaxed))
     if "employment" in made:
         direct[JOBS] = _bounded(*made["employment"]).sum(axis=1)
-    for name in made.keys() & PAY:
+    for name in sorted(made.keys() & PAY):
         pay = made[name][1].sum(axis=1)
         direct[LABOR_INCOME] += pay
         income += rounds.untaxed * rounds.at_home(pay * (1 - rounds.insurance_rate * (name == "wage_bill")))
     for signs, kept in ((TAXED_INCOME, rounds.untaxed), (UNTAXED_INCOME, 1.0)):
-        income += kept * sum(sign * made[name][1] for name, sign in signs.items() if name in made)
+        for name in sorted(made.keys() & signs):
+            income += kept * signs[name] * made[name][1].reshape(len(income), -1).sum(axis=1)
     if direct.any() or income.any():
         parts.append(FirstRound(direct, np.zeros(rounds.spent.shape), income))
     return parts

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tiebout.model.economy import trade
+from tiebout.model.policy.registry import VARIABLES
 from tiebout.model.projects.activity import Activity, Purchases
 from tiebout.model.projects.breakdown import of_project
 from tiebout.model.projects.rounds import Rounds
@@ -103,6 +104,7 @@ def test_the_parts_match_a_dense_inverse_of_all_regions_and_industries(lab):
         ({"variable": "demand", "industries": "23", "add": 1e7}, "direct indirect induced dynamic"),
         ({"variable": "government_spending", "add": 1e7}, "direct indirect induced dynamic"),
         ({"variable": "personal_taxes", "add": -1e7}, "induced dynamic"),
+        ({"variable": "income_tax", "add": -1e7}, "induced dynamic"),
         ({"variable": "amenity", "percent": 1}, "dynamic"),
     ],
 )
@@ -117,6 +119,15 @@ def test_a_change_has_the_effects_of_its_kind(lab, change, effects):
         solved.total("jobs", region=BIRCH, year=2021),
     )
     assert effects == "dynamic" or 0.5 < static / total < 1.5
+
+
+def test_every_variable_at_once_adds_up(lab):
+    changes = [
+        {"variable": name, "regions": BIRCH, "from": 2021}
+        | ({"percent": 1} if each.percent_of else {"add": 0.01})
+        for name, each in VARIABLES.items()
+    ]
+    lab.solve(change=changes, balance="spending").assert_adds_up()
 
 
 def test_a_change_and_its_project_are_alike(lab):
