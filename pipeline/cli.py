@@ -1,5 +1,6 @@
 """The `tiebout` command. Each module of `operations/commands` adds its own with `register(app)`."""
 
+import atexit
 import gc
 import os
 import pkgutil
@@ -49,6 +50,7 @@ def main() -> None:
     """Run a command. A user's mistake, or a fault of the disk, is a short message and status 1."""
     # Dagster and SciPy make millions of lasting objects, which the collector would keep walking over.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         build_app()()
     except (TieboutError, OSError) as error:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,6 +25,7 @@ COUNTIES = "counties"
 DEFAULT_THROUGH = 2060
 LONGEST_FORECAST = 100
 NO_AREA = "is not states, counties, a postal code, a metropolitan area or a file."
+Note = Callable[[str], None]
 PLACE_HEADERS = ("fips", "geoid", "geofips", "fips code", "county fips", "county", "county name")
 
 
@@ -144,11 +146,11 @@ def _read_toml_area(path: Path) -> list[tuple[str, str, str]]:
     ]
 
 
-def divide(home: Home, partition: Partition, places: pl.DataFrame) -> pl.DataFrame:
+def divide(home: Home, partition: Partition, places: pl.DataFrame, note: Note | None = None) -> pl.DataFrame:
     """The places (rows of history.place) that cover the nation once, each with its `region`."""
     is_state = pl.col("kind") == "state"
     if path := area_file(home, partition) if not _built_in(partition.area) else None:
-        grouped = _groups(json.loads(path.read_bytes()), places)
+        grouped = _groups(json.loads(path.read_bytes()), places, note)
         split = places.filter(pl.col("fips").is_in(list(grouped)))["state"].unique().to_list()
         rest = {
             fips: f"Rest of {name}" for fips, name in places.filter(is_state).select("fips", "name").rows()
@@ -167,10 +169,10 @@ def divide(home: Home, partition: Partition, places: pl.DataFrame) -> pl.DataFra
     return places.filter(pl.col("state").is_in(split) != is_state).with_columns(region=region)
 
 
-def _groups(definition: dict, places: pl.DataFrame) -> dict[str, str]:
+def _groups(definition: dict, places: pl.DataFrame, note: Note | None) -> dict[str, str]:
     if "metro" in definition:
         return {county: county for county in _metro(places, definition["metro"], []).counties}
-    names = PlaceNames(places)
+    names = PlaceNames(places, note)
     grouped: dict[str, str] = {}
     spelling: dict[str, str] = {}
     for where, text, region in definition["entries"]:
