@@ -190,6 +190,14 @@ FORECAST_REGION = Table(
             )
         ),
         number("real_disposable_income_per_head", REAL, "Real disposable income over population"),
+        *(
+            number(f"{government}_personal_taxes", "dollars", meaning, nullable=True)
+            for government, meaning in (
+                ("federal", "Personal current taxes less state and local income tax"),
+                ("state", "State individual income tax, as in fiscal.budget"),
+                ("local", "Local individual income tax, as in fiscal.budget"),
+            )
+        ),
     ),
 )
 IMPACT = Table(
