@@ -43,7 +43,7 @@ class Changes:
                 change += shock.add * weights / weights.sum() + levied * shock.percent / 100
                 if (change < -revenue * (1 + 1e-9)).any() or (shock.percent and not levied.any()):
                     raise ModelError(self._too_little(year, shock, cells, revenue, change))
-            year.levers.made[variable] = revenue, change
+            year.levers.made[variable] = revenue.sum(axis=1), change.sum(axis=1)
             total += self._on(taxed, change, amounts)
         return total
 
@@ -102,6 +102,7 @@ class Changes:
             taxed, usual = self.lines.taxes_on("property"), costs.property_tax_rate[:, None, None] * by_asset
             rise = np.maximum(levers.apply("property_tax_rate", usual), 0) - usual
             change = np.einsum("ria,ri,ra->r", rise, using, capital[:, 1:])
+            change += rise[:, economy.inputs.industries.real_estate, 0] * capital[:, 0]
             change = np.maximum(change, -(amounts * taxed) @ self.lines.by_government[:, LOCAL])
             total += self._on(taxed, np.outer(change, np.eye(len(GOVERNMENTS))[LOCAL]), amounts)
         if "investment_tax_credit" in levers:

@@ -7,7 +7,7 @@ import numpy as np
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.economy.output import STATE_AND_LOCAL
 from tiebout.model.economy.system import Economy, Pass
-from tiebout.model.fiscal.bases import Flows, elasticities, revenue_growth, tax_bases, taxable_property
+from tiebout.model.fiscal.bases import Flows, elasticities, revenue_growth, tax_bases
 from tiebout.model.fiscal.inputs import DRIVERS, FUNCTION_OF, SERVICE, TAX_BASES, FiscalInputs
 from tiebout.model.fiscal.property import PROJECT_CAPITAL, PropertyRoll
 from tiebout.model.national.path import CONSUMPTION, TRANSFERS
@@ -117,7 +117,7 @@ class Drivers:
         """What projects add to the bases directly: their property, equipment and visitors."""
         levers, p = self.economy.year.levers, self.parameters
         added = np.zeros(self.vintage_bases.shape)
-        added[:, PROPERTY] = taxable_property(self.roll.stated(), p)
+        added[:, PROPERTY] = self.roll.added()
         if PROJECT_CAPITAL in levers:
             added[:, SALES] += p["taxed_share_of_equipment"] * self.roll.project_capital()[:, 2]
         if VISITOR_PURCHASES in levers:

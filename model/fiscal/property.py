@@ -8,6 +8,7 @@ from tiebout.model.fiscal.bases import reassess, taxable_property
 
 # The shock by which projects state their spending on homes, other structures and equipment: (R, 3).
 PROJECT_CAPITAL = "project_capital"
+LARGEST_LOSS = 0.9
 
 
 class PropertyRoll:
@@ -19,7 +20,8 @@ class PropertyRoll:
         self.values = values
         # Over the nation's GDP: at the region's price of housing, and at the nation's.
         self.on_roll = np.tile(taxable_property(values, self.parameters), (2, 1))
-        self.stated_stock = np.zeros(values.shape)  # real
+        self.stated_stock = np.zeros(values.shape)  # real, as is the next
+        self.plant = economy.investment.direct_stock
 
     def assessed(self) -> Floats:
         return self.on_roll[0] * self._national_growth()
@@ -31,6 +33,13 @@ class PropertyRoll:
     def stated(self) -> Floats:
         """(R, 3) what is left of the capital that the scenario itself put in place before this year."""
         return self.stated_stock * self._prices()
+
+    def added(self) -> Floats:
+        """(R,) that capital and the plant that a scenario's jobs imply, as assessed."""
+        plant = self.stated_stock + np.pad(self.plant, ((0, 0), (1, 0)))
+        return np.maximum(
+            taxable_property(plant * self._prices(), self.parameters), -LARGEST_LOSS * self.assessed()
+        )
 
     def project_capital(self) -> Floats:
         return self.economy.year.levers.change(PROJECT_CAPITAL, np.ones(self.values.shape))
@@ -45,6 +54,7 @@ class PropertyRoll:
         self.values[:, 0] *= solved.supply.price[:, housing]
         value = taxable_property(np.stack([self.values, national]), self.parameters) / self._national_growth()
         self.on_roll = reassess(self.on_roll, value, self.parameters)
+        self.plant = economy.investment.direct_stock
         self.stated_stock = self.stated_stock * (1 - economy.investment.depreciation)
         if PROJECT_CAPITAL in year.levers:
             self.stated_stock += self.project_capital() / self._prices()

@@ -117,6 +117,7 @@ class Treasury(NoBudgets):
         people = solved.households.people
         columns |= dict(zip(TAX_BASES, self.drivers.bases(growth).T, strict=True))
         columns |= {"amount": amounts, "potential_labor_force": people.potential_labor_force}
+        columns["jobs_at_home"] = solved.households.signals.resident_jobs / self.economy.commuting.level
         columns |= {"children": people.school_age, "students": people.college_age}
         income_taxes = (amounts * self.lines.taxes_on("income")) @ self.lines.by_government
         split = {f"{name}_personal_taxes": income_taxes[:, at] for at, name in enumerate(GOVERNMENTS)}

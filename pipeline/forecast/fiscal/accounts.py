@@ -63,7 +63,7 @@ class Account:
 
 
 def yearly_account(account: Account, terms: Terms, lines: pl.DataFrame, people: pl.DataFrame) -> pl.DataFrame:
-    """`people` has jobs, resident_jobs and potential_labor_force, and the same ending in _baseline."""
+    """`people` has jobs, jobs_at_home and potential_labor_force, and the same ending in _baseline."""
     here = pl.col("region").is_in(account.regions) & pl.col("year").is_in(terms.years)
     lines = lines.filter(
         here, (pl.col("government") == account.government) | pl.lit(account.government == COMBINED)
@@ -79,7 +79,7 @@ def yearly_account(account: Account, terms: Terms, lines: pl.DataFrame, people: 
     sums = people.filter(here).group_by("year").agg(pl.exclude("region").sum()).sort("year")
     jobs, held, workers = (
         (sums[name].to_numpy(), sums[f"{name}_baseline"].to_numpy())
-        for name in ("jobs", "resident_jobs", "potential_labor_force")
+        for name in ("jobs", "jobs_at_home", "potential_labor_force")
     )
     to_residents = appraisal.jobs_to_residents(held[0], workers[0], held[1], workers[1])
     gains = pl.col("revenue") - pl.col("service_costs")

@@ -15,6 +15,7 @@ from tiebout.pipeline.forecast.fiscal.own_budget import budget_file, load_budget
 from tiebout.pipeline.forecast.fiscal.tables import FISCAL_INPUTS
 from tiebout.pipeline.forecast.scenarios.cells import Cells
 from tiebout.pipeline.forecast.tables import AREA_MEMBER, AREA_PLACE
+from tiebout.pipeline.history.detail.tables import DETAIL
 from tiebout.pipeline.history.finance import tables as finance
 from tiebout.pipeline.history.finance.drivers import SECTORS
 from tiebout.pipeline.history.national.tables import NATIONAL_PATH
@@ -22,6 +23,8 @@ from tiebout.pipeline.history.places.tables import PLACE
 from tiebout.pipeline.history.tables import COUNTY_REGION, STATE_REGION
 
 YEARS_BACK = 10
+# The detailed industries that provide education, health and welfare, safety, and the other services.
+FUNCTIONS = ("GSLGE", "GSLGH", "GSLGO", "GSLGO")
 
 
 @step(
@@ -31,6 +34,7 @@ YEARS_BACK = 10
         AREA_PLACE,
         PLACE,
         NATIONAL_PATH,
+        DETAIL,
         STATE_REGION,
         finance.STATE_LINES,
         finance.STATE_PROPERTY,
@@ -55,13 +59,14 @@ def calibrate_finances(context: Context) -> Outputs:
     values = _places(context, finance.STATE_PROPERTY, finance.COUNTY_PROPERTY).collect()
     values_by_member = [regions.by_member(values, column.name) for column in finance.STATE_PROPERTY.values]
     names = dict(context.read(AREA_PLACE).select("region", "name").rows())
+    detail = context.load(DETAIL)
     inputs = FiscalInputs(
         tuple(names[code] for code in regions.codes),
         state,
         *calibration.stacked(lines),
         regions.total(np.column_stack(values_by_member)),
         SECTORS,
-        np.zeros((len(SECTORS.private), 4)),
+        (detail.domestic + detail.imported)[[detail.codes.index(code) for code in FUNCTIONS]].T,
     )
     return {FISCAL_INPUTS: inputs}
 

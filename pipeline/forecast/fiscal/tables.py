@@ -47,6 +47,7 @@ TAX_BASE = Table(
         number("mining", "dollars", "Value added of oil, gas and mines"),
         amount("children", "persons", "Residents aged 5 to 17"),
         amount("students", "persons", "Residents aged 18 to 24, with students counted where they study"),
+        amount("jobs_at_home", "jobs", "Civilian jobs, shared among the places where their holders live"),
         amount("potential_labor_force", "persons", "Residents at the nation's participation rates"),
     ),
 )

@@ -93,13 +93,19 @@ def _impact(summary: Summary) -> Rows:
     return table
 
 
+def _cell(account: dict[str, Any], column: str, prefix: str = "") -> str:
+    if not account["cost"] and column in ("payback_year", "cost_per_job", "break_even_but_for"):
+        return ""
+    return ACCOUNT[column][1](account[prefix + column])
+
+
 def _incentive(accounts: list[dict[str, Any]]) -> tuple[Rows, str]:
     first, whole = accounts[0], accounts[-1]["place"]
     table = [[f"Incentives, {whole}", *(each["government"].capitalize() for each in accounts)]]
-    table += [[label, *(say(each[column]) for each in accounts)] for column, (label, say) in ACCOUNT.items()]
+    table += [[label, *(_cell(each, column) for each in accounts)] for column, (label, _) in ACCOUNT.items()]
     if first["but_for"] is not None:
         for column, label in EXPECTED.items():
-            cells = (ACCOUNT[column][1](each[f"expected_{column}"]) for each in accounts)
+            cells = (_cell(each, column, "expected_") for each in accounts)
             table.append([f"{label} at a chance of {_share(first['but_for'])}", *cells])
     footer = (
         f"Present values for {first['first_year']} to {first['last_year']}, at "
