@@ -47,7 +47,7 @@ class Lines:
     amount: Floats
 
     def following(self, *drivers: str) -> Bools:
-        return np.isin(self.driver, [DRIVERS.index(name) for name in drivers])
+        return np.array([name in drivers for name in DRIVERS])[self.driver]
 
     def taxes_on(self, *bases: str) -> Bools:
         return (self.kind == REVENUE) & self.following(*bases)

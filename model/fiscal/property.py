@@ -36,7 +36,8 @@ class PropertyRoll:
 
     def added(self) -> Floats:
         """(R,) that capital and the plant that a scenario's jobs imply, as assessed."""
-        plant = self.stated_stock + np.pad(self.plant, ((0, 0), (1, 0)))
+        plant = self.stated_stock.copy()
+        plant[:, 1:] += self.plant
         return np.maximum(
             taxable_property(plant * self._prices(), self.parameters), -LARGEST_LOSS * self.assessed()
         )

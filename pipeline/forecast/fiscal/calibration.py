@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
-from scipy.sparse.csgraph import connected_components
 
 from tiebout.model.arrays import Bools, Floats, Ints, shares
 from tiebout.model.fiscal.inputs import (
@@ -45,6 +44,8 @@ class Line:
 
 def joined_states(regions: Regions) -> Ints:
     """(R,) a number for each state, shared by those that share a region."""
+    from scipy.sparse.csgraph import connected_components  # slow to import
+
     touches = np.zeros((len(regions.codes), len(regions.states)))
     touches[regions.region_of, regions.state_of] = 1
     _, group = connected_components(touches.T @ touches)
