@@ -38,6 +38,9 @@ def read_collections(file: RawFile) -> pl.DataFrame:
 
 
 def _last_year(file: RawFile) -> int:
+    """A flat file holds one year alone, so it must never displace a workbook as the newest release."""
+    if re.fullmatch(FLAT_FILE, file.name, re.IGNORECASE):
+        return 0
     named = re.search(r"\d{4}", file.name)
     return int(named[0]) if named else max(read_collections(file)["year"], default=0)
 

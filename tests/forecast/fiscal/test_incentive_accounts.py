@@ -42,7 +42,7 @@ def plant(simulated):
 
 
 def test_the_summary_of_a_worked_example():
-    """$100 paid at once. Prices and the real rate halve each year's dollars, so gains are worth 0, 80 and 120."""
+    """Prices and the real rate halve each year's dollars, so the gains are worth 0, 80 and 120."""
     terms = accounts.Terms(range(2030, 2033), np.array([1, 1.6, 2.56]), 0.25, 0.25)
     rows = pl.DataFrame(
         {
