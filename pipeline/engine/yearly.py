@@ -21,8 +21,10 @@ from tiebout.pipeline.engine.products import Column, Table
 from tiebout.pipeline.engine.store import read_manifest
 
 ROWS_PER_CHUNK = 1_000_000
-# No step is over 2^-10 of its series' largest difference, so each is right to 0.05% of that.
-SERIES_BITS = 10
+# No step is over 2^-9 of its series' largest difference, so each is right to 0.1% of that.
+SERIES_BITS = 9
+# Jobs are the figures that people add up and compare to the last digit.
+JOB_BITS = 26
 # Below 2^-40 of a level, a difference is rounding in the solver.
 LEVEL_BITS = 40
 
@@ -31,7 +33,7 @@ LEVEL_BITS = 40
 class YearlyTable(Table):
     """No step is over 2^-`bits` of its column's largest difference, so that sums over series hold."""
 
-    bits: int = 26
+    bits: int = 18
 
     @property
     def series_key(self) -> list[str]:
@@ -164,7 +166,9 @@ def _packed(
     for column in table.numbers:
         base = np.nan_to_num(before[column.name])
         level = rows.values.get(column.name, np.full(base.shape, np.nan))
-        steps, exponents = _in_steps(level, base, table.bits, column.minimum)
+        steps, exponents = _in_steps(
+            level, base, JOB_BITS if column.unit == "jobs" else table.bits, column.minimum
+        )
         flat = pl.Series(column.name, steps.T.ravel(), nan_to_null=True).cast(pl.Int32)
         columns += [flat.reshape((-1, len(rows.years))).arr.to_list(), pl.Series(exponent(column), exponents)]
     types = {column.name: schemas.POLARS_TYPES[column.type] for column in table.columns}

@@ -189,7 +189,9 @@ def _build(home: Home, path: Path, held: Held, before: Ledger, after: Ledger, sy
     kept = _kept(held, wanted)
     with duckdb.connect() as connection:
         connection.execute(f"SET temp_directory = {literal(path.parent / 'spill')}")
-        connection.execute(f"ATTACH {literal(path)} AS warehouse {PORTABLE}; USE warehouse")
+        # Or DuckDB would merge each new scenario's rows with older ones, and write those again.
+        connection.execute("SET max_vacuum_tasks = 0")
+        connection.execute(f"ATTACH {literal(path)} AS warehouse {PORTABLE * afresh}; USE warehouse")
         if afresh:
             create_layout(connection, synthetic)
         update_changes(connection, home, before, after)

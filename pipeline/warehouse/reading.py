@@ -16,8 +16,9 @@ if TYPE_CHECKING:
 FILE_NAME = "warehouse.duckdb"
 # Raise it when older code could not read the warehouse or its ledger, or publish on top of them.
 FORMAT_VERSION = 2
-# DuckDB's own format would by default be one that its 1.x clients cannot open.
-PORTABLE = "(STORAGE_VERSION 'v1.2.0')"
+# DuckDB's own format would by default be one that its 1.x clients cannot open. Smaller blocks than its
+# default waste less on each scenario's many small tables.
+PORTABLE = "(STORAGE_VERSION 'v1.2.0', BLOCK_SIZE 65536)"
 SYNTHETIC_NOTICE = "Synthetic data: these figures describe the invented sample economy."
 
 

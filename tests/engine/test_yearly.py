@@ -75,7 +75,7 @@ def test_differences_read_back_within_their_stated_precision(tmp_path, seed):
     assert found.equals(store.published("plant"))
     effect = np.abs(values["jobs"] - baseline.values["jobs"])
     error = np.abs(found["jobs"].to_numpy().reshape(effect.shape) - values["jobs"])
-    assert (error <= 5e-4 * effect.max(axis=0)).all() and error.max() <= 1e-8 * effect.max()
+    assert (error <= 1e-3 * effect.max(axis=0)).all() and error.max() <= 1e-8 * effect.max()
     assert found.filter(year=2023, region="c")["jobs"].item() == 0
     assert found["gain"].null_count() == 1 and found["name"].to_list() == list("ABCDEF") * 10
 
