@@ -186,3 +186,8 @@ def test_the_shortcut_for_tidy_tables_agrees_with_the_careful_reader(saved, monk
         monkeypatch.setattr(text, "_read_plain", lambda *_: None)
         assert quick == outcome(file), content
     assert 20 < taken < 130
+
+
+def test_an_optional_column_is_found_under_another_spelling(saved):
+    rows = text.read_delimited(saved("Emp,Emp Nf,Other\n5,G,x\n"), ["emp"], keep=["emp_nf"]).rows
+    assert rows.select("emp", "emp_nf").rows() == [("5", "G")]

@@ -9,6 +9,7 @@ import pytest
 from agencies import Agencies
 from toy_world import zipped
 
+from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.operations.vintages import supported_vintage
@@ -97,6 +98,10 @@ def test_parsing_a_mirror_lists_all_of_its_problems_at_once(sample_mirror, comma
     failed = {name for name in found if found[name] == "failed"}
     assert (status, failed) == (1, {"eia_energy_prices", "bls_laus_states", "census_projected_fertility"})
     assert "3 problems" in errors and "pr_all.csv: has no series" in errors
+
+
+def test_every_source_names_its_parser():
+    assert [source.name for source in catalog.sources().values() if source.parse is None] == []
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -74,7 +74,7 @@ def read_delimited(
     if table := _read_plain(file, content, required, keep):
         return table
     records = _records(file, content)
-    at, separator, names = _find_header(file, records["text"].head(HEADER_SEARCH_LINES), required)
+    at, separator, names = _find_header(file, records["text"].head(HEADER_SEARCH_LINES), required, keep)
     gap = re.escape(separator) if separator != "\t" else r"\t"
     line, bare = pl.col("text"), pl.col("bare")
     body = records.slice(at + 1)
@@ -109,7 +109,7 @@ def _read_plain(
     if "\r" in header or header.count('"') % 2 or not required:
         return None
     try:
-        _, separator, names = _find_header(file, [header], required)
+        _, separator, names = _find_header(file, [header], required, keep)
     except InputError:
         return None
     wanted = _wanted(names, required, keep)
@@ -163,7 +163,9 @@ def _records(file: RawFile, content: str) -> pl.DataFrame:
     return joined.drop("record")
 
 
-def _find_header(file: RawFile, lines: Iterable[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
+def _find_header(
+    file: RawFile, lines: Iterable[str], required: Sequence[str], keep: Sequence[str] | None
+) -> tuple[int, str, list[str]]:
     nearest = list(required)
     for at, line in enumerate(lines):
         for separator in sorted(SEPARATORS, key=line.count, reverse=True):
@@ -171,6 +173,7 @@ def _find_header(file: RawFile, lines: Iterable[str], required: Sequence[str]) -
             names = header_names(cells, required)
             missing = [name for name in required if name not in names]
             if not missing and any(names):
+                names = header_names(cells, [*required, *(keep or ())])
                 while not names[-1]:
                     names.pop()
                 return at, separator, names
