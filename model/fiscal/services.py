@@ -20,11 +20,12 @@ class Services:
     def __init__(self, output: Floats, people: People, income: Floats, parameters: Parameters) -> None:
         """`output` is state and local government's and `income` is disposable, in the vintage year."""
         self.output, self.parameters = output, parameters
-        self.vintage, self.vintage_income = self._people(people), np.maximum(income, 1.0) / people.population
+        self.vintage, self.vintage_income = self.people(people), np.maximum(income, 1.0) / people.population
         schools = parameters["schools_share_of_education"]
         self.functions = np.array([[schools, 0, 0, 0], [1 - schools, 0, 0, 0], *np.eye(4)[1:]])
 
-    def _people(self, people: People) -> Floats:
+    def people(self, people: People) -> Floats:
+        """(R, 5) the size of each group in FUNCTION_OF."""
         everyone = people.population
         ages = [everyone if each is None else each for each in (people.school_age, people.college_age)]
         need = health_need(everyone, people.over_65, self.parameters)
@@ -32,7 +33,7 @@ class Services:
 
     def served(self, year: Year, people: People, real_income: Floats) -> Floats:
         """(R, 5) the growth since the vintage of each group in FUNCTION_OF."""
-        growth = self._people(people) / self.vintage
+        growth = self.people(people) / self.vintage
         income = np.maximum(real_income, 1.0) / people.population / self.vintage_income
         relative = income / year.control.fixed(
             "served_income", income @ people.population / people.population.sum()

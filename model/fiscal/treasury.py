@@ -93,7 +93,7 @@ class Treasury(NoBudgets):
         )
         self.levers.amounts = {
             "personal_taxes": added @ self.lines.taxes_on("income"),
-            "consumer_price": prices,
+            "consumer_price": np.asarray(prices),
         }
         self.economy.consumption.open_year(self.economy.year)
 
@@ -118,7 +118,7 @@ class Treasury(NoBudgets):
         columns |= dict(zip(TAX_BASES, self.drivers.bases(growth).T, strict=True))
         columns |= {"amount": amounts, "potential_labor_force": people.potential_labor_force}
         columns["jobs_at_home"] = solved.households.signals.resident_jobs / self.economy.commuting.level
-        columns |= {"children": people.school_age, "students": people.college_age}
+        columns["children"], columns["students"] = self.economy.services.people(people)[:, :2].T
         income_taxes = (amounts * self.lines.taxes_on("income")) @ self.lines.by_government
         split = {f"{name}_personal_taxes": income_taxes[:, at] for at, name in enumerate(GOVERNMENTS)}
         split["federal_personal_taxes"] = result.region["personal_taxes"] - income_taxes.sum(axis=1)

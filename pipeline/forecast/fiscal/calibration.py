@@ -109,7 +109,7 @@ class OwnBudgets:
             followed = {line.driver for line in given if line.kind == REVENUE}
             missing = [name for name in LEVERED_TAXES if ITEMS[name].driver not in followed]
             added += given + [
-                Line(government, n, REVENUE, ITEMS[n].driver, 0.0 * inside, inside) for n in missing
+                Line(government, n, REVENUE, ITEMS[n].driver, np.zeros(len(inside)), inside) for n in missing
             ]
         kept = [(line, ~taken[line.government] | (line.item == INCENTIVES)) for line in census]
         return [replace(line, amounts=line.amounts * where, present=where) for line, where in kept] + added
@@ -130,9 +130,9 @@ class OwnBudgets:
             raise self._error(
                 line, f"the year {line.year} is not between {min(self.income)} and {max(self.income)}"
             )
-        alike = np.abs([each.amounts for each in usual if each.driver == line.driver] or [0 * inside]).sum(
-            axis=0
-        )
+        alike = np.abs(
+            [each.amounts for each in usual if each.driver == line.driver] or [np.zeros(len(inside))]
+        ).sum(axis=0)
         weights = alike * inside if (alike * inside).any() else self.income[self.vintage] * inside
         amount = line.amount * (self.income[self.vintage] @ inside) / (self.income[year] @ inside)
         is_service = line.driver in FUNCTION_OF and line.item != AID_PAID

@@ -57,7 +57,9 @@ def store_budget(home: Home, partition: Partition, path: Path) -> None:
 def load_budget(home: Home, partition: Partition) -> tuple[str, list[OwnLine]]:
     """The file's name, and its lines; none if the area has no budget of the user's."""
     path = budget_file(home, partition)
-    content = json.loads(path.read_bytes()) if path.exists() else {"file": "", "lines": []}
+    if not path.exists():
+        return "", []
+    content = json.loads(path.read_bytes())
     return content["file"], [OwnLine(**line) for line in content["lines"]]
 
 

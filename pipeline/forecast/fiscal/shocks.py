@@ -57,7 +57,7 @@ def fiscal_shocks(
 ) -> dict[int, list[Shock]]:
     """By year. Call it after the changes and projects are resolved, which checks their regions."""
     shocks: dict[int, list[Shock]] = defaultdict(list)
-    paying = []
+    paying: list[str] = []
     for placed in placed_incentives(scenario, cells, nation, through):
         is_grant = placed.incentive.amount is not None
         named = placed.incentive.government or (None if is_grant else "local")

@@ -48,7 +48,8 @@ def _needs(home: Home, partition: Partition) -> list[tuple[Product, Partition]]:
 def fiscal_accounts(context: Context) -> Outputs:
     """A scenario's static cost, feedback and net, and whether its incentives pay."""
     found = {table: empty(table) for table in OUTPUTS}
-    scenario, baseline = (read(context.home, context.partition) for read in (load_scenario, compared_with))
+    scenario = load_scenario(context.home, context.partition)
+    baseline = compared_with(context.home, context.partition)
     if baseline is None:
         return found
     states = _States(context)
@@ -141,7 +142,9 @@ def _terms(
     )
     changes = context.read(CHANGE).filter(~pl.col("variable").is_in(TAX_CHANGES))
     paid = [year for each in placed for year, size in each.sizes.items() if size]
-    first = min([*(min(each.sizes) for each in placed), *changes["year"], *context.read(PROJECT)["year"]])
+    # An abatement costs nothing until something is built.
+    starts = [min(each.sizes) for each in placed if each.incentive.amount is not None]
+    first = min([*starts, *changes["year"], *context.read(PROJECT)["year"]], default=min(placed[0].sizes))
     through = last_year(context.home, context.partition)
     last = first + horizon - 1 if horizon else max([first + USUAL_HORIZON - 1, *paid])
     if last > through:
@@ -169,7 +172,8 @@ def _projects_alone(
     policy = solving.resolve_scenario(
         context, model, scenario.model_copy(update={"change": kept, "balance": "nothing"})
     ).policy
-    budgets, people = [], []
+    budgets: list[pl.DataFrame] = []
+    people = []
     for result in model.scenario(parameters, context.load(SOLUTION, baseline), policy):
         budgets += budget_rows(model, [result])
         columns = {name: (result.region | result.budget)[name] for name in PEOPLE}

@@ -33,7 +33,7 @@ def budget_years(
 
     `is_city` marks the District of Columbia, which the Census Bureau counts as a local government.
     """
-    has_survey = np.isfinite(surveyed).all(axis=(0, 2, 3))
+    has_survey = np.asarray(np.isfinite(surveyed).all(axis=(0, 2, 3)))
     collected = np.flatnonzero(np.isfinite(panel.collected).any(axis=(0, 2)))
     first = int(has_survey.argmax()) if has_survey.any() else max(collected, default=len(panel.years) - 1)
     levier = np.where(is_city, LOCAL, STATE)

@@ -185,3 +185,15 @@ def test_functions_buy_their_own_inputs_and_the_nation_buys_the_same(sample, sta
     ]
     # Not exactly, since government also buys a little from itself.
     np.testing.assert_allclose(np.diff(in_all[:own]), np.diff(purchases[:own]), atol=2e-4)
+
+
+def test_on_real_states_a_tax_cut_recovers_a_modest_part_of_its_cost(real, with_budgets):
+    outcome = with_budgets(real, 2024).run(CUT | {"regions": ["UT", "CA", "DC"], "from": 2019})
+    rows = outcome.impact.filter(pl.col("static_revenue") != 0)
+    assert set(rows.select("region", "government").rows()) == {
+        ("49000", "state"),
+        ("06000", "state"),
+        ("11000", "local"),
+    }
+    assert rows["tax_feedback"].is_between(2e6, 35e6).all()
+    assert (rows["net"] < -80e6).all()
