@@ -13,20 +13,27 @@ from tiebout.model.trends.persistence import VARIABLES, Panel, adding_up, of_par
 PEOPLE = VARIABLES.index("population")
 
 
-def known_changes(published: Floats, vintage: Floats, expected: Floats, panel: Panel) -> Floats:
+def revisions(revised: Floats, vintage: Floats, panel: Panel) -> Floats:
+    """(3, N) how far the later releases move the vintage year's log shares; zero where they lack it."""
+    return np.nan_to_num(np.log(_shares(revised, panel) / _shares(vintage, panel)))
+
+
+def known_changes(
+    published: Floats, vintage: Floats, expected: Floats, revision: Floats, panel: Panel
+) -> Floats:
     """(K, 3, N) log changes in share, from (K, 3, N) levels that are NaN where there are none.
 
     A parent's places are known together or not at all. Population runs straight to its next known year.
     Jobs and income do so per head, and past their last one move as the `expected` changes do per head.
+    A revision moves only its own variable.
     """
-    years = len(published)
-    change = np.log(_shares(published, panel) / _shares(vintage, panel))
-    expected = expected[np.minimum(np.arange(years), len(expected) - 1)]
-    people = _bridged(change[:, PEOPLE], expected[:, PEOPLE])
+    growth = np.log(_shares(published, panel) / _shares(vintage, panel)) - revision
+    expected = expected[np.minimum(np.arange(len(published)), len(expected) - 1)]
+    people = _bridged(growth[:, PEOPLE], expected[:, PEOPLE])
     per_head = [
-        _bridged(change[:, v] - people, expected[:, v] - expected[:, PEOPLE]) for v in range(len(VARIABLES))
+        _bridged(growth[:, v] - people, expected[:, v] - expected[:, PEOPLE]) for v in range(len(VARIABLES))
     ]
-    return adding_up(np.stack(per_head, axis=1) + people[:, None], np.abs(vintage), panel.parent)
+    return adding_up(np.stack(per_head, axis=1) + people[:, None] + revision, np.abs(vintage), panel.parent)
 
 
 def _shares(levels: Floats, panel: Panel) -> Floats:
@@ -44,15 +51,9 @@ def _bridged(known: Floats, expected: Floats) -> Floats:
     return expected + surprise[1:]
 
 
-def extended(
-    panel: Panel, change: Floats, revised: Floats, vintage: Floats, industry_growth: Floats
-) -> Panel:
-    """The panel with K more years.
-
-    `revised` is the vintage year in the releases that gave them, so that no revision passes for momentum.
-    """
-    revision = np.nan_to_num(np.log(_shares(revised, panel) / _shares(vintage, panel)))
-    later = panel.levels[:, -1] * np.exp(change - revision)
+def extended(panel: Panel, change: Floats, industry_growth: Floats) -> Panel:
+    """The panel with K more years. `change` must be without revisions, which would pass for momentum."""
+    later = panel.levels[:, -1] * np.exp(change)
     jobs, people, income = np.concatenate([panel.levels, later.swapaxes(0, 1)], axis=1)
     by_industry = np.nan_to_num(panel.jobs[-1]) * industry_growth
     by_industry *= ratio(jobs[-1], by_industry.sum(axis=1))[:, None]

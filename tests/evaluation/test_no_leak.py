@@ -53,13 +53,20 @@ def assert_same_file(first, second):
     if first.suffix == ".parquet":
         assert_frame_equal(pl.read_parquet(first), pl.read_parquet(second), rel_tol=1e-10, abs_tol=1e-12)
         return
-    with np.load(first) as one, np.load(second) as two:
-        for name in one.files:
-            if one[name].dtype.kind == "f":
-                noise = 1e-12 * np.abs(one[name]).max(initial=0)
-                np.testing.assert_allclose(one[name], two[name], rtol=1e-10, atol=noise, err_msg=first.name)
-            else:
-                np.testing.assert_array_equal(one[name], two[name], err_msg=first.name)
+    for one, two in zip(arrays(first), arrays(second), strict=True):
+        if one.dtype.kind == "f":
+            noise = 1e-12 * np.nanmax(np.abs(one), initial=0)
+            np.testing.assert_allclose(one, two, rtol=1e-10, atol=noise, err_msg=first.name)
+        else:
+            np.testing.assert_array_equal(one, two, err_msg=first.name)
+
+
+def arrays(path):
+    """An artifact's arrays one by one, though small ones share a member of the file."""
+    with np.load(path) as file:
+        for name in file.files:
+            packed = f"{name}_ends" in file.files
+            yield from np.split(file[name], file[f"{name}_ends"][:-1]) if packed else [file[name]]
 
 
 @pytest.fixture(scope="module")

@@ -7,6 +7,7 @@ import polars as pl
 
 from tiebout.model.arrays import Floats, ratio, sum_by
 from tiebout.model.trends import known as known_years
+from tiebout.model.trends.controls import Figures
 from tiebout.model.trends.persistence import VARIABLES
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.partition import STATES
@@ -36,6 +37,7 @@ STATE_INPUTS = (
 )
 COUNTY_INPUTS = (COUNTY_REGION, COUNTY_COMPONENTS, COUNTY_TREND, tables.COUNTY_KNOWN, tables.COUNTY_COURSE)
 RATE = "unemployment_rate"
+LARGE_REVISION, NEVER = 0.005, 9999
 
 
 def last_known(known: pl.DataFrame, name: str, vintage: int) -> int:
@@ -59,8 +61,9 @@ def course_rows(
         cube(known, range(vintage, vintage + years + 1)),
     )
     expected = cube(trend, range(vintage + 1, max(trend["year"]) + 1))
-    change = known_years.known_changes(published[1:], start, expected, panel)
-    longer = known_years.extended(panel, change, published[0], start, nation[years] / nation[0])
+    revision = known_years.revisions(published[0], start, panel)
+    change = known_years.known_changes(published[1:], start, expected, revision, panel)
+    longer = known_years.extended(panel, change - revision, nation[years] / nation[0])
     later, _ = replace(places, panel=longer, national_jobs=nation[years:]).expected()
     return change_rows(places, np.concatenate([change, change[-1] + later]))
 
@@ -77,6 +80,8 @@ def area_anchors(context: Context) -> tuple[tables.Anchors, pl.DataFrame]:
     last = {name: last_known(known.filter(is_state()), name, vintage) for name in (*VARIABLES, RATE)}
     if spans := [f"{name.replace('_', ' ')} to {vintage + years}" for name, years in last.items() if years]:
         context.note(f"The baseline passes through published {', '.join(spans)}.")
+    if last["population"]:
+        _note_revision(context, history)
     counts = [last[name] for name in VARIABLES]
     labor = _both(context, STATE_COMPONENTS, COUNTY_COMPONENTS).filter(year=vintage).collect()
     unemployment = _unemployment(regions, labor, known, range(vintage + 1, vintage + last[RATE] + 1))
@@ -87,7 +92,10 @@ def area_anchors(context: Context) -> tuple[tables.Anchors, pl.DataFrame]:
         context.note(
             f"The baseline is held to {len(own):,} figures of {control['file']}; --control none drops them."
         )
-        rows = pl.concat([rows, own.with_columns(basis=pl.lit(tables.CONTROL))], how="diagonal_relaxed")
+        rows = pl.concat(
+            [_not_overruled(rows, figures, regions, vintage), own.with_columns(basis=pl.lit(tables.CONTROL))],
+            how="diagonal_relaxed",
+        )
     anchors = tables.Anchors(
         expected_shares(regions, history, changes.collect()),
         replace(trend_course(regions, history), firm=np.arange(max(counts))[:, None] < counts),
@@ -97,6 +105,34 @@ def area_anchors(context: Context) -> tuple[tables.Anchors, pl.DataFrame]:
         control["file"] if control else "",
     )
     return anchors, rows.unique(["region", "year", "variable"], keep="last")
+
+
+def _not_overruled(
+    rows: pl.DataFrame, figures: list[Figures], regions: Regions, vintage: int
+) -> pl.DataFrame:
+    """From a place's first control on, it and its state leave the published jobs, people and income."""
+    first: dict[str, int] = {}
+    for each in figures:
+        states = (regions.states[at] for at in regions.state_of[np.isin(regions.region_of, each.regions)])
+        for code in {*(regions.codes[at] for at in each.regions), *states}:
+            first[code] = min(first.get(code, NEVER), vintage + int(each.years[0]))
+    until = pl.col("region").replace_strict(first, default=NEVER, return_dtype=pl.Int32)
+    return rows.filter((pl.col("year") < until) | (pl.col("variable") == RATE))
+
+
+def _note_revision(context: Context, history: pl.DataFrame) -> None:
+    revised = context.read(tables.STATE_KNOWN).filter(year=context.vintage).drop_nulls("population")
+    gaps = revised.join(history, "fips").select(
+        "fips", gap=pl.col("population") / pl.col("population_right") - 1
+    )
+    large = gaps.filter(pl.col("gap").abs() > LARGE_REVISION).sort("fips")
+    if len(large):
+        names = PlaceNames(context.read(PLACE))
+        listed = ", ".join(f"{names.label(fips)} ({gap:+.1%})" for fips, gap in large.rows())
+        context.note(
+            f"The Census Bureau has revised the population of {context.vintage}, "
+            f"and the next year's growth includes that: {listed}."
+        )
 
 
 def _both(context: Context, states: Table, counties: Table) -> pl.LazyFrame:
@@ -121,18 +157,14 @@ def _published_rows(
     regions: Regions, known: pl.DataFrame, unemployment: Floats, vintage: int
 ) -> pl.DataFrame:
     """For each region whose members all have a figure, and each state that is divided."""
-    years = sorted(set(known["year"]))
+    years = range(vintage + 1, max(known["year"], default=vintage) + 1)
     divided = [state for state in regions.states if state not in regions.fips]
     parts = [empty(tables.ANCHOR)]
     for name in (*VARIABLES, RATE) if years else ():
         own = regions.total(to_array(known, name, {"fips": regions.fips, "year": years}))
         if name == RATE:
-            for at, year in enumerate(years):
-                own[:, at] = (
-                    np.where(np.isfinite(own[:, at]), unemployment[year - vintage - 1], np.nan)
-                    if year - vintage <= len(unemployment)
-                    else np.nan
-                )
+            rates = np.vstack([unemployment, np.full((len(years), len(own)), np.nan)])[: len(years)]
+            own = np.where(np.isfinite(own), rates.T, np.nan)
         values = np.vstack([own, to_array(known, name, {"fips": divided, "year": years})])
         rows = keyed_frame({"region": [*regions.codes, *divided], "year": years}, {"value": values})
         parts.append(rows.drop_nulls().with_columns(variable=pl.lit(name), basis=pl.lit(tables.PUBLISHED)))

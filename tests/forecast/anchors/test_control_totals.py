@@ -133,6 +133,7 @@ def test_utah_follows_its_official_projection(recent, real_mirror, tmp_path):
     for row in official.filter(pl.col("year") <= 2040).to_dicts():
         for name in ("population", "jobs"):
             assert held.total(name, "49", row["year"]) == pytest.approx(row[name], rel=1e-4)
+    assert held.rows.filter(region="49000", basis="published")["variable"].to_list() == ["unemployment_rate"]
     migrants = [held.total("net_migration", "49", year) for year in range(2027, 2041)]
     assert np.abs(np.diff(migrants)).max() < 4000 and held.failed_checks() == []
     assert 2 < held.total("unemployment_rate", "49", 2040) < 6

@@ -6,7 +6,7 @@ import pytest
 from anchored import Anchored
 
 from tiebout.model.trends.course import carried_on
-from tiebout.model.trends.known import extended, known_changes
+from tiebout.model.trends.known import extended, known_changes, revisions
 from tiebout.model.trends.persistence import Panel
 from tiebout.pipeline.forecast.anchors.tables import ANCHORS
 from tiebout.pipeline.forecast.solving import MODEL_INPUTS
@@ -21,16 +21,18 @@ PANEL = Panel(ONES[..., None], ONES, ONES, ONES, ZEROS, ZEROS)
 def test_years_without_a_figure_are_bridged_and_jobs_follow_people():
     published = np.full((3, 3, 2), np.nan)
     published[0, 0], published[1, 1] = (110, 100), (121, 100)
-    change = known_changes(published, START, np.zeros((10, 3, 2)), PANEL)
+    change = known_changes(published, START, np.zeros((10, 3, 2)), np.zeros((3, 2)), PANEL)
     relative = np.exp(change[..., 0] - change[..., 1])
     assert relative.T.ravel() == pytest.approx([1.1, 1.21, 1.21] * 3)
     assert np.exp(change).sum(axis=2) == pytest.approx(2)
 
 
-def test_a_revision_is_not_taken_for_growth():
-    revised = START * [1.1, 1]
-    change = known_changes(revised[None], START, np.zeros((10, 3, 2)), PANEL)
-    assert extended(PANEL, change, revised, START, np.ones(1)).population == pytest.approx(100)
+def test_a_revision_of_people_is_neither_momentum_nor_a_change_in_jobs():
+    revised = np.array([[np.nan] * 2, [110, 90], [np.nan] * 2])
+    revision = revisions(revised, START, PANEL)
+    change = known_changes(revised[None], START, np.zeros((10, 3, 2)), revision, PANEL)
+    assert np.exp(change).ravel() == pytest.approx([1, 1, 1.1, 0.9, 1, 1])
+    assert extended(PANEL, change - revision, np.ones(1)).population == pytest.approx(100)
 
 
 def test_a_state_goes_on_alike_whole_or_divided():
