@@ -1,0 +1,1 @@
+"""The outlines of states and county areas, for maps."""
