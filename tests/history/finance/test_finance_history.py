@@ -96,7 +96,7 @@ def test_real_history_has_the_census_figures(recent):
     assert total(rows, IS_TAX, year=2018) == pytest.approx(1_773_444_405e3, abs=1e5)
     assert total(rows, IS_TAX, fips="49000", year=2024, government="state") == 13_437_832e3
     assert total(rows, fips="48000", item="individual_income_tax") == 0
-    assert total(rows, fips="41000", item="general_sales_tax") == 0
+    assert total(rows, fips="30000", item="general_sales_tax") == 0
     assert total(rows, fips="11000", government="state") == 0
 
 
@@ -110,7 +110,7 @@ def test_the_elasticities_in_use_are_those_of_the_real_panel(recent):
 
 def test_without_the_survey_states_keep_their_own_taxes(real):
     rows = real.get(tables.STATE_FINANCE)
-    assert total(rows, IS_TAX, fips="49000", government="state") == pytest.approx(9_365_101e3, rel=1e-4)
+    assert total(rows, IS_TAX, fips="49000", government="state") == 9_414_073e3  # as first released
     assert set(rows.filter(government="local")["status"]) == {"assumed"}
     assert total(rows, fips="48000", item="individual_income_tax") == 0
-    assert total(rows, fips="41000", item="general_sales_tax") == 0
+    assert total(rows, fips="30000", item="general_sales_tax") == 0

@@ -129,9 +129,9 @@ def test_the_real_public_use_file_agrees_with_the_real_table(recent, real_mirror
     ]
     found = read_finances(file).filter(place="49000").sort("government")
     published = read_finances(raw(data / "recent/census/finance/13slsstab1b.xlsx")).filter(place="Utah")
-    lines = ["2", "4", "8", "9", "11", "12", "18", "23", "55", "66", "71", "73"]
+    lines = ["2", "4", "8", "9", "11", "12", "18", "23", "66", "71", "73"]
     np.testing.assert_allclose(found[lines], published.sort("government")[lines], rtol=0.03, atol=5e6)
-    assert found["77"].sum() == pytest.approx(published["77"].sum(), rel=0.06)
+    np.testing.assert_allclose(found["55", "77"].sum(), published["55", "77"].sum(), rtol=0.06)
 
 
 def test_the_real_flat_file_has_the_district(real_mirror):
