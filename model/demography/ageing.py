@@ -91,7 +91,7 @@ class Ageing:
         mothers = _mothers(regular, last_special), _mothers(people, special)
         fertility = self._nation.fertility[at] * self._fertility_ratio
         if "birth_rate" in levers:
-            fertility = np.maximum(levers.apply("birth_rate", fertility), 0.0)
+            fertility = levers.bounded("birth_rate", levers.apply("birth_rate", fertility), 0.0)
         births = control.scale(
             "births", count_births(fertility[:, MOTHERS], *mothers), self._nation.births[at]
         )
@@ -135,7 +135,8 @@ class Ageing:
         mortality = self._mortality_ratio * control.fixed("mortality", level)
         if "death_rate" in levers or "survival_rate" in levers:
             gain = levers.change("survival_rate", 100 * (1.0 - mortality)) / 100
-            mortality = np.maximum(levers.apply("death_rate", mortality) - gain, 0.0)
+            moved = levers.bounded("death_rate", levers.apply("death_rate", mortality), 0.0)
+            mortality = levers.bounded("survival_rate", moved - gain, 0.0)
         return np.minimum(mortality, HIGHEST_MORTALITY, out=mortality)
 
     def _infant_deaths(

@@ -51,9 +51,9 @@ def calibrated_amenity(
 
 def balanced_migrants(rate: Floats, base: Floats, limit: Floats) -> Floats:
     """Net migrants that sum to zero, bent smoothly so as to stay near or within each region's `limit`."""
-    wanted = (rate - np.average(rate, weights=base)) * base
+    wanted = (rate - rate @ base / base.sum()) * base
     net = limit * np.tanh(ratio(wanted, limit))
-    return net - net.sum() * shares(limit)
+    return net - limit * (net.sum() / (limit.sum() or 1.0))
 
 
 @dataclass(frozen=True)

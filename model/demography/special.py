@@ -93,8 +93,8 @@ class SpecialPopulations:
         growth = [ratio(nation[ages], self._nation[ages], 1.0).ravel() for ages in self._ages]
         at_base_rates = np.array([base @ grown for base, grown in zip(self._base, growth, strict=True)])
         counts = at_base_rates * ratio(self._catchment_shares(last_population), self._base_shares, 1.0)
-        counts[STUDENTS] = levers.apply("students", counts[STUDENTS])
-        counts[PRISONERS] = levers.apply("prisoners", counts[PRISONERS])
+        for kind, name in ((STUDENTS, "students"), (PRISONERS, "prisoners")):
+            counts[kind] = levers.bounded(name, levers.apply(name, counts[kind]), 0.0)
         # BEA's military jobs include reservists; those that a scenario adds are all on active duty.
         strength = ratio(baseline_military_jobs, self._military_jobs, 1.0)
         added = military_jobs - baseline_military_jobs

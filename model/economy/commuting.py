@@ -9,6 +9,7 @@ from tiebout.model.economy.year import Year, adjust
 
 BALANCE_STEPS = 2000
 GROSS_STEPS = 50
+FEW_REGIONS = 150  # up to which a dense product is the quicker
 LARGEST_OUTFLOW = 0.97
 LEAST_RESIDENT_SHARE = 0.03
 
@@ -73,11 +74,13 @@ class LaborSheds:
 
     def __init__(self, commuters: Commuters, base: Floats) -> None:
         shape, ends = (len(base), len(base)), (commuters.work, commuters.home)
-        self._homes = sparse.csr_array((commuters.share, ends), shape=shape)
-        self._to_homes = self._homes.T.tocsr()
+        homes = sparse.csr_array((commuters.share, ends), shape=shape)
         earned = commuters.share * base[commuters.work]
         earned /= sum_by(commuters.home, earned)[commuters.home]
-        self._workplaces = sparse.csr_array((earned, ends[::-1]), shape=shape)
+        matrices = homes, homes.T.tocsr(), sparse.csr_array((earned, ends[::-1]), shape=shape)
+        self._homes, self._to_homes, self._workplaces = (
+            each.toarray() if len(base) <= FEW_REGIONS else each for each in matrices
+        )
 
     def at_work(self, by_residence: Floats) -> Floats:
         """The mean over the places where a region's workers live."""

@@ -34,7 +34,7 @@ class LaborMarket:
         self.vintage: dict[str, Floats] = {}
 
     def _relative(self, year: Year, name: str, values: Floats, weights: Floats) -> Floats:
-        relative = values / year.control.fixed(name, np.average(values, weights=weights))
+        relative = values / year.control.fixed(name, values @ weights / weights.sum())
         if year.t == 0:
             self.vintage[name] = relative
         return relative / self.vintage[name]

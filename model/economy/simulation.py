@@ -23,6 +23,10 @@ from tiebout.model.solving.control import Control
 
 TOLERANCE = 1e-8
 MAX_STEPS = 300
+# A scenario is solved to this share of its largest effect on a region's output, if the identities allow.
+EFFECT_TOLERANCE, LOOSEST_TOLERANCE = 1e-4, 2e-7
+# Steps that the solver remembers from year to year.
+DEPTH = 30
 
 
 @dataclass
@@ -38,6 +42,7 @@ class Policy:
     levers: Callable[[int], Levers]  # by calendar year
     open_nation: bool = False  # whether national employment may leave its baseline
     watch: Callable[[Economy, Pass, YearResult], None] | None = None  # sees each solved year
+    exact: bool = False  # solve as closely as the baseline, however large the effect
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,7 @@ class _Run:
         self.economy = Economy(inputs, self.nation, model.occupations, people, parameters)
         self.budgets = Treasury(model.finances, self.economy) if model.finances else NoBudgets()
         regional = self.economy.market_shares.regional
+        self.memory, self.tolerance = anderson.Memory(DEPTH), TOLERANCE
         self.layout = Layout(model.inputs, self.nation, self.economy.vintage_output, people, regional)
 
     def years(self, through: int) -> Iterator[YearResult]:
@@ -81,6 +87,11 @@ class _Run:
             year = self._open(t, calendar)
             found, solved = self._solve(origin + change)
             last, change = found.point, found.point - origin
+            if self.policy is not None and not self.policy.exact:
+                effect = np.abs(
+                    solved.supply.output.sum(axis=1) / self.economy.baseline_output.sum(axis=1) - 1
+                )
+                self.tolerance = max(min(EFFECT_TOLERANCE * effect.max(), LOOSEST_TOLERANCE), TOLERANCE)
             population = self.population.close_year(solved.households.signals)
             self.economy.close_year(solved)
             result = self.budgets.close_year(
@@ -126,9 +137,13 @@ class _Run:
             latest[:] = [self.economy.evaluate(self.layout.unpack(point[:size]), self.population.respond)]
             return np.append(self.layout.pack(latest[0].next_guess), self.budgets.improve(latest[0]))
 
-        def attempt(point: Floats, tolerance: float, max_steps: int) -> anderson.FixedPoint:
+        def attempt(
+            point: Floats, tolerance: float, max_steps: int, memory: anderson.Memory | None = None
+        ) -> anderson.FixedPoint:
             with np.errstate(all="ignore"):
-                attempts.append(anderson.solve(update, point, tolerance=tolerance, max_steps=max_steps))
+                attempts.append(
+                    anderson.solve(update, point, tolerance=tolerance, max_steps=max_steps, memory=memory)
+                )
             return attempts[-1]
 
         attempts: list[anderson.FixedPoint] = []
@@ -136,14 +151,14 @@ class _Run:
         if steering.given is None:
             start = attempt(start, steering.tolerance, steering.steps).point
             steering.settle()
-        found = attempt(start, TOLERANCE, MAX_STEPS)
+        found = attempt(start, self.tolerance, MAX_STEPS, self.memory)
         # A baseline ends on an exact pass, which is the one that its scenarios begin with.
         while self.policy is None and not markets.is_exact and found.error <= TOLERANCE:
             markets.reset_precision()
             found = attempt(found.point, TOLERANCE, MAX_STEPS)
             if found.steps == 1:
                 break
-        if not found.error <= TOLERANCE:
+        if not found.error <= self.tolerance:
             worst = self.layout.describe(found.worst) if found.worst < size else "the balance of a budget"
             raise ModelError(
                 f"The model did not converge in {self.economy.year.calendar}: after {found.steps} steps, "

@@ -177,16 +177,19 @@ class Economy:
         )
         if self.baseline_jobs is not None:
             offset -= jobs.sum() / self.baseline_jobs - 1
-        totals = np.stack([jobs, people.population, steady_income(self.year, households.income)])
-        growth = ratio(people.potential_labor_force, self.vintage_people.potential_labor_force, 1.0)
-        workers = self.labor_market.sheds.at_work(growth)
+        shifts = supply.shifts
+        if self.year.control.is_baseline:
+            totals = np.stack([jobs, people.population, steady_income(self.year, households.income)])
+            growth = ratio(people.potential_labor_force, self.vintage_people.potential_labor_force, 1.0)
+            workers = self.labor_market.sheds.at_work(growth)
+            shifts = self.steering.improve(shifts, totals, households.income.personal, workers)
         next_guess = Guess(
             sales.total,
             supply.wages.paid,
             self._prices(supply)[:, regional],
             Residents(people.population, people.over_65, people.employed, people.age_index),
             self.labor_market.tightness(self.year, households.signals, people),
-            self.steering.improve(supply.shifts, totals, households.income.personal, workers),
+            shifts,
             offset,
         )
         return Pass(supply, households, sales, next_guess)

@@ -1,12 +1,12 @@
 """A scenario's effects under other plausible values of the parameters."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
-from tiebout.model.arrays import Floats
+from tiebout.model.arrays import Floats, ratio
 from tiebout.model.economy.simulation import Model, Policy, Solution
 from tiebout.model.policy.levers import Levers
 
@@ -19,6 +19,32 @@ class Uncertain:
     standard_error: float
     low: float
     high: float
+
+    @property
+    def nudged(self) -> float:
+        """One standard error from the value, upward unless its limit is in the way."""
+        up = self.high - self.value >= min(self.standard_error, self.value - self.low)
+        return float(np.clip(self.value + (1 if up else -1) * self.standard_error, self.low, self.high))
+
+
+def likely_drivers(drawn: Sequence[Mapping[str, float]], outcomes: Floats, count: int) -> list[str]:
+    """The parameters that best explain the draws' outcomes, by forward selection.
+
+    There are more parameters than draws, so this only nominates them; some will turn out not to matter.
+    """
+    names = list(drawn[0])
+    columns = np.array([[each[name] for name in names] for each in drawn])
+    columns -= columns.mean(axis=0)
+    left, chosen = outcomes - outcomes.mean(), list[int]()
+    for _ in range(min(count, len(names), len(drawn) - 2)):
+        sizes = np.linalg.norm(columns, axis=0)
+        fit = np.abs(ratio(left @ columns, sizes))
+        fit[chosen] = -1
+        chosen.append(int(fit.argmax()))
+        direction = ratio(columns[:, chosen[-1]], sizes[chosen[-1]])
+        left = left - direction * (direction @ left)
+        columns = columns - np.outer(direction, direction @ columns)
+    return [names[at] for at in chosen]
 
 
 def draw_parameters(uncertain: Mapping[str, Uncertain], count: int, seed: int) -> list[dict[str, float]]:
@@ -46,7 +72,8 @@ def effects(
     """
     paths = []
     for each in (policy, Policy(lambda _: Levers(), policy.open_nation)):
-        results = islice(model.scenario(parameters, solution, each), years)
+        # Both runs stray from the baseline by more than the effect, so neither may stop early.
+        results = islice(model.scenario(parameters, solution, replace(each, exact=True, watch=None)), years)
         paths.append(np.array([[year.region[name] for name in variables] for year in results]))
     return np.asarray(paths[0] - paths[1]).swapaxes(1, 2)
 

@@ -33,6 +33,7 @@ class StatePanel:
     labor_force: Floats
     economic_migrants: Floats
     age_index: Floats
+    unemployment_rate: Floats | None = None  # percent
 
     @cached_property
     def opportunity(self) -> Floats:
@@ -123,6 +124,21 @@ def _participation_terms(panel: StatePanel, published: Elasticities) -> tuple[Fl
         )
         shock += share * moving_average(panel.shocks[0], speed)
     return np.log(panel.labor_force / potential), opportunity, [shock, *panel.shocks, lagged(panel.real_wage)]
+
+
+def unemployment(panel: StatePanel) -> Fit:
+    """Yearly growth in the employed share of the labor force, on that in residents' jobs per member of it."""
+    if panel.unemployment_rate is None:
+        raise NotIdentifiedError("there is no unemployment rate")
+    at_work, per_worker, shock = (
+        np.diff(each, axis=0)
+        for each in (
+            np.log(1 - panel.unemployment_rate / 100),
+            np.log(panel.resident_jobs / panel.labor_force),
+            panel.shocks[0],
+        )
+    )
+    return panel_regression(at_work, [], [per_worker], [shock])
 
 
 def housing_price(panel: StatePanel) -> Fit:

@@ -25,3 +25,20 @@ EFFECT_RANGE = Table(
         integer("draws", "The draws that were solved"),
     ),
 )
+EFFECT_SENSITIVITY = Table(
+    "evaluation.effect_sensitivity",
+    "The parameters that matter most to a scenario's effect on the regions that it changes, moved one at a time",
+    Scope.SCENARIO,
+    key=(
+        text("parameter", "Its name in the parameter files"),
+        text("variable", "A column of forecast.impact"),
+    ),
+    values=(
+        integer("year", "The year of the effect: the tenth of the changes, or the last that was solved"),
+        text("basis", "Whether the parameter is published, estimated or assumed"),
+        number("value", "the parameter's", "The value that the scenario runs with"),
+        number("moved_to", "the parameter's", "The value tried, one standard error away"),
+        number("effect", UNIT, "The effect at the scenario's own values"),
+        number("change", UNIT, "How much the effect changes at the value tried"),
+    ),
+)

@@ -120,6 +120,9 @@ class _Equations:
             equations.mean_elasticities(panel, elasticities).tolist(),
         )
         yield Equation(
+            "unemployment", TWO_STAGE, ["unemployment_gap_share"], lambda: equations.unemployment(panel)
+        )
+        yield Equation(
             "housing price",
             "OLS, year effects",
             ["housing_price_elasticity"],

@@ -69,6 +69,7 @@ def state_panel(reader: Reader, nation: NationalPath) -> tuple[StatePanel, Axes]
         house_price=houses,
         potential=np.stack([(in_work_bands(cube) * rates).reshape(len(cube), -1) for cube in cubes]),
         labor_force=to_array(components, "labor_force", axes),
+        unemployment_rate=to_array(components, "unemployment_rate", axes),
         economic_migrants=to_array(components, "economic_migration", axes),
         age_index=ages[..., 2] / ages[..., 0],
         **totals,

@@ -20,6 +20,11 @@ SUMMARY = """
     QUALIFY year - $1 IN (5, 10, 20) OR year = max(year) OVER ()
     ORDER BY variable, year
 """
+DRIVERS = """
+    SELECT parameter, basis, value, moved_to, year, effect AS jobs, change FROM evaluation.effect_sensitivity
+    WHERE vintage = $1 AND area = $2 AND scenario = $3 AND variable = 'jobs'
+    ORDER BY abs(change) DESC LIMIT 6
+"""
 
 
 def ranges(
@@ -34,7 +39,7 @@ def ranges(
     mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
-    """Put 80% ranges on a scenario's effects, by drawing the parameters from their standard errors."""
+    """Put 80% ranges on a scenario's effects, by drawing its parameters, and show which matter most."""
     from tiebout.pipeline.evaluation.ranges.tables import CHANGED_REGIONS
     from tiebout.pipeline.operations.commands._output import announce_synthetic, print_rows
     from tiebout.pipeline.operations.ranges import draw_ranges
@@ -49,6 +54,8 @@ def ranges(
         print_rows(
             summary.columns, summary.rows(), f"{done.scenario}: effects in the regions that it changes"
         )
+        drivers = query(home, DRIVERS, [vintage, done.area, done.scenario])
+        print_rows(drivers.columns, drivers.rows(), "The parameters that move the effect on jobs most")
 
 
 def register(app: typer.Typer) -> None:
