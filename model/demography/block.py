@@ -129,6 +129,7 @@ class Block:
                 f"The population cannot go from {last.year} to {year}: it moves a year at a time, "
                 f"up to {self._nation.years[-1]}."
             )
+        self._latest: tuple[LaborSignals, _Outcome] | None = None
         baseline_jobs = control.fixed("military_jobs", military_jobs)
         special = self._special.present(
             self._nation.population[at], last.people.population, military_jobs, baseline_jobs, levers
@@ -159,10 +160,12 @@ class Block:
         )
 
     def respond(self, signals: LaborSignals) -> People:
-        return self._solve(signals).people
+        self._latest = signals, self._solve(signals)
+        return self._latest[1].people
 
     def close_year(self, signals: LaborSignals) -> PopulationYear:
-        now, last, outcome = self._open, self._last, self._solve(signals)
+        now, last, latest = self._open, self._last, self._latest
+        outcome = latest[1] if latest and latest[0] is signals else self._solve(signals)
         flows, movers = outcome.flows, now.migration.movers
         regular = flows.moved(movers.survivors)
         regular += now.aged.regular

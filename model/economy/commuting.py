@@ -169,6 +169,7 @@ def labor_force_at_work(
     count = len(labor_force)
     inflow = sum_by(commuters.home, flows, count)
     part = ratio(flows, np.maximum(earnings_at_home, inflow)[commuters.home])
-    moves = sparse.csr_array((part, (commuters.work, commuters.home)), shape=(count, count))
+    carried = part[:, None] * labor_force[commuters.home]
+    arriving = np.column_stack([sum_by(commuters.work, group, count) for group in carried.T])
     staying = np.maximum(1 - sum_by(commuters.home, part, count), 0)
-    return labor_force * staying[:, None] + moves @ labor_force
+    return labor_force * staying[:, None] + arriving

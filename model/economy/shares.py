@@ -83,6 +83,7 @@ class MarketShares:
         self.reach_buyers = trade.RunningReach(inputs.kernels, single)
         self.reach_prices = trade.RunningReach(inputs.kernels, single, self.regional)
         self.reach_sellers = trade.RunningReach(inputs.kernels, single)
+        self.weights: _Weights | None = None
         self.is_exact = single is None
         self.output_shares = shares(output, axis=0)
         self.vintage_size = shares(np.abs(inputs.accounts.value_added).sum(axis=1))
@@ -94,11 +95,13 @@ class MarketShares:
         """Make the next pass exact."""
         for each in (self.reach_buyers, self.reach_prices, self.reach_sellers):
             each.reset()
-        self.weights: _Weights | None = None
+        self.weights = None
 
     def open_year(self, year: Year) -> None:
-        self.reset_precision()
-        self.year = year
+        # A baseline has just ended a year on an exact pass, and a scenario must begin on one.
+        if not year.control.is_baseline:
+            self.reset_precision()
+        self.year, self.weights = year, None
         inputs, parameters = self.inputs, self.parameters
         elapsed = year.faded_years(parameters["industry_mix_persistence"])
         mix = industry_mix(

@@ -24,9 +24,11 @@ from tiebout.model.solving.control import Control
 TOLERANCE = 1e-8
 MAX_STEPS = 300
 # A scenario is solved to this share of its largest effect on a region's output, if the identities allow.
-EFFECT_TOLERANCE, LOOSEST_TOLERANCE = 1e-4, 2e-7
-# Steps that the solver remembers from year to year.
-DEPTH = 30
+EFFECT_TOLERANCE, LOOSEST_TOLERANCE = 1e-4, 1.5e-7
+# Many regions make each pass costly. Their baseline stops here, and its scenarios allow for what it left.
+MANY_REGIONS_TOLERANCE = 4e-7
+# Steps that the solver remembers. A scenario's years are so alike that it keeps them from one to the next.
+DEPTH, SCENARIO_DEPTH = 12, 30
 
 
 @dataclass
@@ -35,6 +37,7 @@ class Solution:
 
     controls: dict[int, dict[str, Floats]] = field(default_factory=dict)
     points: dict[int, Floats] = field(default_factory=dict)
+    residuals: dict[int, Floats] = field(default_factory=dict)  # where they are above TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,9 @@ class _Run:
         self.economy = Economy(inputs, self.nation, model.occupations, people, parameters)
         self.budgets = Treasury(model.finances, self.economy) if model.finances else NoBudgets()
         regional = self.economy.market_shares.regional
-        self.memory, self.tolerance = anderson.Memory(DEPTH), TOLERANCE
+        self.memory = anderson.Memory(SCENARIO_DEPTH) if policy else None
+        rough = policy is None and not self.economy.market_shares.is_exact
+        self.tolerance = MANY_REGIONS_TOLERANCE if rough else TOLERANCE
         self.layout = Layout(model.inputs, self.nation, self.economy.vintage_output, people, regional)
 
     def years(self, through: int) -> Iterator[YearResult]:
@@ -129,39 +134,47 @@ class _Run:
 
     def _solve(self, start: Floats) -> tuple[anderson.FixedPoint, Pass]:
         latest: list[Pass] = []
+        attempts: list[anderson.FixedPoint] = []
+        steering, markets, calendar = (
+            self.economy.steering,
+            self.economy.market_shares,
+            self.economy.year.calendar,
+        )
+        # A baseline's own residual is no effect of a scenario.
+        left = self.solution.residuals.get(calendar, 0.0) if self.policy else 0.0
         # Budgets that must balance add their own unknowns, after the economy's.
         size, start = len(start), np.append(start, self.budgets.unknowns)
 
         def update(point: Floats) -> Floats:
             self.budgets.assume(point[size:])
             latest[:] = [self.economy.evaluate(self.layout.unpack(point[:size]), self.population.respond)]
-            return np.append(self.layout.pack(latest[0].next_guess), self.budgets.improve(latest[0]))
+            return np.append(self.layout.pack(latest[0].next_guess) - left, self.budgets.improve(latest[0]))
 
-        def attempt(
-            point: Floats, tolerance: float, max_steps: int, memory: anderson.Memory | None = None
-        ) -> anderson.FixedPoint:
+        def attempt(point: Floats, tolerance: float, steps: int) -> anderson.FixedPoint:
             with np.errstate(all="ignore"):
                 attempts.append(
-                    anderson.solve(update, point, tolerance=tolerance, max_steps=max_steps, memory=memory)
+                    anderson.solve(
+                        update, point, tolerance=tolerance, max_steps=steps, depth=DEPTH, memory=self.memory
+                    )
                 )
             return attempts[-1]
 
-        attempts: list[anderson.FixedPoint] = []
-        steering, markets = self.economy.steering, self.economy.market_shares
         if steering.given is None:
             start = attempt(start, steering.tolerance, steering.steps).point
             steering.settle()
-        found = attempt(start, self.tolerance, MAX_STEPS, self.memory)
+        found = attempt(start, self.tolerance, MAX_STEPS)
         # A baseline ends on an exact pass, which is the one that its scenarios begin with.
-        while self.policy is None and not markets.is_exact and found.error <= TOLERANCE:
+        while self.policy is None and not markets.is_exact and found.error <= self.tolerance:
             markets.reset_precision()
-            found = attempt(found.point, TOLERANCE, MAX_STEPS)
+            found = attempt(found.point, self.tolerance, MAX_STEPS)
             if found.steps == 1:
+                residual = self.layout.pack(latest[0].next_guess) - found.point[:size]
+                self.solution.residuals[calendar] = residual.astype(np.float32)
                 break
         if not found.error <= self.tolerance:
             worst = self.layout.describe(found.worst) if found.worst < size else "the balance of a budget"
             raise ModelError(
-                f"The model did not converge in {self.economy.year.calendar}: after {found.steps} steps, "
+                f"The model did not converge in {calendar}: after {found.steps} steps, "
                 f"{worst} was still off by {found.error:.1e}."
             )
         return replace(found, point=found.point[:size], steps=sum(each.steps for each in attempts)), latest[0]

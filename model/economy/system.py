@@ -177,6 +177,7 @@ class Economy:
         )
         if self.baseline_jobs is not None:
             offset -= jobs.sum() / self.baseline_jobs - 1
+        ahead = self.labor_market.sheds.at_home(jobs / employment.jobs.sum(axis=1) - 1)
         shifts = supply.shifts
         if self.year.control.is_baseline:
             totals = np.stack([jobs, people.population, steady_income(self.year, households.income)])
@@ -188,7 +189,7 @@ class Economy:
             supply.wages.paid,
             self._prices(supply)[:, regional],
             Residents(people.population, people.over_65, people.employed, people.age_index),
-            self.labor_market.tightness(self.year, households.signals, people),
+            self.labor_market.tightness(self.year, households.signals, people) * (1 + ahead),
             shifts,
             offset,
         )

@@ -14,18 +14,27 @@ BALANCE_TOLERANCE = 1e-10
 PLAIN_STEPS, ROUNDS, ROUND_STEPS = 30, 30, 60
 LARGEST_LOCAL_SHARE = 0.999
 MANY_REGIONS = 500
+STRIP = 12
 
 
 def reach(kernels: Kernels, values: Floats, industries: Ints | None = None) -> Floats:
     """Each column times its industry's kernel. Columns are the industries in order, unless named."""
     kernel_of = kernels.of_industry if industries is None else kernels.of_industry[industries]
-    rows = np.ascontiguousarray(values.T, dtype=kernels.matrices.dtype)
-    result = np.empty_like(rows)
-    for kernel in np.unique(kernel_of):
-        chosen = kernel_of == kernel
-        block = rows[chosen]
-        result[chosen] = block.sum(axis=1, keepdims=True) if kernel < 0 else block @ kernels.matrices[kernel]
-    return np.ascontiguousarray(result.T, dtype=float)
+    result = np.empty(values.shape)
+    for kernel in set(kernel_of.tolist()):
+        chosen = np.flatnonzero(kernel_of == kernel)
+        block = values.take(chosen, axis=1).astype(kernels.matrices.dtype, copy=False)
+        result[:, chosen] = block.sum(axis=0) if kernel < 0 else _product(kernels.matrices[kernel], block)
+    return result
+
+
+def _product(matrix: Floats, columns: Floats) -> Floats:
+    """By strips if the matrix is large: BLAS would copy it whole first, which costs as much as the product."""
+    if len(matrix) < MANY_REGIONS:
+        return matrix @ columns
+    whole = len(matrix) // STRIP * STRIP
+    strips = matrix[:whole].reshape(-1, STRIP, len(matrix)) @ columns
+    return np.vstack([strips.reshape(whole, columns.shape[1]), matrix[whole:] @ columns])
 
 
 class RunningReach:

@@ -1,6 +1,7 @@
 """The unknowns of one year's solve, and their layout as a vector of numbers near one."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -47,6 +48,7 @@ class Layout:
         self.ends = np.cumsum(
             [output.size, output.size, len(output) * len(regional), self.region_units.size, 3 * len(output)]
         )
+        self.parts = [slice(*ends) for ends in pairwise([0, *self.ends.tolist(), None])]
         ones = np.ones(output.shape)
         residents = Residents(people.population, people.over_65, people.employed, people.age_index)
         self.open_year(0)
@@ -71,7 +73,7 @@ class Layout:
         return np.concatenate([np.ravel(part) for part in parts])
 
     def unpack(self, vector: Floats) -> Guess:
-        output, wage, price, by_region, shifts, offset = np.split(vector, self.ends)
+        output, wage, price, by_region, shifts, offset = (vector[part] for part in self.parts)
         regions = len(self.unit)
         *people, tightness = np.maximum(by_region, LEAST).reshape(-1, regions) * self.region_units
         return Guess(

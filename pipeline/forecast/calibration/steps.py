@@ -21,7 +21,7 @@ def trade_decay(context: Context) -> Outputs:
 )
 def area_regions(context: Context) -> Outputs:
     """Divide the nation into the area's regions."""
-    members = areas.divide(context.home, context.partition, context.read(PLACE))
+    members = areas.divide(context.home, context.partition, context.read(PLACE), context.note)
     return {tables.AREA_MEMBER: members, tables.AREA_PLACE: areas.describe_regions(members)}
 
 
