@@ -96,6 +96,10 @@ def log_tax_cost(inputs: EconomyInputs, year: Year, parameters: Parameters) -> F
     relative = _log_costs(local, year, parameters) - _log_costs(national, year, parameters)
     # Government pays none of these taxes.
     weights_by_asset = inputs.industries.asset_shares[:, :3] * ~inputs.industries.government[:, None]
+    # Nor do dwellings, which are most of real estate's capital.
+    real_estate = inputs.industries.real_estate
+    business = inputs.industries.capital[real_estate]
+    weights_by_asset[real_estate] *= business / (business + year.nation.capital[0])
     return (np.broadcast_to(relative, (regions, industries, 3)) * weights_by_asset).sum(axis=-1)
 
 

@@ -29,7 +29,7 @@ def reach(kernels: Kernels, values: Floats, industries: Ints | None = None) -> F
 
 
 def _product(matrix: Floats, columns: Floats) -> Floats:
-    """By strips if the matrix is large: BLAS would copy it whole first, which costs as much as the product."""
+    """By strips if the matrix is large, which spares BLAS a copy that costs half as much as the product."""
     if len(matrix) < MANY_REGIONS:
         return matrix @ columns
     whole = len(matrix) // STRIP * STRIP

@@ -187,9 +187,10 @@ def _uncertain(context: Context, central: Mapping[str, float]) -> dict[str, draw
 
 
 def _changed(policy: Policy, years: range) -> list[int]:
+    """The regions of the projects, or without any, those of the changes."""
     levers = [policy.levers(year) for year in years]
     shocks = [shock for each in levers for name in POLICY_VARIABLES for shock in each.shocks(name)]
     sites = [activity.regions for each in levers for activity in each.projects.activities]
     return sorted(
-        {at for regions in (*sites, *(shock.cells[0] for shock in shocks)) for at in regions.tolist()}
+        {at for regions in sites or [shock.cells[0] for shock in shocks] for at in regions.tolist()}
     )

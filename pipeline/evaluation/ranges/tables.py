@@ -27,7 +27,7 @@ EFFECT_RANGE = Table(
 )
 EFFECT_SENSITIVITY = Table(
     "evaluation.effect_sensitivity",
-    "The parameters that matter most to a scenario's effect on the regions that it changes, moved one at a time",
+    "The parameters that most move a scenario's effect on the regions that it changes, one at a time",
     Scope.SCENARIO,
     key=(
         text("parameter", "Its name in the parameter files"),
