@@ -183,6 +183,7 @@ def solve_forecast(context: Context) -> Outputs:
         "national": scenario.national,
         "parameters": json.dumps(overrides),
         "last_year": through,
+        "definition": scenario.model_dump_json(by_alias=True, exclude_defaults=True, exclude={"file"}),
     }
     return {
         **solved.frames.tables(partial(context.path, partition=baseline) if baseline else None),

@@ -98,6 +98,7 @@ SCENARIO = Table(
         text("national", "Whether national jobs stay on the baseline", allowed=("closed", "open")),
         text("parameters", "The parameters that it overrides, as JSON"),
         integer("last_year", "The last year of the forecast"),
+        text("definition", "What its file stated, as JSON", nullable=True),
     ),
 )
 CHANGE = Table(
