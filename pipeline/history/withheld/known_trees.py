@@ -83,6 +83,7 @@ def known_lines(table: RegionalTable) -> Parts | None:
         accounts[nonfarm] = [*accounts[nonfarm], NAICS_GOVERNMENT if system == "N" else SIC_GOVERNMENT]
         return accounts | (NAICS_INDUSTRIES if system == "N" else SIC_INDUSTRIES)
     if table.name[2:5] == "GDP" and table.name[5:] in ("2", "3", "4", "5", "6", "7", "9"):
-        worded = all(GDP_WORDS.get(line.code, "") in line.description.lower() for line in table.lines)
+        named = (line for line in table.lines if line.description)
+        worded = all(GDP_WORDS.get(line.code, "") in line.description.lower() for line in named)
         return GDP_INDUSTRIES if worded and max(table.codes) <= LAST_GDP_LINE else None
     return None

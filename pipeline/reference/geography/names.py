@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
+from functools import cached_property, lru_cache
 
 import polars as pl
 
@@ -21,6 +22,7 @@ class AmbiguousName(TieboutError):
     """A name that fits several places."""
 
 
+@lru_cache(maxsize=8192)
 def fold(text: str) -> str:
     """Text without case, accents, punctuation or extra spaces. Letters of any script stay."""
     letters = unicodedata.normalize("NFKD", text.replace("&", " and ")).casefold()
@@ -37,23 +39,33 @@ class PlaceNames:
         self._note, self._told = note, set[str]()
         self._labels: dict[str, str] = {}
         self._states: dict[str, str] = {}
-        self._counties: dict[str, set[str]] = defaultdict(set)
         self._within: dict[str, list[str]] = defaultdict(list)
-        self._counties_named: dict[str, list[str]] = defaultdict(list)
-        state_names = dict(places.filter(kind="state").select("fips", "name").rows())
-        for fips, name, kind, state, postal in places.select(
-            "fips", "name", "kind", "state", "postal"
-        ).rows():
+        self._rows = places.select("fips", "name", "kind", "state", "postal").rows()
+        for fips, name, kind, state, postal in self._rows:
             self._labels[fips] = name if kind == "state" else f"{name}, {postal}"
             if kind == "state":
                 self._states |= {fold(name): fips, fold(postal): fips}
-                continue
-            self._within[state].append(fips)
-            self._counties_named[KIND_OF_COUNTY.sub("", fold(name))].append(fips)
-            for part in map(fold, {name, *name.split(" + ")}):
+            else:
+                self._within[state].append(fips)
+
+    @cached_property
+    def _counties(self) -> dict[str, set[str]]:
+        """Every way to write each county. It is slow to make, and a code or a state never needs it."""
+        found = defaultdict(set)
+        for fips, name, kind, state, postal in self._rows:
+            for part in map(fold, {name, *name.split(" + ")} if kind != "state" else ()):
                 for form in {part, KIND_OF_COUNTY.sub("", part), re.sub(" county$", " co", part)}:
-                    for suffix in ("", postal, state_names[state]):
-                        self._counties[f"{form} {fold(suffix)}".strip()].add(fips)
+                    for suffix in ("", postal, self._labels[state]):
+                        found[f"{form} {fold(suffix)}".strip()].add(fips)
+        return found
+
+    @cached_property
+    def _counties_named(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for fips, name, kind, _, _ in self._rows:
+            if kind != "state":
+                found[KIND_OF_COUNTY.sub("", fold(name))].append(fips)
+        return found
 
     def label(self, fips: str) -> str:
         return self._labels[fips]
@@ -71,7 +83,8 @@ class PlaceNames:
         name = DISTRICT.sub("dc", fold(text))
         if state := self._states.get(name):
             # With Utah's counties in view, "Utah" is their state, but "Washington" could be either.
-            nearby = set(self._counties_named.get(name, ())) & set(prefer)
+            in_view = len(name) > 2 and set(prefer) - set(self._within)
+            nearby = set(self._counties_named.get(name, ())) & set(prefer) if in_view else set()
             if nearby and not set(self.counties_of(state)) & set(prefer):
                 raise self._which(text, [state, *sorted(nearby)])
             return state

@@ -3,7 +3,9 @@
 import re
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -53,23 +55,41 @@ UNIT_IN_WORDS = re.compile(r"\(((?:\w+ of )?[^()]*(?:dollars|jobs|persons))\)", 
 FOOTNOTE_MARK = re.compile(r"\s*\d+/\s*$")
 QUARTER = re.compile(r"(\d{4})[:. ]?q([1-4])")
 TABLE_NAME = re.compile(r"[SCM][AQ](?:[A-Z]*\d+[A-Z]?|RPP|RPI|IRPD|SUMMARY)(?![A-Za-z0-9])")
+LARGEST_REMEMBERED = 1_000_000  # bytes
 Warn = Callable[[str], None]
 
 
 def parse_regional(file: RawFile, warn: Warn | None = None) -> RegionalTable:
     """With `warn`, a file may be as an analyst keeps it: quarterly, or without some rows or its notes."""
+    if warn is None and file.sha256 and type(file) is RawFile and file.size() < LARGEST_REMEMBERED:
+        table = _remembered(file)
+        return replace(table, values=table.values.copy(), marks=table.marks.copy())
+    return _parse(file, warn)
+
+
+@lru_cache(maxsize=320)
+def _remembered(file: RawFile) -> RegionalTable:
+    """Up to four steps read each county table, in fifty files. An archived file never changes."""
+    return _parse(file, None)
+
+
+def _parse(file: RawFile, warn: Warn | None) -> RegionalTable:
     text = regional_rows(file)
     rows, periods = text.rows, _periods(file, text.rows.columns, quarters=warn is not None)
     if not {"linecode", "description"} & set(rows.columns):
         rows = _one_statistic(file, rows, text.notes)
     if missing := [name for name in ("LineCode", "Description") if name.lower() not in rows.columns]:
         raise InputError(file, "header", f"needs a {missing[0]} column")
-    # The interactive site writes headings as rows with no line and no figures.
-    if rows["linecode"].has_nulls():
-        rows = rows.filter(pl.any_horizontal(pl.col("linecode", *periods).is_not_null()))
+    notes = text.notes
+    if rows[next(iter(periods))].has_nulls():
+        # Headings are rows with no line and no figures. So are notes, once the columns have been moved.
+        placed = pl.col("geofips").str.contains(r"^\W*\d{1,5}\b\W*0*$").fill_null(False)
+        bare = pl.all_horizontal(pl.col(*periods).is_null()) & (pl.col("linecode").is_null() | ~placed)
+        notes = [*notes, *rows.filter(bare & ~placed)["geofips"].drop_nulls()]
+        rows = rows.filter(~bare)
     if rows.is_empty():
         raise InputError(file, None, "has no rows")
-    release = _release(file, text.notes, warn)
+    release = _release(file, notes, warn)
     # A table may come as fifty small files, so what is tidy already is spared the checks.
     if not all(re.fullmatch("[0-9]{5}", code or "") for code in set(rows["geofips"].to_list())):
         rows = rows.with_columns(codes(file, rows, "geofips"))

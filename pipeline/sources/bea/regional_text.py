@@ -29,7 +29,9 @@ def regional_rows(file: RawFile) -> TextTable:
     table = (
         _api_answer(file, text) if text.lstrip().startswith("{") else _bulk(text) or _any_table(file, text)
     )
-    rows = table.rows.rename({"industryid": "linecode"}, strict=False)
+    spelt = {name: re.sub("[ _-]", "", name) for name in table.rows.columns}
+    known = {name: plain for name, plain in spelt.items() if plain in LABELS and plain not in spelt}
+    rows = table.rows.rename(known).rename({"industryid": "linecode"}, strict=False)
     labels = [name for name in LABELS if name in rows.columns]
     rows = rows.with_columns(pl.col(labels).str.strip_chars(f"{INDENT} "))
     return TextTable(rows, table.notes, table.separator)
