@@ -172,9 +172,10 @@ def _without_basis(known: Floats, places: Tree, lines: Tree, related: Sequence[F
 
 def _settled(result: Reconciled, sums: CubeSums, lower: Floats, upper: Floats) -> Floats:
     """Take up the slack that very unequal variances leave, and weigh what must remain by size."""
-    values = result.values
-    if np.abs(result.slack).max(initial=0) > 1e-4:
-        values = reconcile(values, np.abs(values) + 1e-3, sums.matrix, sums.totals, lower, upper).values
+    values, met = result.values, np.abs(result.slack) <= 1e-4
+    if not met.all():
+        totals = sums.totals - result.slack * met
+        values = reconcile(values, np.abs(values) + 1e-3, sums.matrix, totals, lower, upper).values
     return np.where(np.abs(values) < 1e-6, np.clip(0.0, lower, upper), values)
 
 

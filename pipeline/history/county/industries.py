@@ -23,6 +23,8 @@ from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 
 TOTALS = ("jobs", "wages", "compensation", "proprietors_income", "gdp")
 LARGEST_MISS = 0.01
+# Checking a frame against its schema has a fixed cost, so small states are handed on together.
+ROWS_AT_ONCE = 300_000
 WHOLES = {"wage_salary_jobs": "jobs", "wages": "compensation"}
 
 
@@ -71,14 +73,18 @@ def county_industry(
     note: Callable[[str], None],
     check: agreement.Check = lambda *_: None,
 ) -> Iterator[pl.DataFrame]:
-    """Rows of `history.industry`, a state at a time."""
+    """Rows of `history.industry`, a few states at a time."""
+    waiting: list[pl.DataFrame] = []
     worst, reports, compared = (0.0, ""), agreement.published_reports(payroll), []
     for counties, problem in state_problems(areas, state_industry, region, evidence, payroll):
         measures = solve_state(problem)
         worst = max(worst, *_misses(problem, measures, counties, areas.years))
         rows = _as_published(industry_frame(counties, areas.years, measures))
         compared.append(agreement.beside_reports(rows, reports.filter(pl.col("fips").is_in(counties))))
-        yield rows
+        waiting.append(rows)
+        if sum(map(len, waiting)) >= ROWS_AT_ONCE or counties[-1] == areas.fips[-1]:
+            yield pl.concat(waiting)
+            waiting = []
     agreement.check_agreement(pl.concat(compared), check)
     if worst[0] > LARGEST_MISS:
         raise TieboutError(f"County history does not add up: {worst[1]} is missed by {worst[0]:.1%}.")

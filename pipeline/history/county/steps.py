@@ -34,12 +34,7 @@ def county_region(context: Context) -> Outputs:
     gdp, commuting = (
         bea.read_optional(context, s, FIRST_YEAR) for s in (bea.COUNTY_GDP, bea.COUNTY_COMMUTING)
     )
-    _note_gaps(
-        context, income, "population follows the Census estimates, and income per resident the state's"
-    )
-    _note_gaps(context, jobs, "each county's jobs follow its wages")
-    _note_gaps(context, gdp, "each county's GDP follows its earnings")
-    _note_gaps(context, commuting, "commuters' earnings follow wages")
+    _note_gaps(context, income, jobs, gdp, commuting)
     areas, states = Areas.of(context.read(PLACE), context.vintage), context.read(STATE_REGION)
     rows, adjustments = totals.county_region(
         areas, states, income, jobs, gdp, commuting, context.read(CENSUS_ESTIMATES)
@@ -70,28 +65,28 @@ def county_industry(context: Context) -> Outputs:
         bea.read_optional(context, bea.COUNTY_COMPENSATION, FIRST_YEAR),
         bea.read_optional(context, bea.COUNTY_GDP, FIRST_YEAR),
     )
-    _note_gaps(context, tables.jobs, "counties keep their shares of each sector, or follow payroll reports")
-    for table in (tables.earnings, tables.compensation, tables.gdp):
-        _note_gaps(context, table, "its industries keep their proportion to jobs and pay")
+    _note_gaps(context, tables.earnings, tables.compensation)
     evidence = gather_evidence(tables, payroll, areas, context.note)
     states, region = context.read(STATE_INDUSTRY), context.read(COUNTY_REGION)
     rows = industries.county_industry(areas, states, region, evidence, payroll, context.note, context.check)
     return {COUNTY_INDUSTRY: rows}
 
 
-def _note_gaps(context: Context, table: RegionalTable | None, afterwards: str) -> None:
-    """Say where a table ends before the vintage, and where it changes to planning regions."""
-    if table is None:
-        return
+def _note_gaps(context: Context, *tables: RegionalTable | None) -> None:
+    for table in filter(None, tables):
+        _note_table(context, table)
+
+
+def _note_table(context: Context, table: RegionalTable) -> None:
+    """Say which states end before the rest of a table, and where it changes to planning regions."""
     exists = table.marks.min(axis=1) < Mark.NA
     ends: dict[str, int] = {}
     for fips, end in zip(table.fips, (exists * table.years).max(axis=1).tolist(), strict=True):
         if is_county(fips):
             ends[f"{fips[:2]}000"] = max(end, ends.get(f"{fips[:2]}000", 0))
-    for end in sorted({end for end in ends.values() if 0 < end < context.vintage}):
-        states = [state for state in ends if ends[state] == end]
-        where = "" if len(states) == len(ends) else f" for {', '.join(states)}"
-        context.note(f"{table.name} ends in {end}{where}. After that, {afterwards}.")
+    for end in sorted({end for end in ends.values() if 0 < end < table.years[-1]}):
+        states = ", ".join(state for state in ends if ends[state] == end)
+        context.note(f"{table.name} ends in {end} for the counties of {states}, and is carried forward.")
     regions, counties = (
         exists[np.isin(table.fips, list(codes))].any(axis=0) for codes in (REGION_NAMES, COUNTIES)
     )

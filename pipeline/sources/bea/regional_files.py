@@ -172,8 +172,9 @@ def _table_name(file: RawFile, rows: pl.DataFrame, notes: list[str]) -> str:
 
 def _in_order(keys: pl.Series) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The first row of each key, and each row's position among those."""
-    seen: dict[object, int] = {}
-    position = np.array([seen.setdefault(key, len(seen)) for key in keys.to_list()])
+    listed = keys.to_list()
+    order = {key: at for at, key in enumerate(dict.fromkeys(listed))}
+    position = np.fromiter(map(order.__getitem__, listed), np.intp, len(listed))
     return np.unique(position, return_index=True)[1], position
 
 
