@@ -113,13 +113,18 @@ def _series(file: RawFile, rows: pl.DataFrame, path: NationalPath, ours: Floats)
     """One series on the path's years. With a figure for the vintage year, only its growth is taken."""
     name, vintage = rows["variable"][0], int(path.years[0])
     place = f"line {rows[ROW][0]}, column {name}"
-    rows = rows.filter(pl.col("year").is_between(vintage, path.years[-1]))
+    earlier = rows.filter(pl.col("year") < vintage).sort("year")
+    rows = rows.filter(pl.col("year").is_between(vintage, path.years[-1])).sort("year")
     if not (rows["year"] > vintage).any():
         raise InputError(file, place, f"the series has no year from {vintage + 1} to {path.years[-1]}")
     given = np.full(len(ours), np.nan)
     given[rows["year"].to_numpy() - vintage] = rows["value"].to_numpy()
     if name in RATES:
         return given
+    if earlier.height and np.isnan(given[0]) and (np.abs(np.log(given / ours)) > np.log(FURTHEST)).any():
+        # An index that was written for an earlier vintage grows steadily through this one.
+        ends = pl.concat([earlier.tail(1), rows.head(1)])
+        given[0] = np.exp(np.interp(vintage, ends["year"], ends["value"].log()))
     if np.isfinite(given[0]):
         given *= ours[0] / given[0]
     for at in np.flatnonzero(np.abs(np.log(given / ours)) > np.log(FURTHEST))[:1]:

@@ -115,6 +115,11 @@ def test_mistakes_are_named(lay, text, message):
         lay(text)
 
 
+def test_an_index_from_an_earlier_vintage_is_based_where_it_crosses_this_one(ours, lay):
+    changed = lay("year,jobs\n2008,100\n2028,121\n")
+    assert changed.jobs[10].sum() == pytest.approx(1.1 * ours.jobs[0].sum())
+
+
 def test_a_stored_workbook_changes_the_built_path_until_it_is_forgotten(ours, sample, tmp_path):
     home, partition = Home(shutil.copytree(sample.home.root, tmp_path / "home")), Partition(2018)
 

@@ -1,0 +1,138 @@
+"""How far the states' baseline moves when optional sources are absent.
+
+    python benchmarks/optional_sources.py HOME [--vintage 2024] [--year 2040] [--only WORD ...]
+
+HOME is one that `tiebout run` has built, and is left as it is. A case reruns only what it changes.
+"""
+
+import argparse
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import polars as pl
+
+from tiebout.pipeline.engine import catalog, runner
+from tiebout.pipeline.engine.context import Reader
+from tiebout.pipeline.engine.partition import STATES, Partition
+from tiebout.pipeline.engine.source import RawFile, Source
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast.calibration.areas import store_area
+from tiebout.pipeline.forecast.tables import FORECAST_REGION
+from tiebout.pipeline.operations.targets import run_targets
+from tiebout.pipeline.sources.acquisition.archive import Supplier
+
+MEASURES = ("jobs", "population", "real_gdp", "personal_income")
+# Sources that are dropped together, to save time. Every other optional source is a case of its own.
+GROUPS = {
+    "CBO and FRED": ("cbo_outlook", "frb_ten_year_yield"),
+    "national accounts": ("bea_nipa_1", "bea_nipa_2", "bea_gross_output", "bea_imports"),
+    "guides of extended jobs": (
+        "bls_qcew_recent",
+        "bls_qcew_nation_by_year",
+        "bea_caemp25n_states",
+        "bea_cainc4_states",
+        "bea_sagdp4",
+    ),
+    "consumer spending": (
+        "bea_sapce3",
+        "bls_spending_by_quintile",
+        "bls_spending_by_range",
+        "bls_spending_by_region",
+    ),
+    "state prices and taxes": (
+        "bea_sarpp",
+        "fhfa_state_house_prices",
+        "census_state_taxes",
+        "bea_sagdp3",
+        "eia_energy_prices",
+    ),
+    "commuting": ("census_commuting_flows", "bea_sainc91"),
+    "capital, shipping and occupations": (
+        "bea_fixed_assets",
+        "census_commodity_flows",
+        "bls_occupation_projections",
+        "bls_education",
+    ),
+    "ACS, group quarters and vital rates": ("census_acs_people", "census_group_quarters", "cdc_wonder"),
+}
+
+
+class Without(Supplier):
+    """The archive, less some sources."""
+
+    absent: tuple[str, ...] = ()
+
+    def files(self, source: Source, vintage: int) -> list[RawFile]:
+        return [] if source.name in self.absent else super().files(source, vintage)
+
+
+def optional_sources(tasks: list[runner.Task], supplier: Supplier) -> set[str]:
+    """Those that these tasks read and the home has."""
+    return {
+        source.name
+        for step, partition in tasks
+        for source in step.sources
+        if source.default is not None and supplier.files(source, partition.vintage)
+    }
+
+
+def baseline(origin: Home, folder: Path, vintage: int, year: int, absent: tuple[str, ...]) -> pl.DataFrame:
+    """Solved in a copy of the home. Stored files are replaced and never edited, so they can be linked."""
+    linked = shutil.ignore_patterns("lock", "locks", "*.duckdb", "dagster", "published")
+    home = Home(shutil.copytree(origin.root, folder, ignore=linked, copy_function=os.link))
+    store_area(home, vintage, STATES, year)
+    supplier, partition = Without(home), Partition(vintage)
+    supplier.absent = absent
+    for step, where in runner.in_order(home, [(catalog.producer(FORECAST_REGION), partition)]):
+        runner.run_step(home, step, where, supplier)
+    return Reader(home, partition).read(FORECAST_REGION).select("region", "year", *MEASURES)
+
+
+def movement(case: pl.DataFrame, whole: pl.DataFrame) -> dict[str, object]:
+    """Percent in the last year: the nation's change, and the largest of any state."""
+    both = case.join(whole, ["region", "year"], suffix="_whole").filter(pl.col("year") == pl.max("year"))
+    found: dict[str, object] = {}
+    for name in MEASURES:
+        gap = 100 * (both[name] / both[f"{name}_whole"] - 1)
+        at = int(gap.abs().to_numpy().argmax())
+        nation = 100 * (both[name].to_numpy().sum() / both[f"{name}_whole"].to_numpy().sum() - 1)
+        found[name] = f"{nation:+.1f} ({gap[at]:+.1f} {both['region'][at]})"
+    yearly = case.group_by("year").agg(pl.sum("jobs")).sort("year")["jobs"].pct_change()
+    return found | {"slowest year of jobs": f"{100 * yearly.drop_nulls().to_numpy().min():+.2f}"}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("home", type=Path)
+    parser.add_argument("--vintage", type=int, default=2024)
+    parser.add_argument("--year", type=int, default=2040)
+    parser.add_argument("--only", nargs="+", default=[""], help="cases whose names hold one of these words")
+    given = parser.parse_args()
+    home, partition = Home(given.home), Partition(given.vintage)
+    upstream = runner.in_order(home, [(catalog.producer(FORECAST_REGION), partition)])
+    read = optional_sources(upstream, Supplier(home))
+    unread = optional_sources(run_targets(home, given.vintage), Supplier(home)) - read
+    print("The baseline does not depend on:", ", ".join(sorted(unread)))
+    grouped = {name for names in GROUPS.values() for name in names}
+    cases = GROUPS | {name: (name,) for name in sorted(read - grouped)} | {"all": tuple(read)}
+
+    with tempfile.TemporaryDirectory(dir=given.home.parent) as scratch:
+        whole = baseline(home, Path(scratch, "whole"), given.vintage, given.year, ())
+        print(f"Percent in {given.year}: the nation (and the state that moves most)")
+        for at, (name, absent) in enumerate(cases.items()):
+            if any(word in name for word in given.only):
+                case = baseline(
+                    Home(Path(scratch, "whole")), Path(scratch, str(at)), given.vintage, given.year, absent
+                )
+                print(
+                    name,
+                    *(f"{key} {value}" for key, value in movement(case, whole).items()),
+                    sep=" | ",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    main()
