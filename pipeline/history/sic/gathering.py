@@ -69,7 +69,7 @@ def gather(context: Context, history: pl.DataFrame, own: UserTables) -> Evidence
             tables[name] = sic_table(guide, states)
     for name, (old, new) in GDP_TABLES.items():
         table = _first_usable(context, [old], GDP_OVERLAP_YEAR, states)
-        later = bea.read_optional(context, new) if table else None
+        later = _read(context, new) if table and context.files(new) else None
         if table and later and GDP_OVERLAP_YEAR in later.years:
             tables[name] = sic_table(fill(industry_part(table).between(FIRST_YEAR, GDP_OVERLAP_YEAR)), states)
             naics[name] = _naics_gdp(later, states, history)
@@ -82,6 +82,15 @@ def gather(context: Context, history: pl.DataFrame, own: UserTables) -> Evidence
     return Evidence(states, tables, naics, _totals(context, jobs, states), pattern, own.overlap)
 
 
+def _read(context: Context, source: Source) -> RegionalTable:
+    """Only years up to 2000 are wanted here, so it is no news if the table ends before the vintage."""
+    read = sic.read_state_rows if source in COUNTY_TABLES else bea.read_regional
+    table = read(context.files(source))
+    for file, release in table.releases.items():
+        context.used(file, release=release)
+    return table
+
+
 def _first_usable(
     context: Context, sources: Sequence[Source], overlap: int, states: Sequence[str] = ()
 ) -> RegionalTable | None:
@@ -89,10 +98,7 @@ def _first_usable(
     for source in sources:
         if not context.files(source):
             continue
-        read = sic.read_state_rows if source in COUNTY_TABLES else bea.read_regional
-        table = read(context.files(source))
-        for file, release in table.releases.items():
-            context.used(file, release=release)
+        table = _read(context, source)
         lacks = [*(y for y in range(FIRST_YEAR, overlap + 1) if y not in table.years)]
         absent = [*map(str, lacks), *(fips for fips in states if fips not in table.fips)]
         if not absent:
@@ -117,7 +123,7 @@ def _totals(context: Context, jobs: RegionalTable, states: Sequence[str]) -> dic
         values = np.where(table.marks == Mark.L, 0.0, table.values)  # under $50,000
         return aligned(table, values, jobs.select(states, jobs.codes[:1], YEARS), [code])[:, 0]
 
-    income = bea.read_optional(context, sic.STATE_INCOME_TOTALS)
+    income = _read(context, sic.STATE_INCOME_TOTALS) if context.files(sic.STATE_INCOME_TOTALS) else None
     totals = {name: line(income, code) for name, code in TOTAL_LINES.items()}
     compensation = totals["wages"] + totals["supplements"]
     return totals | {"compensation": compensation, "wage_salary_jobs": line(jobs, EMPLOYEES_LINE)}
