@@ -78,16 +78,29 @@ def log_tax_cost(inputs: EconomyInputs, year: Year, parameters: Parameters) -> F
     levers = year.levers
     changed = any(name in levers for name in TAX_VARIABLES)
     local = taxes(costs.corporate_tax_rate, costs.property_tax_rate, industries if changed else 1)
-    local = LocalTaxes(
-        year.levers.bounded(
-            "corporate_tax_rate", levers.apply("corporate_tax_rate", local.profit), 0, LARGEST_TAX_RATE
-        ),
-        levers.apply("investment_tax_credit", local.credit),
-        year.levers.bounded("property_tax_rate", levers.apply("property_tax_rate", local.property), 0),
-        year.levers.bounded(
-            "depreciation_life", levers.apply("depreciation_life", local.lifetime), SMALLEST_FACTOR
+    usual, local = (
+        local,
+        LocalTaxes(
+            year.levers.bounded(
+                "corporate_tax_rate", levers.apply("corporate_tax_rate", local.profit), 0, LARGEST_TAX_RATE
+            ),
+            levers.apply("investment_tax_credit", local.credit),
+            year.levers.bounded("property_tax_rate", levers.apply("property_tax_rate", local.property), 0),
+            year.levers.bounded(
+                "depreciation_life", levers.apply("depreciation_life", local.lifetime), SMALLEST_FACTOR
+            ),
         ),
     )
+    if changed:
+        # Dwellings, which are most of real estate's capital, bear only the property tax.
+        at = inputs.industries.real_estate
+        dwellings = year.nation.capital[0] / (year.nation.capital[0] + inputs.industries.capital[at])
+        for new, old in (
+            (local.profit, usual.profit),
+            (local.credit, usual.credit),
+            (local.lifetime, usual.lifetime),
+        ):
+            new[:, at] += dwellings * (old[:, at] - new[:, at])
     national = taxes(
         np.average(costs.corporate_tax_rate, weights=weights, keepdims=True),
         np.average(costs.property_tax_rate, weights=weights, keepdims=True),
@@ -96,10 +109,6 @@ def log_tax_cost(inputs: EconomyInputs, year: Year, parameters: Parameters) -> F
     relative = _log_costs(local, year, parameters) - _log_costs(national, year, parameters)
     # Government pays none of these taxes.
     weights_by_asset = inputs.industries.asset_shares[:, :3] * ~inputs.industries.government[:, None]
-    # Nor do dwellings, which are most of real estate's capital.
-    real_estate = inputs.industries.real_estate
-    business = inputs.industries.capital[real_estate]
-    weights_by_asset[real_estate] *= business / (business + year.nation.capital[0])
     return (np.broadcast_to(relative, (regions, industries, 3)) * weights_by_asset).sum(axis=-1)
 
 
