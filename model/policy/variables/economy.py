@@ -112,7 +112,7 @@ COSTS = (
         "rate", "fraction", BY_BOTH, ASSETS, percent_of="", limit=0.5,
     ),
     Variable(
-        "property_tax_rate", 4, "46", "The tax on property, per dollar of its value; real estate's falls on homes too",
+        "property_tax_rate", 4, "46", "Tax per dollar of property; real estate's falls on homes too",
         "rate", "fraction", BY_BOTH, ASSETS, limit=0.05,
     ),
     Variable(
