@@ -10,6 +10,7 @@ import polars as pl
 
 from tiebout.pipeline.engine.source import RawFile, Source, local_files
 from tiebout.pipeline.history.payroll.evidence import by_industry, read_cells
+from tiebout.pipeline.history.state.employees import with_estimated_employees
 from tiebout.pipeline.history.state.grid import WAGE_SALARY_LINE
 from tiebout.pipeline.history.state.industries import FIRST_YEAR, state_industry
 from tiebout.pipeline.history.state.job_extension import extend_states
@@ -36,7 +37,7 @@ class Inputs:
         paths = (path for mirror in mirrors for path in sorted(mirror.rglob("*")) if path.is_file())
         self._files = [file for path in paths for file in local_files(path)]
         tables = {name: bea.read_regional(self.files(source)) for name, source in SERIES.items()}
-        self.last = tables["jobs"].years[-1]
+        self.job_table, self.last = tables["jobs"], tables["jobs"].years[-1]
         gdp = bea.read_regional(self.files(bea.STATE_GDP)).between(FIRST_YEAR, self.last)
         filled = fill_regional(gdp, passes=1)
         series = fill_series(
@@ -138,6 +139,11 @@ def main() -> None:
     inputs = Inputs(options.mirrors)
     print("Total absolute error, % of the true total")
     report(inputs, inputs.last - SPAN)
+    without = with_estimated_employees(
+        inputs.truth.drop(pl.selectors.starts_with("wage_salary")), inputs.job_table
+    )
+    some_years = inputs.truth.filter(pl.col("year").is_in([FIRST_YEAR, 2008, inputs.last]))
+    print(errors({"employees without SAEMP27N": without}, some_years, KEY, "wage_salary_jobs"))
     report(inputs, inputs.last - 2 * SPAN, options.state)
 
 

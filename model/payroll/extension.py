@@ -118,3 +118,21 @@ def to_nation(employees: Floats, before: Floats, covered_growth: Floats, totals:
     for _ in range(FITTING_STEPS):
         employees = to_total(employees * ratio(nation, employees.sum(axis=0), 1.0), totals)
     return employees
+
+
+def employees_among(jobs: Floats, wages: Floats, proprietor_share: Floats, all_employees: Floats) -> Floats:
+    """The employees among jobs, from the usual share of proprietors in each industry and the states' totals.
+
+    The odds that a job is a proprietor's rise as far as the cell's wages per job fall short of what its
+    industry and state lead one to expect. One factor for each state and year then meets its total.
+    """
+    in_state, in_nation = (
+        ratio(wages.sum(axis, keepdims=True), jobs.sum(axis, keepdims=True)) for axis in (1, (0, 1))
+    )
+    expected = ratio(wages.sum(axis=0), jobs.sum(axis=0)) * in_state / in_nation
+    relative_pay = np.nan_to_num(ratio(wages, jobs * expected, 1.0), nan=1.0).clip(0.05, 5.0)
+    odds = (proprietor_share / (1 - proprietor_share))[:, None] / relative_pay
+    proprietors = jobs.sum(axis=1) - all_employees
+    for _ in range(FITTING_STEPS):
+        odds = odds * ratio(proprietors, (jobs * odds / (1 + odds)).sum(axis=1))[:, None]
+    return jobs / (1 + odds)

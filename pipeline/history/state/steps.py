@@ -7,6 +7,7 @@ from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.step import Outputs, step
 from tiebout.pipeline.history.cubes import industry_axes, keyed_frame, to_array
 from tiebout.pipeline.history.payroll.tables import STATE_PAYROLL
+from tiebout.pipeline.history.state.employees import with_estimated_employees
 from tiebout.pipeline.history.state.income import state_accounts, state_region
 from tiebout.pipeline.history.state.industries import (
     FIRST_YEAR,
@@ -52,7 +53,8 @@ EXTENDERS = (
 def state_history(context: Context) -> Outputs:
     """Fill BEA's state tables and sum them to the model's industries."""
     years = list(range(FIRST_YEAR, context.vintage + 1))
-    tables = {name: bea.read_source(context, source, FIRST_YEAR) for name, source in SERIES.items()}
+    present = {name: source for name, source in SERIES.items() if context.files(source)}
+    tables = {name: bea.read_source(context, source, FIRST_YEAR) for name, source in present.items()}
     totals = bea.read_optional(context, bea.STATE_TOTALS)
     parts = [bea.read_source(context, source, FIRST_YEAR) for source in INCOME_PARTS]
     commuting = bea.read_optional(context, bea.STATE_COMMUTING, FIRST_YEAR)
@@ -66,7 +68,10 @@ def state_history(context: Context) -> Outputs:
         state_accounts(tables["earnings"], later, states, years), states, years, *parts, commuting
     )
     counted = job_totals(totals) if totals and not is_newer(tables["jobs"], totals) else None
-    industry = _to_vintage(context, state_industry(series, gdp), region, tables, totals, counted)
+    industry = state_industry(series, gdp)
+    if "wage_salary_jobs" not in tables:
+        industry = with_estimated_employees(industry, tables["jobs"])
+    industry = _to_vintage(context, industry, region, tables, totals, counted)
     require_complete(industry, tables)
     for filled in (*series.values(), gdp):
         context.note(filled.summary())

@@ -42,7 +42,12 @@ _STATE_JOBS_ZIP = fixed(f"{ARCHIVE}/0324pistate/SAINC.zip")
 _COUNTY_JOBS_ZIP = fixed(f"{LIVE}/CAEMP25N.zip", f"{ARCHIVE}/1123lapi/CAEMP25N.zip")
 
 STATE_JOBS = regional_source("SAEMP25N|SA25N", "state jobs", _STATE_JOBS_ZIP)
-STATE_WAGE_SALARY_JOBS = regional_source("SAEMP27N|SA27N", "state wage and salary jobs", _STATE_JOBS_ZIP)
+STATE_WAGE_SALARY_JOBS = regional_source(
+    "SAEMP27N|SA27N",
+    "state wage and salary jobs",
+    _STATE_JOBS_ZIP,
+    "employees by industry are estimated from all jobs, wages and the usual shares of proprietors",
+)
 STATE_TOTALS = regional_source(
     "SAINC4|SA4",
     "state totals of income, people and jobs",

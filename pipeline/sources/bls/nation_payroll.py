@@ -24,7 +24,7 @@ def read_national_payroll(file: RawFile) -> pl.DataFrame:
     if rows.is_empty():
         raise InputError(file, None, "has no rows for the area US000")
     refuse(file, rows, ~pl.struct(KEYS).is_first_distinct(), "industry_code", "comes a second time")
-    figures = {}
+    figures: dict[str, pl.Expr] = {}
     for name, column in MEASURES.items():
         values, change = numbers(file, rows, column), numbers(file, rows, CHANGES[name], blank=True)
         refuse(file, rows, values < 0, column, "is negative")

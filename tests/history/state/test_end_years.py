@@ -126,6 +126,20 @@ def test_a_later_release_of_the_totals_revises_the_published_years_and_leaves_no
     assert public["jobs"].equals(public["wage_salary_jobs"])
 
 
+def test_without_their_table_employees_are_estimated_within_each_states_total(sample, files):
+    next(files.folder.glob("SAEMP27N_*")).unlink()
+    files.cut(SAEMP25N=1)
+    industry = files.history()[0]
+    ours, whole = (
+        rows.group_by("fips", "year").agg(pl.sum("jobs", "wage_salary_jobs")).sort("fips", "year")
+        for rows in (industry, sample.get(STATE_INDUSTRY))
+    )
+    np.testing.assert_allclose(ours[:, 2:], whole[:, 2:], rtol=1e-6)
+    assert set(industry["wage_salary_jobs_status"]) == {"estimated", "extended"}
+    share = dict(industry.group_by("industry").agg(pl.sum("wage_salary_jobs") / pl.sum("jobs")).iter_rows())
+    assert share["GSL"] == 1 > share["722"] > share["531"] > 0
+
+
 def test_an_older_release_of_the_totals_does_not_govern(sample, files):
     files.edit("SAINC4", lambda line: line.replace("24, 2019", "24, 2017") + "0" * (",SAINC4,7010," in line))
     assert files.history()[1]["jobs"].equals(sample.get(STATE_REGION).sort("fips", "year")["jobs"])
