@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tiebout.model.arrays import Floats, Ints, ratio, shares
+from tiebout.model.economy.commuting import resident_jobs
 from tiebout.model.economy.inputs import Parameters
 from tiebout.model.economy.simulation import Model
 from tiebout.model.national.path import CONSUMPTION, INVESTMENT, NationalPath
@@ -99,7 +100,31 @@ def plan_projects(
             for place in terms.places
             for piece in sizer.pieces(terms, outlet, place)
         ]
+    for number, terms in enumerate(everything, 1):
+        if crowded := _too_few_residents(terms, pieces, model):
+            cause = f"`workers_live` takes more jobs from {cells.label(crowded[0])} than its residents hold"
+            raise InputError(scenario.file, f"project {number}", cause)
     return Plans(everything, pieces)
+
+
+def _too_few_residents(terms: Terms, pieces: Mapping[int, list[Piece]], model: Model) -> list[int]:
+    """The regions where a closing's workers are said to live, and could not."""
+    if terms.homes is None:
+        return []
+    accounts = model.inputs.accounts
+    jobs, earnings, pay = (
+        each.sum(axis=1) for each in (accounts.jobs, accounts.earnings, accounts.compensation)
+    )
+    held = resident_jobs(jobs, accounts.income["residence_adjustment"], earnings, pay)
+    lost = max(
+        -sum(
+            piece.activity.jobs.sum()
+            for piece in pieces[year]
+            if piece.terms is terms and not piece.displaced
+        )
+        for year in terms.stated
+    )
+    return np.flatnonzero(terms.homes * lost > held).tolist()
 
 
 def _mix(profile: sizing.Profile) -> Floats:

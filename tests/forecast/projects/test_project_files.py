@@ -63,6 +63,10 @@ def test_a_mistake_is_named_before_any_work(project, message):
     [
         ({**PLANT, "region": "Nowhere"}, "project 1: There is no place"),
         ({**PLANT, "region": ["XA", LAKE]}, "overlap"),
+        (
+            {"region": "Birch", "industry": "GSL", "jobs": -1e6, "workers_live": "Prairie County"},
+            "more jobs from Prairie County, XA than its residents hold",
+        ),
         ({**PLANT, "from": 2018}, "it starts in 2018"),
         ({**PLANT, "wage": {2020: 5e4}}, "`wage` has no figure for 2019"),
         ({**PLANT, "jobs": {2019: 5}, "sales": {2020: 1e6}}, "must have the same years"),
@@ -168,5 +172,9 @@ def test_a_project_from_file_to_warehouse(demo, tmp_path):
     assert parts["value_added"].sum() == pytest.approx(
         query(home, f"FROM forecast.impact WHERE {here}")["gdp"].item()
     )
+    rows = tiebout(
+        "multipliers", "Alder", "--industry", "battery", "--industry", "332", "--static", "--home", home
+    )
+    assert {line.split(",")[0] for line in rows.splitlines()[1:]} == {"332", "335911", "335912"}
     assumed = query(home, "FROM forecast.project_assumption WHERE project = 'Operations'")
     assert assumed["wage_per_job"].item() == pytest.approx(70000)
