@@ -4,6 +4,7 @@ Run `tiebout run` first, then `python benchmarks/population_results.py HOME VINT
 """
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from tiebout.model.policy.levers import Levers, Shock
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.forecast.anchors.tables import ANCHORS
 from tiebout.pipeline.forecast.solving import load_model
 from tiebout.pipeline.history.population.tables import NATIONAL_COHORTS, STATE_PEOPLE
 from tiebout.pipeline.reference import parameters
@@ -61,6 +63,10 @@ def main(home: str, vintage: str) -> None:
         reader.load(STATE_PEOPLE),
         parameters.values(),
         Solution(),
+    )
+    anchors = reader.load(ANCHORS)
+    model = replace(
+        model, inputs=replace(model.inputs, expected_shares=anchors.expected_shares, course=anchors.course)
     )
     baseline = list(model.baseline(values, 2060, solution))
     describe_baseline(baseline, states.fips, states.population[-1] / states.population[-2])
