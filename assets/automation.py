@@ -19,6 +19,7 @@ from tiebout.pipeline.warehouse.ledger import read_ledger
 
 # Well within the minute that Dagster gives a sensor.
 SENSOR_SECONDS = 20
+UNFINISHED = [dg.DagsterRunStatus[name] for name in ("QUEUED", "NOT_STARTED", "STARTING", "STARTED")]
 
 
 class RefreshConfig(dg.Config):
@@ -136,6 +137,8 @@ def command_line_runs(context: dg.SensorEvaluationContext) -> dg.SkipReason:
     if not records.waiting(home):
         return dg.SkipReason("No run is waiting.")
     entered = enter_records(home, context.instance, SENSOR_SECONDS)
-    if entered and not records.waiting(home):
+    # A run in progress may be building a partition that is not published yet.
+    busy = context.instance.get_runs_count(dg.RunsFilter(statuses=UNFINISHED))
+    if entered and not busy and not records.waiting(home):
         partitions.register_stored(context.instance, home)
     return dg.SkipReason(f"Entered {entered} runs.")

@@ -12,7 +12,6 @@ from typing import Any
 
 import dagster as dg
 
-from tiebout.assets import partitions
 from tiebout.assets.graph import all_assets
 from tiebout.assets.instance import open_instance
 from tiebout.assets.runs import asset_job, carry_out, create_run, selection
@@ -83,11 +82,11 @@ def _run(home: Home, batch: Batch, address: str, tags: dict[str, str]) -> str | 
         # The history has the run under the UI's own job, which can re-execute it.
         run = create_run(instance, asset_job(Site(home)), batch, tags)
         assets = [key.path for key in sorted(selection(batch))]
-        arguments: Any = (str(home.root), name, assets, partitions.registered(instance), address)
+        arguments: Any = (str(home.root), name, assets, address)
         job = dg.build_reconstructable_job(__name__, rebuild_job.__name__, arguments, None, str(home.root))
-        if carry_out(
-            instance, job, run._replace(job_name=name, execution_plan_snapshot_id=None), raising=False
-        ):
+        # Dask cannot send the range of dynamic partitions, and the tags name the partition as well.
+        sent = run._replace(job_name=name, execution_plan_snapshot_id=None, partitions_subset=None)
+        if carry_out(instance, job, sent, raising=False):
             return None
         # Dask runs the steps after a failed one as well, so the earliest failure is the cause.
         events = [entry.dagster_event for entry in instance.all_logs(run.run_id) if entry.dagster_event]
@@ -99,15 +98,13 @@ def _run(home: Home, batch: Batch, address: str, tags: dict[str, str]) -> str | 
     return f"{event.step_key or name} failed on the cluster: {cause}"
 
 
-def rebuild_job(
-    root: str, name: str, assets: list[list[str]], keys: dict[str, list[str]], address: str
-) -> dg.JobDefinition:
+def rebuild_job(root: str, name: str, assets: list[list[str]], address: str) -> dg.JobDefinition:
     """How a worker gets the job from plain values."""
     from dagster_dask import dask_executor
 
     home = Home(Path(root))
     return dg.Definitions(
-        all_assets(home, known=partitions.fixed(keys)),
+        all_assets(home),
         jobs=[dg.define_asset_job(name, dg.AssetSelection.assets(*assets))],
         resources={"site": Site(home)},
         executor=dask_executor.configured({"cluster": {"existing": {"address": address}}}),

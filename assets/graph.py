@@ -31,21 +31,17 @@ STAGE_OF_SCOPE = {
 warnings.filterwarnings("ignore", category=dg.BetaWarning, module=r"dagster|tiebout\.assets")
 
 
-def all_assets(
-    home: Home,
-    code: Mapping[str, str] | None = None,
-    known: Mapping[Scope, dg.PartitionsDefinition] = partitions.DEFINITIONS,
-) -> list[dg.AssetsDefinition]:
+def all_assets(home: Home, code: Mapping[str, str] | None = None) -> list[dg.AssetsDefinition]:
     """`code` gives the code versions of steps as they were, for entering a run from before an upgrade."""
     steps, stage = catalog.steps().values(), stages(home)
     published = [p for step in steps for p in step.outputs if isinstance(p, Table) and p.published_as]
     return [
-        raw_assets(list(catalog.sources().values()), known[Scope.VINTAGE]),
+        raw_assets(list(catalog.sources().values()), partitions.VINTAGES),
         *(
             step_assets(
                 step,
                 dependencies(step, home),
-                known[step.scope],
+                partitions.DEFINITIONS[step.scope],
                 stage[step.name],
                 (code or {}).get(step.name),
             )

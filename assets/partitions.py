@@ -1,7 +1,7 @@
 """Dagster's view of Tiebout's partitions: a vintage, and within it an area or a case in an area."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import dagster as dg
 
@@ -35,27 +35,6 @@ def key_of(scope: Scope, partition: Partition) -> str:
     if scope is Scope.VINTAGE:
         return str(partition.vintage)
     return dg.MultiPartitionKey({"vintage": str(partition.vintage), scope.value: case_of(scope, partition)})
-
-
-def registered(instance: dg.DagsterInstance) -> dict[str, list[str]]:
-    """The keys of each dimension, by its name."""
-    dimensions = {Scope.VINTAGE: VINTAGES, **WITHIN}
-    return {
-        scope.value: list(instance.get_dynamic_partitions(str(keys.name)))
-        for scope, keys in dimensions.items()
-    }
-
-
-def fixed(keys: Mapping[str, list[str]]) -> dict[Scope, dg.PartitionsDefinition]:
-    """DEFINITIONS as they stand now. Dask cannot send a worker a run that has dynamic partitions."""
-    dimensions = {name: dg.StaticPartitionsDefinition(each) for name, each in keys.items()}
-    return {
-        Scope.VINTAGE: dimensions["vintage"],
-        **{
-            scope: dg.MultiPartitionsDefinition({name: dimensions[name] for name in ("vintage", scope.value)})
-            for scope in WITHIN
-        },
-    }
 
 
 def partition_of(scope: Scope, key: str) -> Partition:

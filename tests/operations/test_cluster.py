@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from tiebout.assets.instance import open_instance
 from tiebout.pipeline.engine.errors import TieboutError
 
 pytest.importorskip("dagster_dask", reason="needs the dask extra")
@@ -25,7 +26,7 @@ def workers(published, tmp_path):
         ["scheduler", "--port", str(port)],
         *[["worker", address, "--nthreads", "1", "--no-nanny"]] * 2,
     ]
-    environment = published.environment(TOY_SECONDS="2")
+    environment = published.environment(TOY_MEETING=str(tmp_path / "meeting"))
     with (tmp_path / "dask.log").open("w") as log:
         processes = [
             subprocess.Popen(
@@ -45,12 +46,15 @@ def workers(published, tmp_path):
 
 
 def test_a_sweep_and_a_backfill_on_two_workers_equal_local_ones(published, workers):
-    sweep = {f"plant{size}": size for size in range(1, 5)}
+    shutil.rmtree(published.home.root / "records")
+    sweep = {f"plant{size}": size for size in range(1, 3)}
     published.simulate(**sweep)
     published.run(2017)
     notes = published.rows("SELECT DISTINCT note FROM meta.notes WHERE note LIKE 'process %'")
     assert {int(note.split()[1]) for (note,) in notes} == workers
     spread = published.tables()
+    with open_instance(published.home) as instance:
+        assert {run.remote_job_origin.job_name for run in instance.get_runs()} == {"__ASSET_JOB"}
 
     with pytest.raises(TieboutError, match=r"forecast failed on the cluster.*does not converge"):
         published.simulate(broken="fail")

@@ -1,5 +1,6 @@
 """The Dagster UI in headless Chromium, on the demo."""
 
+import json
 import os
 import shutil
 import signal
@@ -14,6 +15,8 @@ import pytest
 import requests
 
 from tiebout.pipeline.engine import catalog
+from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.operations import records
 from tiebout.pipeline.warehouse.reading import query
 
 playwright = pytest.importorskip("playwright.sync_api", reason="needs the dev extra")
@@ -48,7 +51,12 @@ def served(home):
             assert server.poll() is None and time.monotonic() < deadline
             time.sleep(0.3)
         with playwright.sync_playwright() as driver:
-            flags = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+            flags = [
+                "--disable-gpu",
+                "--disable-background-networking",
+                "--disable-component-update",
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            ]
             browser = driver.chromium.launch(executable_path=CHROMIUM, args=flags)
             page = browser.new_page(base_url=address, viewport={"width": 1800, "height": 1200})
             page.set_default_timeout(PATIENCE_MS)
@@ -69,14 +77,17 @@ def answers(address):
         return False
 
 
+def ask(page, question):
+    return page.request.post("/graphql", data={"query": question}, timeout=PATIENCE_MS).json()["data"]
+
+
 def link(page, asset):
     return page.locator(f'a[href^="/assets/{asset}"]').first
 
 
 def chains_to(page, last):
     """For each asset upstream of `last` in the UI's graph, the shortest chain to it."""
-    question = {"query": "{ assetNodes { assetKey { path } dependencyKeys { path } } }"}
-    nodes = page.request.post("/graphql", data=question, timeout=PATIENCE_MS).json()["data"]["assetNodes"]
+    nodes = ask(page, "{ assetNodes { assetKey { path } dependencyKeys { path } } }")["assetNodes"]
     inputs = {
         "/".join(n["assetKey"]["path"]): ["/".join(k["path"]) for k in n["dependencyKeys"]] for n in nodes
     }
@@ -88,10 +99,25 @@ def chains_to(page, last):
     return chains
 
 
-def test_the_ui_shows_lineage_docs_and_checks_and_starts_a_refresh(demo, tmp_path):
+def test_the_ui_shows_lineage_docs_and_checks_and_starts_runs(demo, tmp_path):
     home = shutil.copytree(demo, tmp_path / "home")
     (home / "warehouse.duckdb").unlink()
+    # Entering history's hundreds of events is slow, and shows nothing that the scenarios' do not.
+    for path in records.waiting(Home(home)):
+        if (batch := json.loads(path.read_bytes())["batch"]) and batch["scope"] != "scenario":
+            path.unlink()
     with served(home) as page:
+        state = '{ assetNodeOrError(assetKey: {path: ["warehouse"]}) { ... on AssetNode { staleStatus } } }'
+        assert ask(page, state)["assetNodeOrError"] == {"staleStatus": "FRESH"}
+        latest = ask(page, "{ runsOrError(limit: 1) { ... on Runs { results { id } } } }")["runsOrError"][
+            "results"
+        ][0]["id"]
+        page.goto(f"/runs/{latest}")
+        page.get_by_role("button", name="Re-execute all").click()
+        page.wait_for_url(lambda address: latest not in address)
+        expect(page.get_by_text("RUN_SUCCESS").first).to_be_attached()
+        (home / "warehouse.duckdb").unlink()
+
         # The graph draws only what is on screen, so follow one chain by each asset's list of inputs.
         page.goto("/assets/equity/inequality?view=lineage&lineageScope=upstream&lineageDepth=30")
         expect(link(page, "equity/inequality")).to_be_attached()

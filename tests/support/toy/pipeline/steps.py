@@ -1,5 +1,6 @@
 import os
 import time
+from pathlib import Path
 
 import polars as pl
 
@@ -70,6 +71,15 @@ def baseline_forecast(home, partition):
     return [] if partition.scenario == BASELINE else [(FORECAST, partition.baseline())]
 
 
+def meet_another_process(folder):
+    """Holds a worker, so that the next scenario has to go to another."""
+    folder.mkdir(exist_ok=True)
+    (folder / str(os.getpid())).touch()
+    deadline = time.monotonic() + 120
+    while len(list(folder.iterdir())) < 2 and time.monotonic() < deadline:
+        time.sleep(0.05)
+
+
 @step(outputs=[FORECAST], inputs=[BASE, GROWTH], needs=baseline_forecast, definitions=scenario_file)
 def forecast(context):
     added = 0.0
@@ -78,7 +88,8 @@ def forecast(context):
         if path.read_text() == "fail":
             raise InputError(path.name, None, "does not converge")
         added = float(path.read_text())
-        time.sleep(float(os.environ.get("TOY_SECONDS", 0)))
+        if meeting := os.environ.get("TOY_MEETING"):
+            meet_another_process(Path(meeting))
         context.note(f"process {os.getpid()}")
     years = pl.DataFrame({"ahead": range(int(os.environ.get("TOY_YEARS", 3)))})
     path = context.read(BASE).join(years, how="cross")
