@@ -36,7 +36,7 @@ class Stored:
 
 def list_stored(home: Home | Path) -> list[Stored]:
     home = as_home(home)
-    return _summarize(home, home.manifests())
+    return _summarize(home, _known(home).items())
 
 
 def remove(
@@ -62,8 +62,7 @@ def remove(
     # Archived files are shared between vintages, so none may be in use while they are dropped.
     with vintages_locked(home, [vintage, *(pinned_vintages(home) if archive else [])], alone=True):
         stored = list(home.manifests())
-        published = {home.partitions / folder: m for folder, m in read_ledger(home).manifests.items()}
-        doomed = {folder: m for folder, m in (published | dict(stored)).items() if picks(m)}
+        doomed = {folder: m for folder, m in _known(home).items() if picks(m)}
         if not doomed and not (archive and vintage in pinned_vintages(home)):
             hint = suggestion(scenario or projection or area or "", _names(m for _, m in stored))
             raise TieboutError(
@@ -75,7 +74,7 @@ def remove(
         unused = _definitions(home, doomed.values()) - _definitions(
             home, (m for f, m in stored if f not in doomed)
         )
-        if home.warehouse.exists() or published:
+        if home.warehouse.exists() or read_ledger(home).manifests:
             already_stale = read_ledger(home).stale()
             publish(home, withdraw=picks)
             say_what_is_stale(home, already_stale, (progress or Progress()).say)
@@ -89,6 +88,12 @@ def remove(
         if archive:
             _drop_archive(home, vintage)
     return summary
+
+
+def _known(home: Home) -> dict[Path, Manifest]:
+    """The store's partitions, and any that it has lost and the warehouse still holds."""
+    published = {home.partitions / folder: m for folder, m in read_ledger(home).manifests.items()}
+    return published | dict(home.manifests())
 
 
 def _selection(
@@ -136,7 +141,9 @@ def _summarize(home: Home, manifests: Iterable[tuple[Path, Manifest]]) -> list[S
             folder / output["file"] for folder, manifest in members for output in manifest.outputs.values()
         ]
         megabytes = round(sum(file.stat().st_size for file in files if file.exists()) / 1e6, 1)
-        built_at = max(manifest.built_at for _, manifest in members)
+        # The store may hold newer work of a run that never published.
+        published = [ledger.manifests[folder] for folder in folders & ledger.manifests.keys()]
+        built_at = max(manifest.built_at for manifest in published or [manifest for _, manifest in members])
         kind_name = list(KINDS.values())[kind]
         found.append(
             Stored(

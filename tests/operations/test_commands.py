@@ -1,5 +1,6 @@
 import csv
 import io
+import shutil
 import subprocess
 import sys
 
@@ -9,6 +10,11 @@ from toy_world import jobs_text
 
 from tiebout.pipeline.sources.acquisition.pins import pinned_vintages
 
+LISTING_MODULES = (
+    "import atexit, sys; from tiebout.pipeline.cli import main;"
+    "atexit.register(lambda: print(*sys.modules, file=sys.stderr)); main()"
+)
+
 
 def records(text):
     return list(csv.DictReader(io.StringIO(text)))
@@ -16,19 +22,35 @@ def records(text):
 
 def test_help_and_query_import_no_heavy_library(published):
     """This is what keeps them under a second."""
-    program = (
-        "import atexit, sys; from tiebout.pipeline.cli import main;"
-        "atexit.register(lambda: print(*sys.modules, file=sys.stderr)); main()"
-    )
     for arguments in (["--help"], ["query", "select 1"]):
         done = subprocess.run(
-            [sys.executable, "-c", program, *arguments],
+            [sys.executable, "-c", LISTING_MODULES, *arguments],
             env=published.environment(),
             capture_output=True,
             text=True,
         )
         assert done.returncode == 0
         assert not {"dagster", "polars", "scipy", "pandas", "pandera", "altair"} & set(done.stderr.split())
+
+
+def test_simulate_loads_none_of_the_libraries_that_a_scenario_does_not_need(demo, tmp_path):
+    home, file = shutil.copytree(demo, tmp_path / "home"), tmp_path / "plant.toml"
+    change = 'variable = "export_jobs", regions = ["XA"], industries = ["332"], from = 2055, add = 50'
+    file.write_text(f'name = "plant"\nchange = [{{ {change} }}]\n')
+    command = [sys.executable, "-c", LISTING_MODULES, "simulate", file, "--home", home]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    slow = {
+        "dagster",
+        "pandera",
+        "pandas",
+        "altair",
+        "statsmodels",
+        "scipy.optimize",
+        "scipy.stats",
+        "requests",
+    }
+    assert not slow & set(done.stderr.split())
 
 
 def test_query_writes_csv_when_piped(published, command):

@@ -1,14 +1,16 @@
 import os
 import resource
+import shutil
 import subprocess
 import sys
 import time
 
-import dagster as dg
 from drills import kill_run, published_level
 from toy_world import jobs_text
 
-from tiebout.assets.instance import open_instance
+from tiebout.assets.instance import dagster_home, open_instance, owner_tags
+from tiebout.assets.runs import asset_job, create_run
+from tiebout.assets.site import Site
 
 
 def until(happened):
@@ -28,12 +30,24 @@ def test_a_killed_run_leaves_a_whole_warehouse_and_the_next_completes(published)
     assert not kill_run(
         published, 300, until((published.home.root / ".next-warehouse/warehouse.duckdb").exists)
     )
+    assert not list((published.home.root / ".pending").iterdir())
+
+
+def test_a_run_that_dagster_was_watching_is_marked_failed_once_its_process_is_gone(published, monkeypatch):
+    shutil.rmtree(published.home.root / "records")
+    monkeypatch.setenv("DAGSTER_HOME", str(dagster_home(published.home)))
     with open_instance(published.home) as instance:
-        assert instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED])) == []
+        with owner_tags(published.home, instance) as tags:
+            killed = create_run(instance, asset_job(Site(published.home)), None, tags)
+            with owner_tags(published.home, instance):
+                assert not instance.get_run_by_id(killed.run_id).is_finished
+        published.simulate(plant=5)
+        assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "SUCCESS", "FAILURE"]
+    assert published_level(published) == 100
 
 
 def test_a_write_that_the_disk_refuses_is_a_short_message_and_the_next_run_completes(published):
-    """A limit on file size stands in for a full disk, which benchmarks/faults.py uses."""
+    """A limit on file size stands in for a full disk, which benchmarks/full_disk.py uses."""
     published.simulate(plant=5)
     published.release(jobs_text(200))
     room = published.home.warehouse.stat().st_size // 2

@@ -1,11 +1,12 @@
 import shutil
 import sys
 
+import dagster as dg
 import duckdb
 import pytest
 from toy_world import built, jobs_text
 
-from tiebout.assets.instance import open_instance
+from tiebout.assets.execution import enter_records
 from tiebout.pipeline.engine.errors import InputError, TieboutError
 from tiebout.pipeline.engine.partition import Partition, Scope
 from tiebout.pipeline.engine.schemas import CheckError
@@ -83,7 +84,8 @@ def test_half_of_a_failed_run_is_never_published_and_its_check_is_recorded(publi
     published.rate(-0.9)
     with pytest.raises(CheckError, match=r"forecast\.region"):
         published.run()
-    with open_instance(published.home) as instance:
+    with dg.DagsterInstance.ephemeral() as instance:
+        enter_records(published.home, instance)
         events = [entry.dagster_event for entry in instance.all_logs(instance.get_runs(limit=1)[0].run_id)]
     [check] = [e.event_specific_data for e in events if e and e.event_type_value == "ASSET_CHECK_EVALUATION"]
     assert (check.asset_key.path, check.passed, check.blocking) == (["forecast", "region"], False, True)

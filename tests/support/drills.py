@@ -1,6 +1,4 @@
-"""Fault drills. The tests run short versions, and benchmarks/faults.py the full ones."""
-
-import time
+"""Fault drills on the toy pipeline, for the tests and benchmarks/full_disk.py."""
 
 from toy_world import jobs_text
 
@@ -23,14 +21,6 @@ def published_level(world):
     assert world.rows(MISCOUNTED) == []
     assert world.rows("SELECT count(DISTINCT scenario), bool_or(stale) FROM meta.partitions") == [(2, False)]
     return level
-
-
-def timed_run(world):
-    started = time.perf_counter()
-    run = world.start_run()
-    _, errors = run.communicate()
-    assert run.returncode == 0, errors
-    return time.perf_counter() - started
 
 
 def kill_run(world, level, wait):
