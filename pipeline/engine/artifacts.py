@@ -3,6 +3,8 @@
 import dataclasses
 import json
 import typing
+from collections import defaultdict
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,12 +12,18 @@ import numpy as np
 
 T = TypeVar("T")
 OUTLINE = "outline"
+# A member of an npz file takes as long to open as this many bytes to read, so smaller arrays share members.
+SMALL_BYTES = 100_000
 
 
 def save(value: object, path: Path) -> None:
     arrays: dict[str, Any] = {}
+    small: dict[str, list[Any]] = defaultdict(list)
 
     def outline(item: Any) -> Any:
+        if isinstance(item, np.ndarray) and _is_small(item):
+            small[item.dtype.name].append(item.ravel())
+            return {"part": [item.dtype.name, len(small[item.dtype.name]) - 1, item.shape]}
         if isinstance(item, np.ndarray):
             name = f"array{len(arrays)}"
             arrays[name] = item
@@ -29,6 +37,8 @@ def save(value: object, path: Path) -> None:
         return item.item() if isinstance(item, np.generic) else item
 
     arrays[OUTLINE] = np.frombuffer(json.dumps(outline(value)).encode(), dtype=np.uint8)
+    for name, parts in small.items():
+        arrays[name], arrays[f"{name}_ends"] = np.concatenate(parts), np.cumsum([part.size for part in parts])
     with path.open("wb") as file:
         np.savez(file, **arrays)
 
@@ -36,15 +46,22 @@ def save(value: object, path: Path) -> None:
 def load(kind: type[T], path: Path) -> T:
     with np.load(path, allow_pickle=False) as arrays:
 
+        @cache
+        def parts(name: str) -> list[Any]:
+            return np.split(arrays[name], arrays[f"{name}_ends"][:-1])
+
         def rebuild(item: Any, hint: Any) -> Any:
             if not isinstance(item, dict):
                 return item
             ((form, content),) = item.items()
             if form == "array":
                 return arrays[content]
+            if form == "part":
+                name, position, shape = content
+                return parts(name)[position].reshape(shape).copy()
             if form == "fields":
                 target = _dataclass_in(hint)
-                hints = typing.get_type_hints(target)
+                hints = _hints(target)
                 return target(**{name: rebuild(entry, hints[name]) for name, entry in content.items()})
             if form == "pairs":
                 return {key: rebuild(entry, hint) for key, entry in content}
@@ -52,6 +69,15 @@ def load(kind: type[T], path: Path) -> T:
             return entries if form == "list" else tuple(entries)
 
         return rebuild(json.loads(arrays[OUTLINE].tobytes()), kind)
+
+
+def _is_small(array: Any) -> bool:
+    return array.nbytes < SMALL_BYTES and array.dtype.kind in "biuf" and array.flags.c_contiguous
+
+
+@cache
+def _hints(kind: type) -> dict[str, Any]:
+    return typing.get_type_hints(kind)
 
 
 def _dataclass_in(hint: Any) -> Any:

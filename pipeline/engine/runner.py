@@ -1,7 +1,9 @@
 """Runs steps in dependency order, skipping those whose fingerprint is unchanged."""
 
+import os
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
@@ -17,7 +19,7 @@ from tiebout.pipeline.engine.fingerprint import fingerprint
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Product, Table
 from tiebout.pipeline.engine.source import RawFile, Source
-from tiebout.pipeline.engine.step import Step
+from tiebout.pipeline.engine.step import Outputs, Step
 from tiebout.pipeline.engine.store import (
     Home,
     Manifest,
@@ -28,6 +30,7 @@ from tiebout.pipeline.engine.store import (
     scratch_beside,
 )
 
+MOST_WRITERS = 3
 Task = tuple[Step, Partition]
 __getattr__ = moved_names(__name__)
 
@@ -80,7 +83,7 @@ def run_step(
         results = step.function(context)
         if {product.name for product in results} != {product.name for product in step.outputs}:
             raise LookupError(f"step {step.name} did not return exactly its declared outputs")
-        outputs = {p.name: _write(p, value, partition, folder) for p, value in results.items()}
+        outputs = _write_all(results, partition, folder)
         manifest = Manifest(
             step.name,
             partition.values(step.scope),
@@ -123,6 +126,20 @@ def _stored_as(folder: Path, wanted: str) -> Manifest | None:
     if stored is None or stored.fingerprint != wanted:
         return None
     return stored if all((folder / output["file"]).exists() for output in stored.outputs.values()) else None
+
+
+def _write_all(results: Outputs, partition: Partition, folder: Path) -> dict[str, dict[str, Any]]:
+    """In order, since an iterator may fill a later output. Yearly tables cannot, so they share the cores."""
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_WRITERS)) as pool:
+        apart = {
+            product.name: pool.submit(_write, product, value, partition, folder)
+            for product, value in results.items()
+            if isinstance(value, yearly.Yearly)
+        }
+        written = {
+            p.name: _write(p, value, partition, folder) for p, value in results.items() if p.name not in apart
+        }
+        return {p.name: apart[p.name].result() if p.name in apart else written[p.name] for p in results}
 
 
 def _write(product: Product, value: Any, partition: Partition, folder: Path) -> dict[str, Any]:
