@@ -1,10 +1,12 @@
 """A step's fingerprint: a hash of its code, inputs and files. An unchanged one means no work."""
 
 import hashlib
-import re
 from collections.abc import Iterator, Mapping
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
+
+import grimp
 
 from tiebout.pipeline.engine.context import stored_path
 from tiebout.pipeline.engine.partition import Partition
@@ -12,10 +14,12 @@ from tiebout.pipeline.engine.source import RawFile, Source
 from tiebout.pipeline.engine.step import Step
 from tiebout.pipeline.engine.store import Home, file_hash
 
-ROOT = Path(__file__).parents[2]
-IMPORT = re.compile(r"^\s*from (tiebout[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-# These move results about and do not change them.
-PLUMBING = ("tiebout.pipeline.engine", "tiebout.pipeline.sources.acquisition")
+PACKAGES = ("tiebout.model", "tiebout.pipeline", "tiebout.sql")
+# It checks, sorts and stores every result, whatever a step imports.
+ENGINE = "tiebout.pipeline.engine"
+# These find modules and files. The fingerprint has the hashes of what they find.
+PLUMBING = ("tiebout.pipeline.aliases", "tiebout.pipeline.sources.acquisition")
+DATA_SUFFIXES = (".toml", ".csv", ".sql")
 
 
 def fingerprint(home: Home, step: Step, partition: Partition, files: Mapping[Source, list[RawFile]]) -> str:
@@ -29,32 +33,47 @@ def fingerprint(home: Home, step: Step, partition: Partition, files: Mapping[Sou
 
 @cache
 def code_hash(module: str) -> str:
-    """A hash of a module, all of Tiebout that it imports, and their data files."""
-    seen: set[str] = set()
-    pending = [module]
+    """A hash of a module, all of Tiebout that it imports, the engine, and their data files."""
+    top = module.partition(".")[0]
+    packages = PACKAGES if top == "tiebout" else (*PACKAGES, top)
+    graph, seen = _imports(packages), set()
+    pending = [module, *graph.find_descendants(ENGINE)]
     while pending:
         name = pending.pop()
-        if name not in seen and not name.startswith(PLUMBING):
+        if name not in seen and name in graph.modules and not name.startswith(PLUMBING):
             seen.add(name)
-            pending += _inspect(name)[1]
-    return hashlib.sha256("".join(sorted({_inspect(name)[0] for name in seen})).encode()).hexdigest()
+            # Importing a module runs its package too.
+            pending += [*graph.find_modules_directly_imported_by(name), name.rpartition(".")[0]]
+    parts = [f"{name} {_own_hash(name)}" for name in sorted(seen)]
+    return hashlib.sha256("\n".join(parts).encode()).hexdigest()
 
 
 @cache
-def _inspect(module: str) -> tuple[str, list[str]]:
-    """A module's own hash, and the names that it imports (some of which are not modules)."""
-    base = ROOT.joinpath(*module.split(".")[1:])
-    path = next((p for p in (base.with_suffix(".py"), base / "__init__.py") if p.is_file()), None)
-    if path is None:
-        return "", []
-    code = path.read_text(encoding="utf-8")
-    imported = []
-    for package, names in IMPORT.findall(code):
-        imported += [package, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]
-    return "".join(file_hash(p) for p in (path, *_data_files(path, code))), imported
+def _imports(packages: tuple[str, ...]) -> grimp.ImportGraph:
+    return grimp.build_graph(*packages, cache_dir=None)
 
 
-def _data_files(path: Path, code: str) -> Iterator[Path]:
+@cache
+def _own_hash(module: str) -> str:
+    if (path := _source_of(module)) is None:
+        return ""
+    return "".join(file_hash(file) for file in (path, *_data_files(path)))
+
+
+def _source_of(module: str) -> Path | None:
+    """Found without importing the module, or the packages between it and the top."""
+    top = next((name for name in PACKAGES if f"{module}.".startswith(f"{name}.")), module.partition(".")[0])
+    spec = find_spec(top)
+    for folder in (spec and spec.submodule_search_locations) or ():
+        base = Path(folder, *module.removeprefix(top).split("."))
+        for path in (base / "__init__.py", base.with_suffix(".py")):
+            if path.is_file():
+                return path
+    return None
+
+
+def _data_files(path: Path) -> Iterator[Path]:
     """The data and SQL files beside or below a module that locates files by its own place."""
-    if "__file__" in code or "resources" in code:
-        yield from (p for p in sorted(path.parent.rglob("*")) if p.suffix in (".toml", ".csv", ".sql"))
+    code = path.read_bytes()
+    if b"__file__" in code or b"resources" in code:
+        yield from (file for file in sorted(path.parent.rglob("*")) if file.suffix in DATA_SUFFIXES)
