@@ -154,6 +154,10 @@ def kill_first_builds(folder: Path, kills: int, clean: Finished, wanted: Any, ch
     print(f"{done} kills in first builds: each build then equalled the clean one", flush=True)
 
 
+def difference(found: list[Any], wanted: list[Any]) -> list[Any]:
+    return [set(one) ^ set(other) for one, other in zip(found, wanted, strict=True)]
+
+
 def moment(clean: Finished, chance: random.Random, share: float = 1) -> dict[str, Any]:
     if chance.random() < 0.5:
         return {"seconds": chance.uniform(0.001, share * clean.seconds)}
@@ -184,7 +188,7 @@ def drill(folder: Path, kills: int, chance: random.Random) -> None:
             continue
         print(f"kill {outcomes.total() + 1}: {switch} from {state} at {when}", flush=True)
         left = whole(partial(after_a_kill, home)).result
-        assert left in (expected[state], expected[goal])
+        assert left in (expected[state], expected[goal]), difference(left, expected[state])
         outcomes[switch, "new" if left == expected[goal] else "old"] += 1
         state = goal if left == expected[goal] else state
     for (switch, kept), count in sorted(outcomes.items()):

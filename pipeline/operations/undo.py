@@ -12,6 +12,7 @@ import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -64,7 +65,7 @@ def undone_unless_published(
             ]
             for name in kept:
                 link(home.root / name, folder / name)
-            watched = {"vintages": list(vintages), "partitions": list(partitions)}
+            watched: dict[str, Any] = {"vintages": list(vintages), "partitions": list(partitions)}
             plan = {"paths": names, "kept": kept, "watched": watched, "before": _published(home, **watched)}
             write_whole(folder / PLAN, json.dumps(plan).encode())
         yield
