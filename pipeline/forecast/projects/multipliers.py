@@ -37,7 +37,8 @@ COLUMNS = (
 
 def detailed_among(names: Sequence[str]) -> tuple[list[str], list[DetailedIndustry]]:
     """The names of model industries and sectors, and the detailed industries that the other names find."""
-    whole, detailed = [], []
+    whole: list[str] = []
+    detailed: list[DetailedIndustry] = []
     for name in names:
         if fold(name) == EVERY:
             detailed += EMPLOYERS
