@@ -63,7 +63,7 @@ def budget_tables(summary: Summary) -> Iterator[tuple[Rows, str]]:
         yield _impact(summary), footer
     if run.has("fiscal.incentive_summary"):
         for rows in budgets.incentives(run).partition_by("state"):
-            yield _incentive(rows.rows(named=True))
+            yield incentive_table(rows.rows(named=True))
 
 
 def _impact(summary: Summary) -> Rows:
@@ -99,7 +99,7 @@ def _cell(account: dict[str, Any], column: str, prefix: str = "") -> str:
     return ACCOUNT[column][1](account[prefix + column])
 
 
-def _incentive(accounts: list[dict[str, Any]]) -> tuple[Rows, str]:
+def incentive_table(accounts: list[dict[str, Any]]) -> tuple[Rows, str]:
     first, whole = accounts[0], accounts[-1]["place"]
     table = [[f"Incentives, {whole}", *(each["government"].capitalize() for each in accounts)]]
     table += [[label, *(_cell(each, column) for each in accounts)] for column, (label, _) in ACCOUNT.items()]

@@ -4,9 +4,12 @@ import numpy as np
 import polars as pl
 import pytest
 
+from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.errors import InputError
+from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.source import RawFile, local_files
 from tiebout.pipeline.history.finance.items import ITEMS
+from tiebout.pipeline.history.finance.published import surveyed_budgets
 from tiebout.pipeline.operations.sample.writers._sheets import write_sheets
 from tiebout.pipeline.operations.sample.writers.finances import census_lines, finance_table
 from tiebout.pipeline.sources.census.government_finances import FINANCES, read_finances
@@ -138,3 +141,24 @@ def test_the_real_flat_file_has_the_district(real_mirror):
     file = raw(real_mirror.parent / "layouts/finance/FY2024-Flat-File.txt")
     assert STATE_TAXES.matches(file.name)
     assert read_collections(file).filter(postal="DC", code="T01")["dollars"].item() == 3_000_107e3
+
+
+def test_a_year_in_two_files_needs_both(tmp_path):
+    states = pl.DataFrame({"fips": ["03000", "07000"], "name": ["Alder", "Birch"]})
+    halves = [
+        table(
+            tmp_path,
+            lambda rows, kept=kept: [[*row[:2], *row[kept]] for row in rows],
+            f"21slsstab1{half}.xlsx",
+        )
+        for half, kept in (("a", slice(2, 5)), ("b", slice(5, 8)))
+    ]
+
+    def read(files):
+        return surveyed_budgets(
+            Context(None, Partition(2021), set(), {FINANCES: files}), states, [2020, 2021]
+        )
+
+    np.testing.assert_array_equal(read(halves), read([table(tmp_path)]))
+    with pytest.raises(InputError, match="no budget for Birch"):
+        read(halves[:1])
