@@ -1,7 +1,7 @@
 """Tiebout from Python. Every table comes back as a Polars frame.
 
 from tiebout.pipeline.api import Study
-study = Study(vintage=2018)
+study = Study()
 plant = study.simulate("plant", variable="export_jobs", regions="Utah", industries="332", add=1000)
 plant.effects()
 """
@@ -25,7 +25,8 @@ from tiebout.pipeline.results import budgets, effects, ranges
 from tiebout.pipeline.results.exports.export import export
 from tiebout.pipeline.results.focus import Focus, Regions
 from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run, find_run
-from tiebout.pipeline.results.summary import require_effects
+from tiebout.pipeline.results.study.headline import headline
+from tiebout.pipeline.results.summary import Summary, require_effects
 from tiebout.pipeline.sources.acquisition.mirrors import folders, from_environment
 from tiebout.pipeline.warehouse import reading
 
@@ -122,6 +123,28 @@ class Study:
             synthetic = reading.is_synthetic(connection)
         return Forecast(self.home, run.vintage, run.area, run.scenario, synthetic)
 
+    def compare(
+        self,
+        scenarios: Sequence["str | Forecast"],
+        out: FileName,
+        regions: Places = (),
+        year: int | None = None,
+        dollars: int | None = None,
+    ) -> Path:
+        """Write a report that sets scenarios side by side, or a workbook if `out` ends in .xlsx."""
+        from tiebout.pipeline.results.reports.report import report
+
+        names = [each if isinstance(each, str) else each.scenario for each in scenarios]
+        options: dict[str, Any] = {
+            "vintage": self.vintage,
+            "area": self.area,
+            "year": year,
+            "dollars": dollars,
+        }
+        if Path(out).suffix.lower() == ".xlsx":
+            return export(self.home, Path(out), names, regions=_names(regions), **options)[0]
+        return report(self.home, Path(out), names, regions=_names(regions), **options)
+
     def project(self, variant: FileName = BASELINE) -> pl.DataFrame:
         """Project the area's state, as `tiebout project` does, and return its rows of projection.region."""
         from tiebout.pipeline.operations.projections import project
@@ -151,6 +174,11 @@ class Forecast:
     area: str
     scenario: str
     synthetic: bool
+
+    def headline(self, regions: Places = ()) -> str:
+        """The effect on jobs in a few sentences, as the report opens."""
+        with self._open(regions, compared=True) as (run, _):
+            return headline(Summary(run, _names(regions)))
 
     def levels(self, regions: Places = ()) -> pl.DataFrame:
         """A row for each year, with the columns of analysis.state."""
@@ -200,7 +228,7 @@ class Forecast:
             find = ranges.effect_ranges if run.about()["compared_with"] else ranges.baseline_ranges
             found = find(Regions(run), focus)
         if found.bands.is_empty():
-            raise TieboutError(found.meaning)
+            raise TieboutError(f"{found.meaning} {found.remedy}")
         return found.bands.select("variable", "year", "low", "high")
 
     def table(self, name: str) -> pl.DataFrame:
@@ -215,7 +243,9 @@ class Forecast:
             run.require_current()
             return run.frame(f"FROM {table} WHERE {HERE} ORDER BY ALL")
 
-    def report(self, out: FileName, regions: Places = (), year: int | None = None) -> Path:
+    def report(
+        self, out: FileName, regions: Places = (), year: int | None = None, dollars: int | None = None
+    ) -> Path:
         from tiebout.pipeline.results.reports.report import report
 
         return report(
@@ -226,12 +256,21 @@ class Forecast:
             area=self.area,
             regions=_names(regions),
             year=year,
+            dollars=dollars,
         )
 
     def export(
-        self, out: FileName, regions: Places = (), tables: Sequence[str] = (), format: str | None = None
+        self,
+        out: FileName,
+        regions: Places = (),
+        tables: Sequence[str] = (),
+        format: str | None = None,
+        *,
+        full: bool = False,
+        year: int | None = None,
+        dollars: int | None = None,
     ) -> list[Path]:
-        """As `tiebout export` does; without `regions`, all of them."""
+        """As `tiebout export` does."""
         return export(
             self.home,
             Path(out),
@@ -241,6 +280,9 @@ class Forecast:
             regions=_names(regions),
             tables=_names(tables),
             format=format,
+            full=full,
+            year=year,
+            dollars=dollars,
         )
 
     @contextmanager

@@ -29,21 +29,23 @@ def effects(run: Run, focus: Focus) -> pl.DataFrame:
     )
 
 
-def industry_effects(run: Run, focus: Focus) -> pl.DataFrame:
+def industry_effects(run: Run, focus: Focus, year: int | None = None) -> pl.DataFrame:
     return run.frame(
         "SELECT year, industry, industry_name, sector, sector_name, "
         "sum(COLUMNS(['baseline_jobs', 'jobs', 'real_output', 'real_value_added', 'compensation'])), "
         "100 * sum(jobs) / nullif(sum(baseline_jobs), 0) AS jobs_percent "
-        f"FROM analysis.industry_effect WHERE {HERE} AND {IN_FOCUS} GROUP BY ALL ORDER BY year, industry",
+        f"FROM analysis.industry_effect WHERE {HERE} AND {IN_FOCUS} AND {_in(year)} "
+        "GROUP BY ALL ORDER BY year, industry",
         regions=focus.regions,
     )
 
 
-def occupation_effects(run: Run, focus: Focus) -> pl.DataFrame:
+def occupation_effects(run: Run, focus: Focus, year: int | None = None) -> pl.DataFrame:
     return run.frame(
         "SELECT year, occupation, occupation_name, sum(COLUMNS(['baseline_jobs', 'jobs'])), "
         "100 * sum(jobs) / nullif(sum(baseline_jobs), 0) AS jobs_percent "
-        f"FROM analysis.occupation_effect WHERE {HERE} AND {IN_FOCUS} GROUP BY ALL ORDER BY year, occupation",
+        f"FROM analysis.occupation_effect WHERE {HERE} AND {IN_FOCUS} AND {_in(year)} "
+        "GROUP BY ALL ORDER BY year, occupation",
         regions=focus.regions,
     )
 
@@ -65,6 +67,7 @@ def changed_years(run: Run) -> list[int]:
     """The years in which the scenario changes anything; the forecast's years if it changes nothing."""
     found = [f"SELECT year FROM forecast.change WHERE {HERE} AND coalesce(add, percent) != 0"]
     found += [f"SELECT year FROM forecast.project WHERE {HERE}"] * run.has("forecast.project")
+    found += [f"SELECT year FROM fiscal.incentive WHERE {HERE} AND cost >= 1"] * run.has("fiscal.incentive")
     years = run.frame(f"SELECT DISTINCT year FROM ({' UNION '.join(found)}) ORDER BY 1")
     return years["year"].to_list() or list(range(run.vintage + 1, run.about()["last_year"] + 1))
 
@@ -75,9 +78,5 @@ def headline_year(changed: Sequence[int], jobs: dict[int, float], last_year: int
     return tenth if changed[-1] >= tenth else max(changed, key=lambda year: abs(jobs[year]))
 
 
-def milestones(first: int, headline: int, last_year: int) -> list[int]:
-    """Four years for a table: the first, the headline, the last, and the fifth or tenth."""
-    years = {first, headline, last_year}
-    for year in (first + 9, first + 4):
-        years |= {year} if len(years) < 4 and year < last_year else set()
-    return sorted(years)
+def _in(year: int | None) -> str:
+    return "true" if year is None else f"year = {year:d}"

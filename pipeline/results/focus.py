@@ -1,11 +1,11 @@
 """The regions that a summary is about."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import polars as pl
 
-from tiebout.model.policy.registry import VARIABLES
 from tiebout.pipeline.forecast.scenarios.cells import Cells
 from tiebout.pipeline.results.runs import HERE, Run
 from tiebout.pipeline.results.words import listed
@@ -39,20 +39,39 @@ class Regions:
 
     def named(self, names: Sequence[str]) -> Focus:
         """From codes and names as a scenario file gives them."""
-        cells, any_variable = Cells(self.codes, self.members, self.all_places), next(iter(VARIABLES.values()))
-        return self.group(
-            [self.codes[at] for name in names for at in cells.find(any_variable, "regions", name)]
-        )
+        found = self.group([self.codes[at] for name in names for at in self._cells.regions_named(name)])
+        return replace(found, name=self._metro_name(found) or found.name)
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return Cells(self.codes, self.members, self.all_places)
+
+    def _metro_name(self, focus: Focus) -> str | None:
+        """If the focus is several regions that make up one metropolitan area."""
+        if len(focus.regions) == 1 or "metro" not in self.all_places:
+            return None
+        counties = self.members.filter(pl.col("region").is_in(focus.regions))["fips"].to_list()
+        titles = set(self.all_places.filter(pl.col("fips").is_in(counties))["metro"])
+        if len(titles) > 1 or not (title := titles.pop()):
+            return None
+        return f"the {title} area" if self.all_places.filter(metro=title).height == len(counties) else None
 
     def default(self) -> Focus:
         """The regions that a scenario changes. For a baseline, those that the area singles out."""
         # A project's own place comes before that of the changes and incentives which go with it.
-        for table, column in CHANGED:
-            if self.run.has(table):
-                written = self.run.frame(f"SELECT DISTINCT {column} FROM {table} WHERE {HERE}").to_series()
-                return self.named([name for text in written for name in self.split(text)])
+        if changed := self.changed():
+            return changed[0]
         own = self.places.filter(pl.col("kind") != "state", ~pl.col("name").str.starts_with("Rest of "))
         return self.group(own["region"].to_list() or self.codes)
+
+    def changed(self) -> list[Focus]:
+        """The places of the scenario's projects, of its changes and of its incentives, where it has any."""
+        written = [
+            self.run.frame(f"SELECT DISTINCT {column} FROM {table} WHERE {HERE}").to_series()
+            for table, column in CHANGED
+            if self.run.has(table)
+        ]
+        return [self.named([name for text in texts for name in self.split(text)]) for texts in written]
 
     def split(self, written: str) -> list[str]:
         """The names in a row of forecast.change. A region's own name may hold the separator."""
@@ -86,12 +105,3 @@ class Regions:
         return Focus(
             listed(parts) if len(parts) <= MOST_NAMED else f"the {len(chosen)} study regions", chosen
         )
-
-    def around(self, focus: Focus) -> list[Focus]:
-        """The rest of the focus's states, and the rest of the nation, where there are any."""
-        near = set(self.in_states_of(focus))
-        groups = [
-            Focus(f"The rest of {self.group(list(near)).name}", tuple(sorted(near - set(focus.regions)))),
-            Focus("The rest of the nation", tuple(sorted(set(self.codes) - near))),
-        ]
-        return [group for group in groups if group.regions]

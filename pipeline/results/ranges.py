@@ -6,21 +6,26 @@ import polars as pl
 
 from tiebout.pipeline.evaluation.ranges.tables import CHANGED_REGIONS
 from tiebout.pipeline.results.focus import Focus, Regions
-from tiebout.pipeline.results.runs import HERE, Run
+from tiebout.pipeline.results.runs import HERE
 
 EFFECT_RANGE = "evaluation.effect_range"
 NONE = pl.DataFrame(schema={"variable": pl.String, "year": pl.Int32, "low": pl.Float64, "high": pl.Float64})
 SINGLE = "each figure is a single estimate."
-DO_NOT_ADD = f"The ranges of several regions do not add, so {SINGLE} To see one region's, use `--region`."
+DO_NOT_ADD = f"The ranges of several regions do not add, so {SINGLE}"
+NOT_COMPUTED = f"Ranges have not been computed, so {SINGLE}"
+ONE_REGION = "For one region's ranges, use `--region`."
 LAUNCH_YEARS_BEFORE = 8
 
 
 @dataclass(frozen=True)
 class Ranges:
-    """`bands` has variable, year, low and high. `meaning` sets commands between backticks."""
+    """`bands` has variable, year, low and high. `meaning` is for the reader, and `remedy` says how to get
+    missing ranges, with commands between backticks.
+    """
 
     bands: pl.DataFrame
     meaning: str
+    remedy: str = ""
 
     def at(self, variable: str, year: int) -> tuple[float, float] | None:
         found = self.bands.filter(variable=variable, year=year).select("low", "high").rows()
@@ -30,24 +35,24 @@ class Ranges:
 def effect_ranges(regions: Regions, focus: Focus) -> Ranges:
     run = regions.run
     if not run.has(EFFECT_RANGE) or run.is_stale(EFFECT_RANGE):
-        command = f"tiebout ranges {run.scenario} {_where(run)}"
-        return Ranges(NONE, f"Ranges have not been computed, so {SINGLE} To add them, run `{command}`.")
-    if len(focus.regions) > 1 and focus.regions != regions.default().regions:
-        return Ranges(NONE, DO_NOT_ADD)
+        command = f"tiebout ranges {run.scenario} {run.options()}"
+        return Ranges(NONE, NOT_COMPUTED, f"To add ranges, run `{command}`.")
+    if len(focus.regions) > 1 and any(each.regions != focus.regions for each in regions.changed()):
+        return Ranges(NONE, DO_NOT_ADD, ONE_REGION)
     bands = run.frame(
         f"SELECT variable, year, low, median, high, draws FROM {EFFECT_RANGE} WHERE {HERE} AND region = "
         "$region ORDER BY ALL",
         region=focus.regions[0] if len(focus.regions) == 1 else CHANGED_REGIONS,
     )
     if bands.is_empty():
-        return Ranges(NONE, DO_NOT_ADD)
+        return Ranges(NONE, DO_NOT_ADD, ONE_REGION)
     last = max(bands["year"])
     until = f", to {last}" if last < run.about()["last_year"] else ""
     return Ranges(
         bands,
-        f"The shaded range holds 80% of {bands['draws'][0]} runs{until}, each with the parameters drawn from "
-        "their standard errors. It leaves out doubt about the scenario itself, the assumed parameters and "
-        "the model's form, so the true uncertainty is wider.",
+        f"The shaded range holds 80% of {bands['draws'][0]} runs{until}, each with other plausible "
+        "values of the model's parameters, both estimated and assumed. It leaves out doubt about the "
+        "scenario itself, the data and the model's form, so the true uncertainty is wider.",
     )
 
 
@@ -55,21 +60,19 @@ def baseline_ranges(regions: Regions, focus: Focus) -> Ranges:
     run = regions.run
     if len(focus.regions) == len(regions.codes):
         return Ranges(
-            NONE,
-            "The nation's path is an assumption of the forecast, and has no range. For a region's, use "
-            "`--region`.",
+            NONE, "The nation's path is an assumption of the forecast, and has no range.", ONE_REGION
         )
     region = focus.regions[0] if len(focus.regions) == 1 else regions.whole_state(focus)
     if region is None:
-        return Ranges(NONE, DO_NOT_ADD)
+        return Ranges(NONE, DO_NOT_ADD, ONE_REGION)
     bands = run.frame(
         "SELECT variable, year, low, high, extrapolated, launches FROM evaluation.baseline_range "
         f"WHERE {HERE} AND region = $region ORDER BY ALL",
         region=region,
     )
     if bands.is_empty():
-        command = f"tiebout backtest {_where(run)} --launch {run.vintage - LAUNCH_YEARS_BEFORE}"
-        return Ranges(NONE, f"Ranges have not been computed, so {SINGLE} To add them, run `{command}`.")
+        command = f"tiebout backtest {run.options()} --launch {run.vintage - LAUNCH_YEARS_BEFORE}"
+        return Ranges(NONE, NOT_COMPUTED, f"To add ranges, run `{command}`.")
     beyond = bands.filter("extrapolated")["year"].to_list()
     return Ranges(
         bands,
@@ -81,7 +84,3 @@ def baseline_ranges(regions: Regions, focus: Focus) -> Ranges:
         )
         + "It takes the nation's path as known, so the true uncertainty is wider.",
     )
-
-
-def _where(run: Run) -> str:
-    return f"--vintage {run.vintage}" + f" --area {run.area}" * (run.area != "states")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, Self
 
 import duckdb
@@ -10,6 +11,7 @@ import polars as pl
 
 from tiebout.pipeline.engine.errors import TieboutError, suggestion
 from tiebout.pipeline.engine.partition import BASELINE, STATES
+from tiebout.pipeline.forecast.scenarios.specification import read_scenario
 from tiebout.pipeline.warehouse.reading import identifier, is_synthetic
 
 FORECASTS, PROJECTIONS = "forecast.scenario", "projection.region"
@@ -38,6 +40,10 @@ class Run:
     def about(self) -> dict[str, Any]:
         """Its row of forecast.scenario."""
         return self.row(f"FROM forecast.scenario WHERE {HERE}")
+
+    def options(self) -> str:
+        """What a command needs to find its vintage and area."""
+        return f"--vintage {self.vintage}" + f" --area {self.area}" * (self.area != STATES)
 
     def baseline(self) -> Self:
         return replace(self, scenario=self.about()["compared_with"] or self.scenario)
@@ -135,6 +141,23 @@ def find_run(
     raise TieboutError(
         f"Vintage {vintage} has no {kind} {scenario!r}{where}.{hint} `tiebout {command}` makes one."
     )
+
+
+def find_runs(
+    connection: duckdb.DuckDBPyConnection, scenarios: Sequence[str], vintage: int | None, area: str | None
+) -> list[Run]:
+    """Without an area, those of the only area that has them all, if there is just one."""
+    held = runs_of(connection, find_vintage(connection, vintage), FORECASTS)
+    shared = {a for a, _ in held}.intersection(
+        *({a for a, s in held if s.lower() == name.strip().lower()} for name in scenarios)
+    )
+    area = area or (shared.pop() if len(shared) == 1 else None)
+    return [find_run(connection, name, vintage, area) for name in scenarios]
+
+
+def scenario_name(given: str) -> str:
+    """From a name, or a scenario's file."""
+    return read_scenario(Path(given)).name if given.lower().endswith(".toml") else given
 
 
 def area_name(area: str) -> str:

@@ -1,38 +1,48 @@
-"""The short table of a scenario's effects, for the terminal and the report."""
+"""A scenario's effects on its place and its state, in the years that matter: for every kind of output."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import polars as pl
 
 from tiebout.pipeline.engine.errors import TieboutError
-from tiebout.pipeline.results import effects, words
-from tiebout.pipeline.results.focus import Regions
+from tiebout.pipeline.results import budgets, effects, grids
+from tiebout.pipeline.results.course import Course
+from tiebout.pipeline.results.dollars import Dollars
+from tiebout.pipeline.results.focus import Focus, Regions
+from tiebout.pipeline.results.grids import Number, Row, Unit
 from tiebout.pipeline.results.runs import HERE, Run
+from tiebout.pipeline.results.schedule import Schedule
 
 
 @dataclass(frozen=True)
 class Measure:
     variable: str
     label: str
-    say: Callable[..., str]
+    unit: Unit
     column: str = "effect"
 
 
-JOBS = Measure("jobs", "Jobs", words.count)
-POPULATION = Measure("population", "Population", words.count)
-REAL_GDP = Measure("real_gdp", "Real GDP", words.dollars)
-REAL_INCOME = Measure("real_disposable_income", "Real disposable income", words.dollars)
+JOBS = Measure("jobs", "Jobs", grids.MORE_COUNT)
+POPULATION = Measure("population", "Population", grids.MORE_COUNT)
+LABOR_INCOME = Measure("earnings", "Labor income", grids.MORE_DOLLARS)
+VALUE_ADDED = Measure("gdp", "Value added (GDP)", grids.MORE_DOLLARS)
+OUTPUT = Measure("output", "Output", grids.MORE_DOLLARS)
+REAL_GDP = Measure("real_gdp", "Real GDP", grids.MORE_DOLLARS)
+REAL_INCOME = Measure("real_disposable_income", "Real disposable income", grids.MORE_DOLLARS)
 HEADLINES = (JOBS, POPULATION, REAL_GDP, REAL_INCOME)
 MORE = (
-    Measure("real_disposable_income_per_head", "Real disposable income a head", words.dollars),
-    Measure("labor_force", "Labor force", words.count),
-    Measure("unemployment_rate", "Unemployment rate", words.points),
-    Measure("wage_rate", "Wages per job", words.percent, "percent"),
-    Measure("price_index", "Consumer prices", words.percent, "percent"),
-    Measure("housing_price_index", "Housing prices", words.percent, "percent"),
+    Measure("real_disposable_income_per_head", "Real disposable income a head", grids.MORE_DOLLARS),
+    Measure("labor_force", "Labor force", grids.MORE_COUNT),
+    Measure("unemployment_rate", "Unemployment rate", grids.MORE_POINTS),
+    Measure("wage_rate", "Wages per job", grids.MORE_PERCENT, "percent"),
+    Measure("price_index", "Consumer prices", grids.MORE_PERCENT, "percent"),
+    Measure("housing_price_index", "Housing prices", grids.MORE_PERCENT, "percent"),
 )
+EVERY_MEASURE = (JOBS, POPULATION, LABOR_INCOME, VALUE_ADDED, OUTPUT, REAL_GDP, REAL_INCOME, *MORE)
+MOST_YEARS = 5
 
 
 def require_effects(run: Run) -> None:
@@ -41,60 +51,113 @@ def require_effects(run: Run) -> None:
     run.require_current()
 
 
-class Summary:
-    """A scenario's effects on the regions that it changes, or on those named."""
+class Place:
+    """The effects on a group of regions, with money in the chosen dollars."""
 
-    def __init__(self, run: Run, regions: Sequence[str] = (), year: int | None = None) -> None:
-        self.run, self.about, self.regions = run, run.about(), Regions(run)
-        require_effects(run)
-        changed = self.regions.default()
-        self.focus = self.regions.named(regions) if regions else changed
-        self.effects = effects.effects(run, self.focus)
-        # Direct jobs are known only in total, so they are shown only for the regions that hold them all.
-        direct = effects.direct_jobs(run)
-        self.direct = (
-            direct if set(changed.regions) <= set(self.focus.regions) and any(direct.values()) else {}
-        )
-        self.changed, last_year = effects.changed_years(run), self.about["last_year"]
-        if year is not None and not run.vintage < year <= last_year:
-            raise TieboutError(f"--year must lie between {run.vintage + 1} and {last_year}.")
-        jobs = dict(self.path("jobs").select("year", "effect").rows())
-        self.year = year or effects.headline_year(self.changed, jobs, last_year)
-        self.years = effects.milestones(self.changed[0], self.year, last_year)
+    def __init__(self, run: Run, focus: Focus, dollars: Dollars, first: int) -> None:
+        self.run, self.focus, self.name, self.dollars = run, focus, focus.name, dollars
+        self.effects = dollars.by_variable(effects.effects(run, focus), "baseline", "value", "effect")
+        self.jobs: dict[int, float] = dict(self.path("jobs").rows())
+        self.course = Course(self.jobs, first)
 
     def path(self, variable: str) -> pl.DataFrame:
-        return self.effects.filter(variable=variable)
+        return self.effects.filter(variable=variable).select("year", "effect")
 
-    def at(self, variable: str, year: int | None = None) -> dict[str, Any]:
-        return self.path(variable).filter(year=year or self.year).row(0, named=True)
+    def at(self, variable: str, year: int) -> dict[str, Any]:
+        return self.effects.filter(variable=variable, year=year).row(0, named=True)
 
-    def rows(self, measures: Sequence[Measure]) -> list[list[str]]:
+    def cell(self, measure: Measure, year: int) -> Number:
+        return measure.unit(self.at(measure.variable, year)[measure.column])
+
+    @cached_property
+    def breakdown(self) -> pl.DataFrame | None:
+        """None for a scenario that was stored without one, or that has no effect."""
+        if not self.run.has("forecast.breakdown"):
+            return None
+        rows = effects.breakdown(self.run, self.focus)
+        return rows.with_columns(self.dollars.deflated("labor_income", "value_added", "output"))
+
+    @cached_property
+    def budget(self) -> pl.DataFrame:
+        rows = budgets.budget(self.run, self.focus)
+        return rows.with_columns(self.dollars.deflated("effect", "policy", "balancing"))
+
+
+class Summary:
+    """A scenario's effects on the regions that it changes, or on those named, and on their states.
+
+    `year` is the year of the detailed tables, and `lasting` the one that shows the lasting effect.
+    """
+
+    def __init__(
+        self, run: Run, regions: Sequence[str] = (), year: int | None = None, dollars: int | None = None
+    ) -> None:
+        self.run, self.about, self.regions = run, run.about(), Regions(run)
+        require_effects(run)
+        self.last_year: int = self.about["last_year"]
+        if year is not None and not run.vintage < year <= self.last_year:
+            raise TieboutError(f"--year must lie between {run.vintage + 1} and {self.last_year}.")
+        self.dollars, self.schedule = Dollars(run, dollars), Schedule(run)
+        self.changed = effects.changed_years(run)
+        self.focus = self.regions.named(regions) if regions else self.regions.default()
+        states = self.regions.group(self.regions.in_states_of(self.focus))
+        groups = [self.focus] if states.regions == self.focus.regions else [self.focus, states]
+        self.places = [Place(run, group, self.dollars, self.changed[0]) for group in groups]
+        self.place, self.state = self.places[0], self.places[-1]
+        usual, self.lasting = self._usual_years()
+        self.year, self.is_year_chosen = year or usual, year is not None
+        self.years = self._milestones()
+
+    def _usual_years(self) -> tuple[int, int]:
+        schedule, course = self.schedule, self.place.course
+        if schedule.start is None:
+            return max(self.changed, key=lambda year: abs(course.jobs[year])), self.last_year
+        if schedule.is_contribution:
+            return schedule.start, schedule.start
+        since = [year for year in self.changed if year >= schedule.start]
+        tenth = effects.headline_year(since, course.jobs, self.last_year)
+        after_start = Course(course.jobs, schedule.start)
+        if schedule.has_employer or after_start.stands_for_the_rest(tenth):
+            return tenth, tenth
+        return after_start.spells[0].peak if after_start.spells else tenth, self.last_year
+
+    def _milestones(self) -> list[int]:
+        """The years of a short table, the most needed first."""
+        turns = [spell.peak for spell in self.place.course.spells[:2]]
+        first, peaks = self.changed[0], [place.course.peak(self.lasting) for place in self.places]
+        wanted = [self.year, peaks[0], self.lasting, self.last_year, first, *turns, peaks[-1]]
+        years = list(dict.fromkeys(year for year in wanted if year))[:MOST_YEARS]
+        for year in (first + 9, first + 4):
+            years += [year] * (len(years) < MOST_YEARS - 1 and year < self.last_year and year not in years)
+        return sorted(years)
+
+    @cached_property
+    def direct(self) -> dict[int, float]:
+        """The direct jobs in the focus by year; empty if there are none, or they are not known."""
+        if (rows := self.place.breakdown) is not None:
+            found = dict(rows.filter(effect="direct").group_by("year").agg(pl.sum("jobs")).rows())
+        elif set(self.regions.default().regions) <= set(self.focus.regions):
+            found = effects.direct_jobs(self.run)
+        else:
+            found = {}
+        return {year: found.get(year, 0.0) for year in self.place.jobs} if any(found.values()) else {}
+
+    @cached_property
+    def jobs_in_other_states(self) -> dict[int, float]:
+        """By year; empty if the focus's states are the whole nation."""
+        sql = (
+            f"SELECT year, sum(jobs) FROM forecast.impact WHERE {HERE} AND NOT {effects.IN_FOCUS} GROUP BY 1"
+        )
+        return dict(self.run.frame(sql, regions=self.state.focus.regions).rows())
+
+    def rows(self, measures: Sequence[Measure], place: Place | None = None) -> list[Row]:
         """A label, then the effect in each of the table's years."""
-        rows = []
+        place, rows = place or self.place, list[Row]()
         for measure in measures:
-            found = [self.at(measure.variable, year) for year in self.years]
-            rows.append([measure.label, *(measure.say(row[measure.column], signed=True) for row in found)])
+            rows.append([measure.label, *(place.cell(measure, year) for year in self.years)])
             if measure is JOBS:
-                rows.append(["  in percent", *(words.percent(row["percent"], signed=True) for row in found)])
-            if measure is JOBS and self.direct:
-                rows.append(
-                    ["  direct", *(words.count(self.direct[year], signed=True) for year in self.years)]
-                )
-        return rows
-
-    def elsewhere(self) -> list[list[str]]:
-        """Rows of the effect on jobs outside the focus."""
-        rows = []
-        for group in self.regions.around(self.focus):
-            jobs = dict(
-                self.run.frame(
-                    f"SELECT year, sum(jobs) FROM forecast.impact WHERE {HERE} AND {effects.IN_FOCUS} GROUP "
-                    "BY 1",
-                    regions=group.regions,
-                ).rows()
-            )
-            name = "Jobs in " + group.name.replace("The ", "the ", 1)
-            rows.append([name, *(words.count(jobs[year], signed=True) for year in self.years)])
+                percents = (grids.MORE_PERCENT(place.at("jobs", year)["percent"]) for year in self.years)
+                rows.append(["  in percent", *percents])
         return rows
 
     def closure(self) -> str:

@@ -22,6 +22,11 @@ def dollars(value: float | None, signed: bool = False) -> str:
     return _amount(value, "$", signed)
 
 
+def millions(value: float | None, places: int) -> str:
+    """$12.3M, for a narrow column."""
+    return NO_VALUE if value is None else _with_sign(f"${abs(value) / 1e6:,.{places}f}M", value, False)
+
+
 def whole(value: float | None, signed: bool = False) -> str:
     """Every digit, for a column that must add up."""
     return NO_VALUE if value is None else _with_sign(f"{abs(value):,.0f}", value, signed)
@@ -53,6 +58,16 @@ def between(say: Callable[[float], str], low: float, high: float) -> str:
     if " " in first and first.split()[-1] == second.split()[-1]:
         first = first.split()[0]
     return f"{first} to {second}"
+
+
+def span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first} to {last}"
+
+
+def more(value: float, things: str = "") -> str:
+    """2,350 more jobs, or 12 fewer."""
+    amount = f"{count(abs(value))} {'more' if value > 0 else 'fewer'}" if abs(value) > 0.5 else "no more"
+    return f"{amount} {things}".strip()
 
 
 def listed(items: Sequence[str]) -> str:

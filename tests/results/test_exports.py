@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from tiebout.pipeline.api import Study
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.results.exports import excel
 from tiebout.pipeline.results.exports.export import export
@@ -15,14 +16,60 @@ from tiebout.pipeline.warehouse.reading import query
 CODES = {"region": pl.String}
 
 
-def test_a_workbook_has_the_figures_their_units_and_their_sources(tutorial):
-    sheets = pl.read_excel(tutorial.folder / "hospital.xlsx", sheet_id=0)
+def sheet(path, name):
+    return pl.read_excel(path, sheet_name=name, read_options={"header_row": 2})
+
+
+def test_a_workbook_has_the_reports_tables_with_names_formats_and_a_chart(tutorial):
+    path = tutorial.folder / "hospital.xlsx"
+    stored = query(
+        tutorial.home,
+        "SELECT i.jobs, i.gdp / n.price_index * (SELECT price_index FROM national.totals WHERE year = 2020) "
+        "FROM forecast.impact i JOIN national.totals n USING (vintage, year) "
+        "WHERE scenario = 'hospital-taxed' AND region = '03001' ORDER BY year",
+    )
+    found = sheet(path, "By year").select(
+        f"{name}: Central County, XA" for name in ("Jobs", "Value added (GDP)")
+    )
+    assert found.to_numpy() == pytest.approx(stored.to_numpy(), abs=0.01)
+    industries = sheet(path, "Industries")
+    assert industries["Industry"][0] == "Hospitals"
+    assert industries["Jobs: Central County, XA"].sum() == pytest.approx(
+        stored["jobs"][2031 - 2018], abs=0.01
+    )
+    summary = pl.read_excel(path, sheet_name="Summary", has_header=False).to_series().to_list()
+    assert summary[1].startswith("Synthetic") and "Operations in 2031: all of Alder" in summary
+    with zipfile.ZipFile(path) as book:
+        assert b"'By year'!$B$4:$B$46" in book.read("xl/charts/chart1.xml")
+        assert b"$#,##0" in book.read("xl/styles.xml")
+    assert path.stat().st_size < 300_000
+
+
+def test_workbooks_of_a_baseline_and_of_a_comparison(home, tmp_path):
+    [path] = export(home, tmp_path / "a.xlsx", area="XA")
+    people = "SELECT sum(population) FROM forecast.region WHERE area = 'XA' AND scenario = 'baseline' "
+    total = query(home, people + "AND region LIKE '03%' AND year = 2060").item()
+    assert sheet(path, "By year")["Population"][-1] == pytest.approx(total)
+    assert sheet(path, "Regions")["Population, 2060"].sum() == pytest.approx(total)
+    study = Study(2018, home=home)
+    path = study.compare(["hospital", study.forecast("sample-plant")], tmp_path / "b.xlsx")
+    assert (
+        sheet(path, "By year")["sample-plant"].to_list() == sheet(path, "2 By year")["Jobs: Alder"].to_list()
+    )
+
+
+def test_a_full_workbook_has_the_rows_their_units_and_their_sources(tutorial, awkward, tmp_path):
+    [path] = export(tutorial.home, tmp_path / "a.xlsx", ["closing"], regions=["Cedar"], full=True)
+    sheets = pl.read_excel(path, sheet_id=0)
     expected = query(
         tutorial.home,
-        "FROM forecast.impact WHERE scenario = 'hospital-taxed' AND region LIKE '03%' ORDER BY ALL",
+        "FROM forecast.impact WHERE scenario = 'closing' AND region = '14000' ORDER BY ALL",
     )
     assert_frame_equal(sheets["forecast.impact"], expected, check_dtypes=False)
-    assert set(sheets["analysis.region"]["scenario"]) == {"baseline", "hospital-taxed"}
+    assert set(sheets["analysis.region"]["scenario"]) == {
+        "closing",
+        awkward.forecast.table("forecast.scenario")["compared_with"].item(),
+    }
     columns = sheets["Columns"].filter(table="analysis.region", column="real_gdp")
     assert columns.select("meaning", "unit").row(0) == (
         "Gross domestic product at the vintage year's prices",
@@ -44,12 +91,14 @@ def test_a_long_table_continues_on_further_sheets(home, tmp_path, monkeypatch):
 
 def test_text_stays_text_in_a_workbook(awkward, tmp_path):
     [path] = awkward.forecast.export(tmp_path / "a.xlsx", tables=["forecast.place", "forecast.scenario"])
-    with zipfile.ZipFile(path) as book:
-        for name in book.namelist():
-            tags = {
-                element.tag.rpartition("}")[2] for element in ElementTree.fromstring(book.read(name)).iter()
-            }
-            assert not tags & {"f", "hyperlink"}
+    [study] = awkward.forecast.export(tmp_path / "b.xlsx")
+    for each in (path, study):
+        with zipfile.ZipFile(each) as book:
+            for name in book.namelist():
+                tags = {tag.tag.rpartition("}")[2] for tag in ElementTree.fromstring(book.read(name)).iter()}
+                assert name.startswith("xl/charts/") or not tags & {"f", "hyperlink"}
+    assert set(awkward.regions) <= set(sheet(study, "Regions")["Region"])
+    assert pl.read_excel(study, sheet_name="Summary", has_header=False).item(0, 0) == awkward.title
     sheets = pl.read_excel(path, sheet_id=0)
     assert {*awkward.regions, "14000"} <= set(sheets["forecast.place"]["region"])
     assert awkward.title in sheets["forecast.scenario"]["title"]
@@ -124,6 +173,8 @@ def test_chosen_views_become_tables_of_a_duckdb_file(home, tmp_path):
         ("a.xlsx", {"tables": ["forecast.regoin"]}, "Did you mean 'forecast.region'"),
         ("a.xlsx", {"scenarios": ["hospitle"]}, "Did you mean 'hospital'"),
         ("a.xlsx", {"regions": ["Lake County"]}, "Which 'Lake County'"),
+        ("a.xlsx", {"regions": ["Lake County"], "full": True}, "Which 'Lake County'"),
+        ("a.duckdb", {"dollars": 2020}, "only to a workbook"),
         ("a.xlsx", {"vintage": 2011}, "no vintage 2011"),
         ("a.xlsx", {"query": "DROP TABLE forecast.region"}, "one SELECT"),
         ("a.xlsx", {"query": "SELECT nothing"}, "nothing"),

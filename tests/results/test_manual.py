@@ -44,22 +44,31 @@ def test_the_tutorial_finds_the_pattern_that_it_describes(tutorial):
     assert sum(effects.filter(year=2030)["jobs"]) == pytest.approx(0, abs=1)
     [industries] = [output for command, output in tutorial.outputs.items() if command.startswith("query")]
     assert industries.splitlines()[1].startswith("Hospitals,")
-    assert all((tutorial.folder / name).exists() for name in ("alder.html", "hospital.html", "hospital.xlsx"))
+    assert alder[2021]["jobs"] > alder[2031]["jobs"]
 
 
 def test_simulate_ends_with_a_table_of_effects(tutorial):
-    output = tutorial.outputs["simulate hospital.toml --vintage 2018"]
+    output = tutorial.outputs["simulate hospital.toml"]
     rows = {
         cells[0]: cells[1:] for line in output.splitlines() if (cells := re.split(r"\s\s+", line.strip()))
     }
     years = list(map(int, rows["Effect on Alder"]))
     jobs = query(tutorial.home, "FROM forecast.impact WHERE scenario = 'hospital' AND region = '03000'")
-    assert years == [2020, 2024, 2029, 2060]
+    assert years == [2020, 2021, 2031, 2060]
     assert [float(cell.replace(",", "")) for cell in rows["Jobs"]] == pytest.approx(
         [jobs.filter(year=year)["jobs"].item() for year in years], rel=0.005
     )
-    assert rows["direct"] == ["0", "+800", "+800", "+800"]
+    assert rows["direct"][2:] == ["+800", "+800"]
+    assert "the peak, in 2021 during construction" in output
     assert "Synthetic" in output
+
+
+def test_the_demo_shows_one_project_with_its_jobs_taxes_and_report(tutorial):
+    output = " ".join(tutorial.outputs["demo"].split())
+    assert all(
+        part in output for part in ("Direct 1,000", "job-years in Alder", "more in taxes", "incentive")
+    )
+    assert "Birch" not in output and (tutorial.home / "sample-plant.html").exists()
 
 
 @pytest.mark.parametrize(
@@ -90,7 +99,7 @@ def test_the_tutorial_with_real_data(real, tmp_path):
     with chdir(tmp_path):
         for arguments in commands(script):
             mirror = ["--mirror", real.mirror] if arguments[0] == "run" else []
-            tiebout(*arguments, "--home", real.home.root, *mirror)
+            tiebout(*arguments, "--home", real.home.root, "--vintage", 2018, *mirror)
     page = (tmp_path / "metal-plant.html").read_text(encoding="utf-8")
-    assert "In 2036, Utah would have about" in page and "Each tile is a state" in page
+    assert re.search(r"Utah would have about [\d,]+ more jobs", page) and "Florida" not in page
     assert "ynthetic" not in page

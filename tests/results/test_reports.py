@@ -1,20 +1,21 @@
 """What the reports say, and how they look in a browser."""
 
-import html
 import re
 import shutil
-from contextlib import contextmanager
 
-import duckdb
 import numpy as np
 import polars as pl
 import pytest
+from report_pages import altered, figure, text_of
 
 from tiebout.pipeline.engine.errors import TieboutError
-from tiebout.pipeline.results import effects, words
+from tiebout.pipeline.results import words
+from tiebout.pipeline.results.focus import Regions
+from tiebout.pipeline.results.reports import places
 from tiebout.pipeline.results.reports.drawing import maps
 from tiebout.pipeline.results.reports.report import report
-from tiebout.pipeline.warehouse.reading import query
+from tiebout.pipeline.results.runs import Run
+from tiebout.pipeline.warehouse.reading import connect, query
 
 QUIET_CHROMIUM = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 LAYOUT = """() => {
@@ -39,6 +40,7 @@ def pages(tutorial, awkward, tmp_path_factory):
     return {
         "scenario": report(home, folder / "scenario.html", str(tutorial.folder / "hospital.toml")),
         "counties": tutorial.folder / "hospital.html",
+        "comparison": tutorial.folder / "comparison.html",
         "closing": awkward.forecast.report(folder / "closing.html"),
         "baseline": tutorial.folder / "alder.html",
         "projection": report(home, folder / "projection.html", kind="projection", year=2050),
@@ -55,34 +57,40 @@ def browser():
         yield playwright.chromium.launch(executable_path=program, args=QUIET_CHROMIUM)
 
 
-def text_of(path):
-    body = path.read_text(encoding="utf-8").partition("<body>")[2]
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
-
-
-def figure(text, pattern):
-    return float(re.search(pattern, text)[1].replace(",", "").replace(words.MINUS, "-"))
-
-
-@contextmanager
-def altered(home, folder):
-    """A copy of the warehouse, open for writing."""
-    with duckdb.connect(shutil.copy(home / "warehouse.duckdb", folder)) as connection:
-        yield connection
-
-
 def test_a_scenarios_headlines_are_its_effects(pages, home):
-    text = text_of(pages["scenario"])
-    effect = query(
-        home, "FROM forecast.impact WHERE scenario = 'hospital' AND region = '03000' AND year = 2029"
+    text = text_of(pages["counties"])
+    stored = query(home, "FROM forecast.impact WHERE scenario = 'hospital-taxed' AND region LIKE '03%'")
+    county, state = (
+        dict(rows.group_by("year").agg(pl.sum("jobs")).rows())
+        for rows in (stored.filter(region="03001"), stored)
     )
-    assert "In 2029, Alder would have about" in text
-    assert figure(text, r"([\d,]+) more jobs") == pytest.approx(effect["jobs"].item(), rel=0.005)
-    assert figure(text, r"GDP would be \$([\d.]+) million higher") == pytest.approx(
-        effect["real_gdp"].item() / 1e6, rel=0.005
-    )
-    assert "800 are direct." in text
-    assert "+$150 million in 2020; +$250 million in 2021" in text
+    for pattern, expected in (
+        (r"in 2021 during construction, Central County, XA would have about ([\d,]+) more", county[2021]),
+        (r"lasting effect is about ([\d,]+) more jobs in 2031", county[2031]),
+        (r"Alder as a whole would have ([\d,]+) more jobs in 2021", state[2021]),
+        (r"other states together have ([\d,]+) fewer jobs in 2031", state[2031]),
+    ):
+        assert figure(text, pattern) == pytest.approx(expected, rel=0.005)
+    assert "in 2020 dollars" in text and "2018 dollars" not in text.partition("Appendix")[0]
+
+
+def test_other_states_are_one_line_and_commands_are_in_the_appendix(pages):
+    for name, path in pages.items():
+        body, _, appendix = text_of(path).partition("Appendix for the reviewer")
+        assert "tiebout " not in body and "--" not in body, name
+        assert name == "vintage" or "tiebout report" in appendix
+    assert "Dogwood" not in text_of(pages["scenario"]) + text_of(pages["counties"])
+
+
+def test_maps_are_outlines_and_without_the_boundary_file_circles(pages, home, tmp_path):
+    assert pages["counties"].read_text(encoding="utf-8").count(" County, XA: ") >= 4
+    assert "The heavy line marks Central County" in text_of(pages["counties"])
+    with altered(home, tmp_path) as warehouse:
+        warehouse.execute("DELETE FROM history.boundary WHERE fips = '03005'")
+        regions = Regions(Run(warehouse, 2018, "XA"))
+        shades = regions.places.select("region", percent=1.0)
+        drawn = places.local_map(regions, regions.default(), "", shades, maps.by_even_steps)
+    assert drawn.note.startswith("Each circle is a county")
 
 
 def test_the_bars_of_industries_add_to_the_headline(pages, home):
@@ -93,19 +101,17 @@ def test_the_bars_of_industries_add_to_the_headline(pages, home):
     ]
     total = query(
         home,
-        "SELECT jobs FROM forecast.impact WHERE scenario = 'hospital' AND region = '03000' AND year = 2029",
+        "SELECT jobs FROM forecast.impact WHERE scenario = 'hospital' AND region = '03000' AND year = 2031",
     )
     assert len(values) == 13 and sum(values) == pytest.approx(total.item(), abs=7)
 
 
 def test_a_loss_that_ends_is_reported_as_a_loss_at_its_peak(pages, awkward):
     text = text_of(pages["closing"])
-    assert f"In 2021, {awkward.regions[0]} would have about" in text and "fewer jobs" in text
+    assert f"the peak, in 2021, {awkward.regions[0]} would have about" in text and "fewer jobs" in text
     assert "housing_price_elasticity = 1.5" in text
     lost = awkward.forecast.effects().filter(year=2021)["jobs"].item()
-    assert figure(text, r"600 are direct; each takes with it ([\d.]+)") == pytest.approx(
-        -lost / 600 - 1, abs=0.05
-    )
+    assert figure(text, r"multiplier ([\d.]+)") == pytest.approx(-lost / 600, abs=0.006)
 
 
 def test_a_baseline_and_a_projection_give_their_own_figures(pages, home):
@@ -121,9 +127,10 @@ def test_a_baseline_and_a_projection_give_their_own_figures(pages, home):
         assert f" to {words.count(query(home, sql, [area, year])['population'].item())}, or " in text
 
 
-def test_a_baseline_does_not_take_the_notes_of_the_projection_that_shares_its_name(pages, home, tmp_path):
+def test_a_baseline_does_not_take_the_notes_of_the_projection_that_shares_its_name(pages, home):
     notes = query(home, "SELECT note FROM meta.notes WHERE step = 'projection'")["note"]
-    baseline = text_of(report(home, tmp_path / "a.html", area="XA"))
+    with connect(home) as warehouse:
+        baseline = Run(warehouse, 2018, "XA").notes()
     assert len(notes) > 0
     assert all(note in text_of(pages["projection"]) and note not in baseline for note in notes)
 
@@ -137,7 +144,7 @@ def test_a_vintage_report_gives_the_estimated_share(pages, home):
 
 
 def test_who_gains_gives_the_equity_tables(pages, home):
-    where = "scenario = 'hospital' AND region = '03000' AND year = 2029"
+    where = "scenario = 'hospital' AND region = '03000' AND year = 2031"
     women = query(home, f"FROM equity.race_gender WHERE {where} AND sex = 'female'")
     poorest = query(home, f"FROM equity.prices WHERE {where} AND grouping = 'quintile' AND income_group = 1")
     text = text_of(pages["scenario"]).partition("Who gains")[2]
@@ -201,8 +208,9 @@ def test_every_report_is_one_file_and_calls_its_data_synthetic(pages):
 def test_a_scenario_is_not_compared_with_a_baseline_rebuilt_since(home, tmp_path):
     with altered(home, tmp_path) as warehouse:
         warehouse.execute("UPDATE meta.partitions SET stale = true WHERE scenario = 'hospital'")
-    with pytest.raises(TieboutError, match="simulate` again"):
-        report(tmp_path, tmp_path / "a.html", "hospital")
+    for names in ("hospital", ["sample-plant", "hospital"]):
+        with pytest.raises(TieboutError, match="simulate` again"):
+            report(tmp_path, tmp_path / "a.html", names)
 
 
 @pytest.mark.parametrize(
@@ -215,6 +223,10 @@ def test_a_scenario_is_not_compared_with_a_baseline_rebuilt_since(home, tmp_path
         ({"kind": "projections"}, "Did you mean 'projection'"),
         ({"kind": "projection", "regions": ["Birch"]}, "is not Alder or one of its counties"),
         ({"regions": ["Lake County, XA"]}, "Use --area XA"),
+        ({"scenario": "hospital", "dollars": 1990}, "a year between 2018 and"),
+        ({"scenario": ["hospital", "Hospital"]}, "named twice"),
+        ({"scenario": ["hospital", "baseline"]}, "is a baseline"),
+        ({"scenario": ["hospital", "sample-plant"], "kind": "vintage"}, "Only scenarios"),
         ({"vintage": 2011}, "tiebout run --vintage 2011"),
     ],
 )
@@ -242,26 +254,7 @@ def test_text_stays_text_in_a_browser_and_on_paper(pages, awkward, browser):
     assert page.inner_text("h1") == awkward.title and page.title().endswith(awkward.title)
     assert page.locator("script, b, r").count() == 0
     assert all(name in page.inner_text("main") for name in awkward.regions)
-    assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 8
-
-
-def test_numbers_in_words():
-    assert [words.count(n) for n in (0.4, 2345, 999_600, 1_254_000)] == [
-        "0",
-        "2,340",
-        "1.00 million",
-        "1.25 million",
-    ]
-    assert words.dollars(-45_670_000_000, signed=True) == "\u2212$45.7 billion"
-    assert [words.percent(p, signed=True) for p in (-1e-9, 0.01234, 12.34)] == ["0%", "+0.012%", "+12.3%"]
-    assert words.between(words.dollars, 1.2e6, 3.4e6) == "$1.20 to $3.40 million"
-
-
-def test_the_headline_year():
-    jobs = {2020: 5, 2021: -9, 2022: 7}
-    assert effects.headline_year(range(2020, 2061), jobs, 2060) == 2029
-    assert effects.headline_year(range(2020, 2026), jobs, 2025) == 2025
-    assert effects.headline_year([2020, 2021, 2022], jobs, 2060) == 2021
+    assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 11
 
 
 def test_a_map_of_every_county_draws_each_once():

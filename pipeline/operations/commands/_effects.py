@@ -8,11 +8,12 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from tiebout.model.projects.rounds import EFFECTS
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.operations.commands._budgets import budget_tables
-from tiebout.pipeline.results import effects, words
+from tiebout.pipeline.results import grids, words
 from tiebout.pipeline.results.runs import HERE, Run
+from tiebout.pipeline.results.study import finances, impacts, timeline
+from tiebout.pipeline.results.study.headline import headline
 from tiebout.pipeline.results.summary import HEADLINES, JOBS, MORE, Summary
 from tiebout.pipeline.warehouse import reading
 
@@ -21,9 +22,7 @@ PIPED_WIDTH = 110
 
 
 def print_effects(home: Path, partitions: Sequence[Partition]) -> None:
-    console = Console(
-        markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else PIPED_WIDTH
-    )
+    console = _console()
     with reading.connect(home) as warehouse:
         for partition in partitions:
             _print_one(
@@ -33,16 +32,41 @@ def print_effects(home: Path, partitions: Sequence[Partition]) -> None:
             console.print(reading.SYNTHETIC_NOTICE)
 
 
-def _print_one(console: Console, summary: Summary) -> None:
-    run = summary.run
-    kinds = set(run.frame(f"SELECT kind FROM forecast.project_assumption WHERE {HERE}")["kind"])
-    is_contribution = kinds == {"contribution"} and not run.has("forecast.change")
-    title = f"{'Contribution to' if is_contribution else 'Effect on'} {summary.focus.name}"
-    jobs = [row for row in summary.rows([JOBS]) if row[0].strip() != "direct"]
-    others = summary.rows([measure for measure in SHOWN if measure is not JOBS])
-    body = [*jobs, *_parts(summary), *others, *([] if is_contribution else summary.elsewhere())]
+def print_study(home: Path, vintage: int, scenario: str) -> None:
+    """One screen of a scenario for states: its headline, its standard table and its taxes."""
+    console = _console()
+    with reading.connect(home) as warehouse:
+        summary = Summary(Run(warehouse, vintage, scenario=scenario))
+        _print_headline(console, summary)
+        for [table] in impacts.tables(summary)[-1:]:
+            console.print(_table([[table.title, *table.header[1:]], *table.rows]))
+        console.print()
+        for finding in filter(None, [impacts.construction_finding(summary), *finances.findings(summary)]):
+            console.print(_printable(finding))
+        console.print(f"Money is in {summary.dollars}. {reading.SYNTHETIC_NOTICE}", style="dim")
+
+
+def _console() -> Console:
+    return Console(
+        markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else PIPED_WIDTH
+    )
+
+
+def _print_headline(console: Console, summary: Summary) -> None:
     console.print()
     console.print(_printable(summary.about["title"]), style="bold")
+    console.print(_printable(headline(summary)))
+    console.print()
+
+
+def _print_one(console: Console, summary: Summary) -> None:
+    run, is_contribution = summary.run, summary.schedule.is_contribution
+    title = f"{'Contribution to' if is_contribution else 'Effect on'} {summary.focus.name}"
+    body = [*summary.rows([JOBS]), *timeline.jobs_by_kind(summary), *summary.rows(SHOWN[1:])]
+    body += timeline.statewide(summary)
+    if (elsewhere := summary.jobs_in_other_states) and not is_contribution:
+        body.append(["Jobs in other states", *(grids.MORE_COUNT(elsewhere[year]) for year in summary.years)])
+    _print_headline(console, summary)
     console.print(_table([[title, *map(str, summary.years)], *body]))
     reading_of_it = (
         f"What it supports, in {run.vintage} dollars: not what would be lost without it."
@@ -67,24 +91,14 @@ def _print_one(console: Console, summary: Summary) -> None:
     console.print(f"Report: {command}", style="dim", soft_wrap=True)
 
 
-def _table(rows: Sequence[Sequence[str]]) -> Table:
+def _table(rows: Sequence[grids.Row]) -> Table:
     """The first row is the header."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for at, name in enumerate(rows[0]):
-        table.add_column(name, justify="right" if at else "left", no_wrap=at > 0)
+        table.add_column(_printable(str(name)), justify="right" if at else "left", no_wrap=at > 0)
     for row in rows[1:]:
-        table.add_row(row[0], *map(_short, row[1:]))
+        table.add_row(_printable(str(row[0])), *(_short(str(cell)) for cell in row[1:]))
     return table
-
-
-def _parts(summary: Summary) -> list[list[str]]:
-    """The effect on jobs by kind, leaving out a kind that the scenario does not have."""
-    rows, found = [], effects.breakdown(summary.run, summary.focus)
-    for effect in (*EFFECTS, "dynamic"):
-        jobs = [float(found.filter(effect=effect, year=year)["jobs"].sum()) for year in summary.years]
-        if any(jobs):
-            rows.append([f"  {effect}", *(words.count(each, signed=True) for each in jobs)])
-    return rows if len(rows) > 1 else []
 
 
 def _short(cell: str) -> str:
@@ -101,5 +115,6 @@ def _short(cell: str) -> str:
 
 
 def _printable(text: str) -> str:
+    text = text.replace(words.MINUS, "-")
     encoding = sys.stdout.encoding or "utf-8"
     return "".join(c if c.isprintable() else " " for c in text).encode(encoding, "replace").decode(encoding)

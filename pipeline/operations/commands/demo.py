@@ -4,44 +4,33 @@ import typer
 
 from tiebout.pipeline.operations.commands._options import DEFAULT_HOME, Home
 
-SUMMARY = """
-    SELECT p.name AS state, r.year, round(r.jobs)::BIGINT AS jobs, round(r.population)::BIGINT AS population,
-        round(s.jobs - r.jobs)::BIGINT AS jobs_from_plant,
-        round(s.population - r.population)::BIGINT AS people_from_plant
-    FROM forecast.region r
-    JOIN forecast.region s USING (vintage, area, region, year)
-    JOIN history.place p ON p.fips = r.region AND p.vintage = r.vintage
-    WHERE r.vintage = ? AND r.area = 'states' AND r.scenario = 'baseline' AND s.scenario = ?
-        AND r.year IN (r.vintage, 2030)
-    ORDER BY ALL
-"""
-
 
 def demo(home: Home = DEFAULT_HOME) -> None:
-    """The whole job on a synthetic economy of five states, with no downloads."""
+    """A whole study of one plant in a synthetic economy, with no downloads."""
     import shlex
     import sys
     from pathlib import Path
     from shutil import which
 
-    from tiebout.pipeline.operations.commands._output import print_table
+    from tiebout.pipeline.operations.commands._effects import print_study
     from tiebout.pipeline.operations.demo import VINTAGE, run_demo
     from tiebout.pipeline.operations.sample.scenario import sample_scenario
-    from tiebout.pipeline.warehouse.reading import query
+    from tiebout.pipeline.results.reports.report import report
 
-    folder, scenario = run_demo(home).warehouse.parent, sample_scenario()
-    summary = query(folder, SUMMARY, [VINTAGE, scenario.name])
-    print_table(summary.columns, summary.rows(), f"Synthetic baseline, and the effect of: {scenario.title}")
+    folder, name = run_demo(home).warehouse.parent, sample_scenario().name
+    page = report(folder, folder / f"{name}.html", name, vintage=VINTAGE)
+    print_study(folder, VINTAGE, name)
     # `make run` leaves the command in an environment that is not on the path.
     program = (
         "tiebout" if which("tiebout") or Path(sys.argv[0]).stem != "tiebout" else shlex.quote(sys.argv[0])
     )
     option = "" if folder == DEFAULT_HOME.absolute() else f" --home {shlex.quote(str(folder))}"
     typer.echo(
+        f"\nIts report: {page}\n"
         "Next:\n"
-        f'  {program} query "select * from forecast.impact limit 20"{option}\n'
-        f"  {program} report {scenario.name} --vintage {VINTAGE} --out report.html{option}\n"
-        f"  {program} ui{option}"
+        f"  {program} export {name} --out {name}.xlsx{option}\n"
+        f"  {program} ui{option}\n"
+        "For a study of your own, and real data, see docs/tutorial.md."
     )
 
 

@@ -21,6 +21,15 @@ def export(
     table: Annotated[list[str] | None, typer.Option(help="Only this table or view. May be repeated.")] = None,
     query: Annotated[str | None, typer.Option(metavar="SQL", help="Export this query's result.")] = None,
     format: Annotated[str | None, typer.Option(help="For a folder: csv or parquet.")] = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="For a workbook: the warehouse's rows, not the report's tables.")
+    ] = False,
+    year: Annotated[
+        int | None, typer.Option("--year", metavar="YEAR", help="For a workbook: the year of its tables.")
+    ] = None,
+    dollars: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="For a workbook: the year of its dollars.")
+    ] = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Write results as Excel, CSV, Parquet or a smaller DuckDB file, with units and sources."""
@@ -37,6 +46,9 @@ def export(
         tables=table or (),
         query=query,
         format=format,
+        full=full,
+        year=year,
+        dollars=dollars,
     )
     announce_synthetic(home)
     typer.echo(

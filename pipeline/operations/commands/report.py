@@ -7,11 +7,13 @@ import typer
 
 from tiebout.pipeline.operations.commands._options import DEFAULT_HOME, Home, OptionalVintage
 
-SCENARIO_HELP = "A scenario's name or file, or a projection's variant. Without one, the baseline."
+SCENARIO_HELP = (
+    "A scenario's name or file, or a projection's variant. Several are compared. By default, the baseline."
+)
 
 
 def report(
-    scenario: Annotated[str | None, typer.Argument(help=SCENARIO_HELP)] = None,
+    scenario: Annotated[list[str] | None, typer.Argument(metavar="[SCENARIO]...", help=SCENARIO_HELP)] = None,
     vintage: OptionalVintage = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Where to write it.")] = None,
     area: Annotated[str | None, typer.Option(help="The area, if it was run for several.")] = None,
@@ -20,7 +22,11 @@ def report(
         list[str] | None, typer.Option(help="The place to report on, by code or name. Repeat it for a group.")
     ] = None,
     year: Annotated[
-        int | None, typer.Option("--year", metavar="YEAR", help="The year of the headlines.")
+        int | None, typer.Option("--year", metavar="YEAR", help="The year of the tables.")
+    ] = None,
+    dollars: Annotated[
+        int | None,
+        typer.Option(metavar="YEAR", help="Show money in this year's dollars. By default, the vintage's."),
     ] = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
@@ -28,7 +34,17 @@ def report(
     from tiebout.pipeline.operations.commands._output import announce_synthetic
     from tiebout.pipeline.results.reports.report import report as write
 
-    path = write(home, out, scenario, vintage=vintage, area=area, kind=kind, regions=region or (), year=year)
+    path = write(
+        home,
+        out,
+        scenario,
+        vintage=vintage,
+        area=area,
+        kind=kind,
+        regions=region or (),
+        year=year,
+        dollars=dollars,
+    )
     announce_synthetic(home)
     typer.echo(f"Wrote {path}")
 

@@ -4,6 +4,16 @@ from tiebout.pipeline.forecast.scenarios.specification import Scenario, parse_sc
 
 
 def sample_scenario() -> Scenario:
-    change = {"variable": "export_jobs", "regions": "Alder", "industries": "332", "from": 2020, "add": 1000}
-    title = "A fabricated metals plant with 1,000 jobs opens in Alder (synthetic)"
-    return parse_scenario({"name": "sample-plant", "title": title, "change": [change]})
+    plant = [
+        {
+            "name": "Building",
+            "kind": "construction",
+            "region": "Alder",
+            "industry": "Manufacturing structures",
+            "spending": {2020: 150e6, 2021: 200e6},
+        },
+        {"name": "Plant", "region": "Alder", "industry": "332", "from": 2022, "jobs": 1000},
+    ]
+    incentive = {"region": "Alder", "government": "state", "amount": {2020: 20e6}, "but_for": 0.25}
+    title = "A metals plant with 1,000 jobs opens in Alder, with a $20 million incentive (synthetic)"
+    return parse_scenario({"name": "sample-plant", "title": title, "project": plant, "incentive": incentive})

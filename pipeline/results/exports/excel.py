@@ -62,7 +62,7 @@ class Sheets:
         first = list(itertools.islice(rows, ROWS_FOR_LAYOUT))
         for at, column in enumerate(columns):
             sheet.set_column(at, at, *self._layout(column, [row[at] for row in first if row[at] is not None]))
-            _write_text(sheet, 0, at, column, self.header)
+            write_text(sheet, 0, at, column, self.header)
         line = 0
         for line, row in enumerate(itertools.chain(first, rows), 1):
             for at, value in enumerate(row):
@@ -71,7 +71,7 @@ class Sheets:
                 elif isinstance(value, int | float | Decimal):
                     sheet.write_number(line, at, value)
                 elif value is not None:
-                    _write_text(sheet, line, at, str(value))
+                    write_text(sheet, line, at, str(value))
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, line, len(columns) - 1)
 
@@ -84,7 +84,7 @@ class Sheets:
         return max(len(column) + 4, len(f"{max(sizes):,.0f}") + 5), self.numbers[code]
 
 
-def _write_text(sheet: Any, line: int, at: int, text: str, *style: Any) -> None:
+def write_text(sheet: Any, line: int, at: int, text: str, *style: Any) -> None:
     """Never as a formula or a link."""
     if len(text) > LONGEST_TEXT:
         raise TieboutError(f"A cell of {sheet.name} has more text than Excel holds; export CSV or Parquet.")

@@ -7,10 +7,20 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from tiebout.pipeline.engine.errors import TieboutError
+from tiebout.pipeline.engine.partition import BASELINE
 from tiebout.pipeline.results.exports import files
 from tiebout.pipeline.results.exports.excel import write_workbook
 from tiebout.pipeline.results.exports.selection import Part, Selection
-from tiebout.pipeline.results.runs import Run, find_vintage
+from tiebout.pipeline.results.exports.study_book import write_study
+from tiebout.pipeline.results.runs import (
+    FORECASTS,
+    PROJECTIONS,
+    Run,
+    find_runs,
+    find_vintage,
+    runs_of,
+    scenario_name,
+)
 from tiebout.pipeline.warehouse.reading import connect, warehouse_path
 
 FORMATS = {
@@ -21,11 +31,18 @@ FORMATS = {
     "duckdb": "duckdb",
     "db": "duckdb",
 }
-# A workbook starts with what fits in one. Industries join it once it is narrowed to some places.
+# A full workbook starts with what fits in one. Industries join it once it is narrowed to some places.
 WORKBOOK = (
     "forecast.change",
     "analysis.region",
+    "forecast.project_assumption",
+    "forecast.project_warning",
+    "forecast.project",
     "forecast.impact",
+    "forecast.breakdown",
+    "fiscal.impact",
+    "fiscal.incentive",
+    "fiscal.incentive_summary",
     "forecast.components",
     "projection.region",
 )
@@ -34,6 +51,7 @@ WORKBOOK_FOR_PLACES = (
     "analysis.industry",
     "analysis.industry_effect",
     "analysis.history_region",
+    "fiscal.budget",
 )
 
 
@@ -48,9 +66,15 @@ def export(
     tables: Sequence[str] = (),
     query: str | None = None,
     format: str | None = None,
+    full: bool = False,
+    year: int | None = None,
+    dollars: int | None = None,
 ) -> list[Path]:
-    """Write a file, or a folder of CSV or Parquet files, and list what was written."""
-    kind = _format(out, format)
+    """Write a file, or a folder of CSV or Parquet files, and list what was written.
+
+    A workbook holds the report's tables, unless it is `full` or has `tables` or a `query`.
+    """
+    kind, scenarios = _format(out, format), list(dict.fromkeys(map(scenario_name, scenarios)))
     if query and (scenarios or area or regions or tables):
         raise TieboutError("--query chooses its own rows: leave out scenarios, --area, --region and --table.")
     if out.resolve() == warehouse_path(home).resolve():
@@ -60,22 +84,40 @@ def export(
         raise TieboutError(f"{out} is a {'file' if is_folder else 'folder'}; choose another --out.")
     with connect(home) as connection:
         try:
-            selection = Selection(
-                Run(connection, find_vintage(connection, vintage)), area, scenarios, regions
-            )
-            parts = [selection.query(query)] if query else _tables(selection, kind, tables)
+            run = Run(connection, find_vintage(connection, vintage))
+            is_study = kind == "xlsx" and not (full or tables or query)
+            runs = _forecasts(run, scenarios, area) if is_study else []
+            if (year or dollars) and not runs:
+                raise TieboutError("--year and --dollars apply only to a workbook of the report's tables.")
+            selection = Selection(run, area, scenarios, () if runs else regions)
+            parts = [] if runs else [selection.query(query)] if query else _tables(selection, kind, tables)
             _check_target(selection, out, kind, is_folder, parts)
             folder = out if is_folder else out.parent
             folder.mkdir(parents=True, exist_ok=True)
             with TemporaryDirectory(dir=folder, prefix=".export-") as scratch:
                 target = Path(scratch) if is_folder else Path(scratch) / out.name
-                if kind == "duckdb" and not (tables or query):
+                if runs:
+                    write_study(target, runs, regions, year, dollars, selection.sources())
+                elif kind == "duckdb" and not (tables or query):
                     files.write_warehouse(connection, target, parts, every_region=not regions)
                 else:
                     _write(selection, target, kind, parts, query)
                 return [path.replace(folder / path.name) for path in sorted(Path(scratch).iterdir())]
         except duckdb.Error as error:
             raise TieboutError(str(error)) from None
+
+
+def _forecasts(run: Run, scenarios: Sequence[str], area: str | None) -> list[Run]:
+    """Those named, or the baseline. Empty if a name is only a projection's, which has no such tables."""
+    forecasts, variants = (
+        {name.lower() for _, name in runs_of(run.connection, run.vintage, table)}
+        for table in (FORECASTS, PROJECTIONS)
+    )
+    if {name.lower() for name in scenarios} & (variants - forecasts):
+        return []
+    # Every scenario brings its baseline.
+    named = [name for name in scenarios if name.lower() != BASELINE]
+    return find_runs(run.connection, named or [BASELINE], run.vintage, area)
 
 
 def _format(out: Path, asked: str | None) -> str:
@@ -96,6 +138,7 @@ def _tables(selection: Selection, kind: str, named: Sequence[str]) -> list[Part]
         return list({part.name: part for part in map(selection.table, named)}.values())
     if kind == "xlsx":
         names = [*WORKBOOK, *(WORKBOOK_FOR_PLACES if "region" in selection.wanted else ())]
+        names = [name for name in names if name in selection.comments]
     else:
         names = selection.stored_tables()
     parts = (selection.table(name, ordered=kind in ("xlsx", "csv")) for name in names)

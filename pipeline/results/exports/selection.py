@@ -109,7 +109,7 @@ class Selection:
 
     def companions(self, parts: Sequence[Part], query: str | None) -> dict[str, pl.DataFrame]:
         """What the export is, the meaning and unit of each column, and the agency files behind it."""
-        return {"about": self._about(parts, query), "columns": _columns(parts), "sources": self._sources()}
+        return {"about": self._about(parts, query), "columns": _columns(parts), "sources": self.sources()}
 
     def _about(self, parts: Sequence[Part], query: str | None) -> pl.DataFrame:
         warehouse = self.run.row("FROM meta.warehouse")
@@ -144,7 +144,7 @@ class Selection:
         ]
         return pl.DataFrame(rows, ["item", "detail"], orient="row")
 
-    def _sources(self) -> pl.DataFrame:
+    def sources(self) -> pl.DataFrame:
         titles = {name: source.title for name, source in catalog.sources().items()}
         files = self.run.frame(
             "SELECT * EXCLUDE steps FROM meta.inputs WHERE vintage = $vintage ORDER BY ALL"

@@ -2,16 +2,18 @@
 
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
 
 from tiebout.pipeline.evaluation.backtest.tables import MODEL
 from tiebout.pipeline.results import effects, words
+from tiebout.pipeline.results.dollars import Dollars
 from tiebout.pipeline.results.effects import IN_FOCUS
 from tiebout.pipeline.results.focus import Focus, Regions
 from tiebout.pipeline.results.ranges import Ranges, baseline_ranges
-from tiebout.pipeline.results.reports import places, provenance
+from tiebout.pipeline.results.reports import appendix, places, provenance
 from tiebout.pipeline.results.reports.accuracy import accuracy
 from tiebout.pipeline.results.reports.drawing import charts, maps
 from tiebout.pipeline.results.reports.drawing.charts import Line
@@ -27,8 +29,10 @@ from tiebout.pipeline.results.reports.drawing.page import (
 )
 from tiebout.pipeline.results.reports.outlook import FIVE_YEAR_AGE, Outlook, components_chart
 from tiebout.pipeline.results.runs import HERE, Run
+from tiebout.pipeline.results.study.inputs import JOBS_DEFINED
 
 YEARS_OF_HISTORY = 20
+ANCHORS = {"published": ("Published since", charts.GREY), "control": ("Set by the author", charts.ORANGE)}
 TABLE_ROWS: dict[str, tuple[str, Callable[..., str]]] = {
     "Jobs": ("jobs", words.count),
     "Population": ("population", words.count),
@@ -41,11 +45,15 @@ TABLE_ROWS: dict[str, tuple[str, Callable[..., str]]] = {
 }
 
 
-def baseline_page(run: Run, named: Sequence[str], year: int | None) -> Page:
+def baseline_page(run: Run, named: Sequence[str], year: int | None, dollar_year: int | None = None) -> Page:
     regions = Regions(run)
     focus = regions.named(named) if named else regions.default()
-    outlook = Outlook(effects.levels(run, focus), run.vintage, year)
-    ranges = baseline_ranges(regions, focus)
+    dollars = Dollars(run, dollar_year)
+    levels = effects.levels(run, focus).with_columns(pl.col("^real_.*$") * dollars.from_vintage)
+    outlook, ranges = Outlook(levels, run.vintage, year), baseline_ranges(regions, focus)
+    real = pl.when(pl.col("variable").str.starts_with("real_")).then(dollars.from_vintage).otherwise(1.0)
+    ranges = replace(ranges, bands=ranges.bands.with_columns(pl.col("low", "high") * real))
+    command = f"tiebout report {run.options()}{appendix.flags(named, year, dollar_year)}"
     components = run.frame(
         "SELECT year, sum(COLUMNS(['births', 'deaths', 'net_migration'])) FROM forecast.components "
         f"WHERE {HERE} AND {IN_FOCUS} AND year > vintage GROUP BY year ORDER BY year",
@@ -57,19 +65,22 @@ def baseline_page(run: Run, named: Sequence[str], year: int | None) -> Page:
         lead=f"From {run.vintage} to {outlook.last}, the population of {focus.name} would "
         f"{outlook.moves('population')}. Jobs would {outlook.moves('jobs')}. "
         f"{outlook.sources_of_growth(components)}",
-        tiles_title=f"In {outlook.last}, with money in {run.vintage} dollars",
+        tiles_title=f"In {outlook.last}, with money in {dollars}",
         tiles=[
             _tile(outlook, ranges, label)
             for label in ("Jobs", "Population", "Real GDP", "Real disposable income a head")
         ],
         sections=[
-            _over_time(run, focus, outlook, ranges),
+            _over_time(run, focus, outlook, ranges, dollars),
             _people(run, focus, outlook, components),
             _sectors(run, focus, outlook),
             _where(regions, focus, outlook),
             accuracy(run, MODEL),
+        ],
+        appendix=[
             _assumptions(run, outlook),
             provenance.data_section(run, focus),
+            appendix.to_reproduce(run, [command], remedy=ranges.remedy),
         ],
     )
 
@@ -85,7 +96,7 @@ def _tile(outlook: Outlook, ranges: Ranges, label: str) -> Tile:
     )
 
 
-def _over_time(run: Run, focus: Focus, outlook: Outlook, ranges: Ranges) -> Section:
+def _over_time(run: Run, focus: Focus, outlook: Outlook, ranges: Ranges, dollars: Dollars) -> Section:
     history = run.frame(
         "SELECT year, sum(jobs) AS jobs, sum(population) AS population FROM analysis.timeline "
         f"WHERE {HERE} AND {IN_FOCUS} AND year BETWEEN vintage - $back AND vintage GROUP BY year ORDER BY "
@@ -93,7 +104,8 @@ def _over_time(run: Run, focus: Focus, outlook: Outlook, ranges: Ranges) -> Sect
         regions=focus.regions,
         back=YEARS_OF_HISTORY,
     )
-    figures, real = [], f"{run.vintage} dollars"
+    figures, real = [], str(dollars)
+    anchors = provenance.anchors(run, focus)
     for label, unit in {
         "Jobs": "jobs",
         "Population": "residents",
@@ -103,9 +115,12 @@ def _over_time(run: Run, focus: Focus, outlook: Outlook, ranges: Ranges) -> Sect
         column = TABLE_ROWS[label][0]
         lines = [Line("History", history.select("year", column), charts.PAST)] if column in history else []
         lines.append(Line("Forecast", outlook.levels.select("year", column)))
+        for (basis,), held in anchors.filter(variable=column).group_by("basis", maintain_order=True):
+            known = outlook.levels.filter(pl.col("year").is_in(held["year"].to_list())).select("year", column)
+            lines.append(Line(ANCHORS[str(basis)][0], known, ANCHORS[str(basis)][1], dots=True))
         figures.append(charts.paths(label, unit, lines, ranges.bands.filter(variable=column), zero=False))
     note = f"Real figures are in {real}. Consumer prices are 100 for the nation in {run.vintage}"
-    meaning = Text(ranges.meaning, "command")
+    meaning = Text(f"{provenance.anchored(run, focus)} {ranges.meaning}", "note")
     return Section("Over time", [Pair(figures), meaning, outlook.table(TABLE_ROWS, "Year by year", note)])
 
 
@@ -194,7 +209,7 @@ def _assumptions(run: Run, outlook: Outlook) -> Section:
         "Within the nation, each region grows by its past trend, which fades, and by its mix of industries, "
         "its costs and its pull on migrants. No plant opening, disaster or change in state policy is "
         "foreseen.",
-        provenance.JOBS_DEFINED,
+        JOBS_DEFINED,
     ]
     if overrides := json.loads(run.about()["parameters"]):
         points.append(

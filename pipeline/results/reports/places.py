@@ -1,16 +1,20 @@
-"""Chooses the map that suits an area, and gives it its places."""
+"""Chooses the map that suits an area, and gives it its places: outlines if there are any, else circles."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
 
 import polars as pl
+import shapely
 
 from tiebout.pipeline.reference.geography.names import KIND_OF_COUNTY
 from tiebout.pipeline.results.focus import Focus, Regions
 from tiebout.pipeline.results.reports.drawing import maps
+from tiebout.pipeline.results.reports.drawing.charts import WIDTH
+from tiebout.pipeline.results.reports.drawing.outlines import Shape, outline_map
 from tiebout.pipeline.results.reports.drawing.page import Figure
 
 MOST_CIRCLES = 300
-MOST_STATES_IN_CIRCLES = 5
+MOST_LOCAL_STATES = 5
 Shading = Callable[[Sequence[float]], maps.Classes]
 
 
@@ -20,31 +24,87 @@ def local_map(
     """The counties of the focus's states, each shaded as its region is in `values` (region, percent)."""
     states = regions.members.filter(pl.col("region").is_in(focus.regions))["state"].unique().to_list()
     counties = _places(regions, values).filter(pl.col("state").is_in(states), kind="county")
-    if not 1 < counties.height <= MOST_CIRCLES or counties["state"].n_unique() > MOST_STATES_IN_CIRCLES:
+    if counties.height < 2 or counties["state"].n_unique() > MOST_LOCAL_STATES:
+        return None
+    classes = shading(counties["percent"].to_list())
+    if outlines := _outlines(regions, {*counties["fips"], *counties["state"]}):
+        marked = focus.regions if set(focus.regions) < set(counties["region"]) else ()
+        shapes = _regions_shapes(regions, counties, outlines, marked)
+        note = "Percent" + f". The heavy line marks {focus.name}" * bool(marked)
+        return outline_map(title, note, shapes, _borders(counties, outlines), classes, WIDTH - 4)
+    if counties.height > MOST_CIRCLES:
         return None
     note = "Each circle is a county, sized by population and placed near its center"
     if (counties["region"] != counties["fips"]).any():
         note += "; it has its region's shade"
-    return maps.circle_map(title, note, counties, shading(counties["percent"].to_list()))
+    return maps.circle_map(title, note, counties, classes)
 
 
 def county_map(regions: Regions, title: str, values: pl.DataFrame, shading: Shading) -> Figure | None:
-    """Every county of the nation, if the area has them all and they are too many for circles."""
+    """The counties in `values` on a map of the nation, if they are too many for a local one."""
     places = _places(regions, values)
     if (places["kind"] == "state").any() or places.height <= MOST_CIRCLES:
         return None
-    note = "Each dot is a county, at its center of population"
-    return maps.national_map(title, note, places, shading(places["percent"].to_list()))
+    classes, states = shading(places["percent"].to_list()), regions.all_places.filter(kind="state")
+    if outlines := _outlines(regions, {*places["fips"], *states["fips"]}):
+        rows = places.select("fips", "name", "postal", "state", "percent").rows()
+        shapes = [
+            Shape(f"{name}, {postal}", state, outlines[fips], p) for fips, name, postal, state, p in rows
+        ]
+        return outline_map(title, "Percent", shapes, _borders(states, outlines), classes, 2 * WIDTH)
+    return maps.national_map(title, "Each dot is a county, at its center of population", places, classes)
 
 
 def state_map(regions: Regions, title: str, values: pl.DataFrame, shading: Shading) -> Figure:
     """From rows of analysis.state. States that were rolled up together share a shade."""
     codes = values.select(pl.col("region").str.split("+").alias("fips"), "percent").explode("fips")
-    states = regions.all_places.join(codes, on="fips", maintain_order="left")
+    every = regions.all_places.filter(kind="state").join(codes, on="fips", how="left").sort("fips")
+    states = every.drop_nulls("percent")
     classes = shading(states["percent"].to_list())
+    if outlines := _outlines(regions, set(every["fips"])):
+        rows = every.select("fips", "name", "postal", "percent").rows()
+        shapes = [Shape(name, fips, outlines[fips], percent, postal) for fips, name, postal, percent in rows]
+        note = "Percent" + ". Blank states are outside the study" * (states.height < every.height)
+        return outline_map(title, note, shapes, [], classes, WIDTH - 4)
     if set(states["postal"]) <= set(maps.TILES):
         return maps.tile_map(title, "Each tile is a state", states, classes)
     return maps.circle_map(title, "Each circle is a state, sized by population", states, classes)
+
+
+def _outlines(regions: Regions, wanted: Collection[str]) -> dict[str, Any]:
+    """By FIPS code. Empty unless there is one for every place, since a hole would pass for a result."""
+    if not regions.run.has("history.boundary"):
+        return {}
+    sql = "FROM history.boundary WHERE vintage = $vintage AND fips IN (SELECT unnest($wanted))"
+    rows = regions.run.frame(sql, wanted=list(wanted))
+    if rows.height < len(wanted):
+        return {}
+    return dict(zip(rows["fips"], shapely.from_wkt(rows["outline"].to_list()), strict=True))
+
+
+def _regions_shapes(
+    regions: Regions, counties: pl.DataFrame, outlines: dict[str, Any], marked: Collection[str]
+) -> list[Shape]:
+    """The most populous first. A group's counties are joined within each state."""
+    groups = counties.group_by("region", "state").agg(
+        "fips", pl.first("name", "percent"), pl.sum("population")
+    )
+    shapes = []
+    for region, state, members, short, percent, _ in groups.sort(
+        "population", "region", descending=True
+    ).rows():
+        outline, name = outlines[members[0]], regions.names[region]
+        if members[1:]:
+            outline = shapely.union_all(
+                shapely.make_valid([outlines[m] for m in members], method="structure")
+            )
+        label = short.partition(" + ")[0] if members == [region] else name
+        shapes.append(Shape(name, state, outline, percent, label, region in marked))
+    return shapes
+
+
+def _borders(places: pl.DataFrame, outlines: dict[str, Any]) -> list[Shape]:
+    return [Shape("", state, outlines[state]) for state in sorted(set(places["state"]))]
 
 
 def _places(regions: Regions, values: pl.DataFrame) -> pl.DataFrame:

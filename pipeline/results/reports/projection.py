@@ -7,11 +7,11 @@ import polars as pl
 
 from tiebout.model.projection.inputs import Regime
 from tiebout.pipeline.engine.errors import TieboutError
-from tiebout.pipeline.evaluation.backtest.tables import PROJECTION
+from tiebout.pipeline.evaluation.backtest.tables import MODEL
 from tiebout.pipeline.reference.geography.names import PlaceNames
 from tiebout.pipeline.results import words
 from tiebout.pipeline.results.focus import Regions
-from tiebout.pipeline.results.reports import places, provenance
+from tiebout.pipeline.results.reports import appendix, places, provenance
 from tiebout.pipeline.results.reports.accuracy import accuracy
 from tiebout.pipeline.results.reports.drawing import charts, maps
 from tiebout.pipeline.results.reports.drawing.charts import Line
@@ -29,11 +29,11 @@ from tiebout.pipeline.results.reports.drawing.page import (
 from tiebout.pipeline.results.reports.outlook import FIVE_YEAR_AGE, Outlook, components_chart
 from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run
 
-OTHER_COLOURS = (charts.ORANGE, charts.GREEN, charts.PURPLE, "#a08300", "#b0457a")
 REGIMES = {
     Regime.ESTIMATE: "population estimates.",
     Regime.TARGET: "a target that the variant gives.",
-    Regime.JOBS: "jobs. People move in when jobs outgrow the labor force, and out when they fall short.",
+    Regime.JOBS: "the baseline forecast. Where a variant has more jobs than the baseline, more people "
+    "move in; where it has fewer, more leave.",
     Regime.CLOSED: "nothing. No one moves in or out.",
 }
 TABLE_ROWS: dict[str, tuple[str, Callable[..., str]]] = {
@@ -68,6 +68,11 @@ def projection_page(run: Run, named: Sequence[str], year: int | None) -> Page:
     )
     age_now, age_then = outlook.ends("median_age")
     variant = "" if run.scenario == "baseline" else f", {run.scenario} variant"
+    commands = [
+        f"tiebout project {run.options()} --variant {run.scenario}",
+        f"tiebout report {run.scenario} --kind projection {run.options()}{appendix.flags(named, year)}",
+    ]
+    remedy = f"For other variants, first run `tiebout project {run.options()} --variant high --variant low`."
     return Page(
         kind=f"Population and household projection{variant}",
         title=f"{name} to {outlook.last}",
@@ -85,9 +90,12 @@ def projection_page(run: Run, named: Sequence[str], year: int | None) -> Page:
             _over_time(run, region, outlook, components),
             Section("Ages", [outlook.ages(people)]),
             _counties(regions, rows, outlook),
-            accuracy(run, PROJECTION),
+            accuracy(run, MODEL),
+        ],
+        appendix=[
             _assumptions(run, outlook),
             provenance.data_section(run, regions.named([region])),
+            appendix.to_reproduce(run, commands, remedy=remedy),
         ],
         warnings=["The data or the forecast behind this projection has changed since it was made."]
         * run.is_stale(PROJECTIONS),
@@ -112,15 +120,17 @@ def _over_time(run: Run, region: str, outlook: Outlook, components: pl.DataFrame
     ).partition_by("scenario")
     variants = [
         Line(words.capital(other["scenario"][0]), other.drop("scenario"), colour, dashed=True)
-        for other, colour in zip(others, OTHER_COLOURS, strict=False)
+        for other, colour in zip(others, charts.OTHER_COLOURS, strict=False)
     ]
+
+    known = max([run.vintage, *outlook.levels.filter(regime=Regime.ESTIMATE.value)["year"]])
 
     def path(title: str, column: str, unit: str, beside: Sequence[Line] = ()) -> Figure:
         series = outlook.levels.select("year", column)
         lines = [
-            Line("Estimates", series.filter(pl.col("year") <= run.vintage), charts.PAST),
+            Line("Estimates", series.filter(pl.col("year") <= known), charts.PAST),
             *beside,
-            Line("This projection", series.filter(pl.col("year") >= run.vintage)),
+            Line("This projection", series.filter(pl.col("year") >= known)),
         ]
         return charts.paths(title, unit, lines, zero=False)
 
@@ -131,13 +141,10 @@ def _over_time(run: Run, region: str, outlook: Outlook, components: pl.DataFrame
         path("Residents 65 and over", "population_65_plus", "residents"),
     ]
     meaning = "A projection shows what follows from its assumptions, and has no statistical range. " + (
-        "The dashed lines are other variants; they are not the limits of what may happen."
-        if variants
-        else f"To see others beside it, run `tiebout project --vintage {run.vintage} --area {run.area} "
-        "--variant high --variant low` and make this report again."
+        "The dashed lines are other variants; they are not the limits of what may happen." if variants else ""
     )
     return Section(
-        "Over time", [Pair(figures), Text(meaning, "command"), outlook.table(TABLE_ROWS, "Year by year", "")]
+        "Over time", [Pair(figures), Text(meaning, "note"), outlook.table(TABLE_ROWS, "Year by year", "")]
     )
 
 
@@ -187,8 +194,7 @@ def _assumptions(run: Run, outlook: Outlook) -> Section:
         pl.col("regime").first(), first=pl.col("year").min(), last=pl.col("year").max()
     )
     points = [
-        f"{provenance.span(first, last)}: {REGIMES[Regime(regime)]}"
-        for _, regime, first, last in spans.rows()
+        f"{words.span(first, last)}: {REGIMES[Regime(regime)]}" for _, regime, first, last in spans.rows()
     ]
     blocks: list[Block] = [outlook.table(ASSUMED_ROWS, "", ""), Bullets(points, "What sets migration")]
     return Section("What was assumed", [*blocks, *provenance.run_notes(run.notes(PROJECTIONS))])

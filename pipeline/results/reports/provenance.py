@@ -10,11 +10,12 @@ from tiebout.pipeline.results.effects import IN_FOCUS
 from tiebout.pipeline.results.focus import Focus
 from tiebout.pipeline.results.reports.drawing.page import Block, Bullets, Section, Text
 from tiebout.pipeline.results.runs import Run
-from tiebout.pipeline.results.words import capital
+from tiebout.pipeline.results.words import capital, listed, span
 
-JOBS_DEFINED = (
-    "Jobs are full-time and part-time, count the self-employed, and are placed where the work is done."
-)
+ANCHORED = {
+    "published": "The baseline follows published figures for",
+    "control": "The baseline is held to the author's own figures for",
+}
 # A published figure that was only moved to add up to its state is not an estimate.
 FROM_AGENCY = ("published", "adjusted")
 WHY_ESTIMATED = (
@@ -34,19 +35,41 @@ def data_section(run: Run, focus: Focus) -> Section:
     basis = Counter(parameter.basis for parameter in parameters.registry().values())
     blocks: list[Block] = [
         Text(
-            f"History ends in {run.vintage}. {WHY_ESTIMATED} In {focus.name}, {estimated or 0:.1f}% of that "
-            f"year's jobs are in such estimates. Of the model's {basis.total()} parameters, "
+            f"History ends in {run.vintage}. {anchored(run, focus)} {WHY_ESTIMATED} "
+            f"In {focus.name}, {estimated or 0:.1f}% of the jobs of {run.vintage} "
+            f"are in such estimates. Of the model's {basis.total()} parameters, "
             f"{basis['published']} come from published studies, {basis['estimated']} are estimated from the "
             f"data and {basis['assumed']} are assumed."
         ),
         sources(run),
-        Text(
-            "For every substitution, default and check, see `tiebout report --kind vintage --vintage "
-            f"{run.vintage}`.",
-            "command",
-        ),
     ]
-    return Section("The data behind it", blocks)
+    return Section("The data", blocks)
+
+
+def anchors(run: Run, focus: Focus) -> pl.DataFrame:
+    """The variable, basis and year of each figure after the vintage that the focus's baseline is held to."""
+    if not run.has("forecast.anchor"):
+        return pl.DataFrame(schema={"variable": pl.String, "basis": pl.String, "year": pl.Int32})
+    return run.frame(
+        "SELECT DISTINCT variable, basis, year FROM forecast.anchor "
+        f"WHERE vintage = $vintage AND area = $area AND year > vintage AND ({IN_FOCUS} OR region IN ("
+        # A state's figure counts only if all of the state is in the focus.
+        "SELECT state FROM forecast.member WHERE vintage = $vintage AND area = $area "
+        f"GROUP BY state HAVING bool_and({IN_FOCUS}))) ORDER BY ALL",
+        regions=focus.regions,
+    )
+
+
+def anchored(run: Run, focus: Focus) -> str:
+    """The same in sentences; empty if there are none."""
+    held = anchors(run, focus).group_by("basis", "variable", maintain_order=True).agg(pl.max("year"))
+    sentences = []
+    for basis, opening in ANCHORED.items():
+        if found := [
+            f"{name.replace('_', ' ')} to {year}" for _, name, year in held.filter(basis=basis).rows()
+        ]:
+            sentences.append(f"{opening} {listed(found)}.")
+    return " ".join(sentences)
 
 
 def sources(run: Run) -> Bullets:
@@ -68,7 +91,3 @@ def sources(run: Run) -> Bullets:
 
 def run_notes(notes: list[str]) -> list[Block]:
     return [Bullets(notes, "Notes from the run")] if notes else []
-
-
-def span(first: int, last: int) -> str:
-    return str(first) if first == last else f"{first} to {last}"

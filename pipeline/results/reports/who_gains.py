@@ -48,7 +48,8 @@ def who_gains(summary: Summary) -> Section:
         ),
         Pair(shown),
     ]
-    return Section("Who gains", [*blocks, *_inequality(summary)] if shown else [])
+    title = "Who loses" if summary.place.jobs[summary.year] < 0 else "Who gains"
+    return Section(title, [*blocks, *_inequality(summary)] if shown else [])
 
 
 def _jobs(

@@ -14,6 +14,7 @@ from tiebout.pipeline.results.reports.drawing.page import Figure, Key
 WIDTH, HEIGHT = 390, 210
 BLUE, ORANGE, GREY, GREEN, PURPLE, PALE = "#1f5f9e", "#c4581b", "#566270", "#2e8161", "#7d5ba6", "#cfe0f0"
 PAST = "#98a2ad"
+OTHER_COLOURS = (ORANGE, GREEN, PURPLE, "#a08300", "#b0457a")
 STYLE: dict[str, Any] = {
     "font": "Helvetica, Arial, sans-serif",
     "aria": False,
@@ -34,6 +35,7 @@ class Line:
     points: pl.DataFrame
     colour: str = BLUE
     dashed: bool = False
+    dots: bool = False
 
 
 def to_svg(chart: Any, width: float = WIDTH, height: float = HEIGHT, fit: bool = True) -> str:
@@ -66,7 +68,9 @@ def paths(
 
     layers = []
     legend = [
-        Key(line.colour, line.label, "dashed" if line.dashed else "line") for line in lines if line.label
+        Key(line.colour, line.label, "dot" if line.dots else "dashed" if line.dashed else "line")
+        for line in lines
+        if line.label
     ]
     if band is not None and not band.is_empty():
         ends = chart_of(band.select("year", pl.col("low", "high") / scale))
@@ -77,9 +81,11 @@ def paths(
     for line in lines:
         points = chart_of(line.points.select("year", value=pl.nth(1) / scale))
         dashes, width = ([5, 3], 1.8) if line.dashed else ([], 2.4)
-        layers.append(
-            points.mark_line(color=line.colour, strokeDash=dashes, strokeWidth=width).encode(x, y("value"))
-        )
+        if line.dots:
+            marks = points.mark_circle(color=line.colour, size=30, opacity=1)
+        else:
+            marks = points.mark_line(color=line.colour, strokeDash=dashes, strokeWidth=width)
+        layers.append(marks.encode(x, y("value")))
     note = scale_name + unit
     return Figure(
         title, note[:1].upper() + note[1:], to_svg(alt.layer(*layers)), legend if len(legend) > 1 else []

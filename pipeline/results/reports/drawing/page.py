@@ -6,10 +6,12 @@ from importlib.resources import files
 
 import jinja2
 
+from tiebout.pipeline.results.grids import Grid as Grid
+
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph. In the style "command", what stands between backticks is set as code."""
+    """A paragraph. In the style "command", what stands between backticks is set as code; in "code", all."""
 
     text: str
     style: str = ""
@@ -28,18 +30,7 @@ class Tile:
     value: str
     detail: str
     range: str = ""
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A table. The first `labels` columns are text, and the rest are figures."""
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    title: str = ""
-    note: str = ""
-    labels: int = 1
-    small: bool = False
+    beside: str = ""  # the same figure for another place
 
 
 @dataclass(frozen=True)
@@ -102,6 +93,8 @@ class Page:
     tiles: Sequence[Tile]
     sections: Sequence[Section]
     warnings: Sequence[str] = field(default_factory=list)
+    findings: Sequence[str] = ()
+    appendix: Sequence[Section] = ()
 
 
 def bars(title: str, note: str, values: Sequence[tuple[str, float]], say: Callable[[float], str]) -> Bars:

@@ -7,18 +7,17 @@ from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, SE
 from tiebout.pipeline.reference.classifications.occupations import OCCUPATION_NAMES
 from tiebout.pipeline.results import words
 from tiebout.pipeline.results.focus import Regions
-from tiebout.pipeline.results.reports.drawing.page import Grid, Text
-from tiebout.pipeline.results.reports.provenance import span
+from tiebout.pipeline.results.grids import Grid
 from tiebout.pipeline.results.runs import HERE, Run
 
 MOST_YEARS_LISTED = 6
 INDUSTRY_NAMES = {each.code: each.name for each in SECTORS} | {each.code: each.name for each in INDUSTRIES}
 
 
-def changes_table(run: Run, regions: Regions) -> Grid | Text:
+def changes_table(run: Run, regions: Regions) -> Grid | None:
     changes = run.frame(f"FROM forecast.change WHERE {HERE} ORDER BY change, year")
     if changes.is_empty():
-        return Text("This scenario changes nothing.")
+        return None
     rows = []
     for years in changes.partition_by("change"):
         first = years.row(0, named=True)
@@ -27,9 +26,14 @@ def changes_table(run: Run, regions: Regions) -> Grid | Text:
             " in each" if len(where) > 1 and first["add"] is not None else ""
         )
         rows.append(
-            [_what(first), words.capital(words.listed(where)), span(first["year"], years["year"][-1]), amount]
+            [
+                _what(first),
+                words.capital(words.listed(where)),
+                words.span(first["year"], years["year"][-1]),
+                amount,
+            ]
         )
-    return Grid(["Change", "Where", "When", "Amount"], rows, labels=4)
+    return Grid(["Change", "Where", "When", "Amount"], rows, "Changes", labels=4, small=True)
 
 
 def _what(change: dict[str, Any]) -> str:

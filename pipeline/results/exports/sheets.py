@@ -1,0 +1,150 @@
+"""Lays out tables, text and charts on a workbook's sheets. Figures keep every digit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import xlsxwriter
+
+from tiebout.pipeline.results.exports.excel import write_text
+from tiebout.pipeline.results.grids import Grid, Number
+
+# Widths are in characters, and heights in points.
+LABEL_WIDTH, FIGURE_WIDTH, WIDEST, LINE = 38, 17, 70, 15
+CHART_ROWS, CHART_PIXELS = 17, {"width": 720, "height": 320}
+# A table alone on its sheet has its title, a note and then its header.
+HEADER_ROW = 2
+COLOURS = ("#1f5f9e", "#2e8161", "#c4581b", "#7d5ba6", "#a08300", "#b0457a")
+HEADER = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "text_wrap": True, "valign": "bottom"}
+PARAGRAPH = {"text_wrap": True, "valign": "top"}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Lines for some columns of a sheet that `Book.table` writes, against its first column."""
+
+    title: str
+    sheet: str
+    columns: Sequence[int]
+
+
+class Book:
+    """`notices` stand on every sheet."""
+
+    def __init__(self, path: Path, notices: Sequence[str]) -> None:
+        self.book, self.notices = xlsxwriter.Workbook(path, {"nan_inf_to_errors": True}), notices
+        self._styles: dict[str, Any] = {}
+        self._charts: list[tuple[Chart, Any, int]] = []
+        self._lengths: dict[str, int] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        for chart, sheet, line in () if failure else self._charts:
+            sheet.insert_chart(line, 0, self._drawn(chart))
+        self.book.close()
+
+    def page(self, name: str, title: str, blocks: Sequence[Grid | Chart | str]) -> None:
+        """Blocks one under another, to be read and printed."""
+        columns = max([5, *(len(block.header) for block in blocks if isinstance(block, Grid))])
+        sheet, widths = self._sheet(name), [LABEL_WIDTH, *[FIGURE_WIDTH] * (columns - 1)]
+        for at, width in enumerate(widths):
+            sheet.set_column(at, at, width)
+        sheet.hide_gridlines(2)
+        self._paragraph(sheet, 0, title, widths, bold=True, font_size=14)
+        line = 1
+        for block in filter(None, [*self.notices, *blocks]):
+            if isinstance(block, str):
+                self._paragraph(sheet, line, block, widths)
+                line += 1
+            elif isinstance(block, Chart):
+                self._charts.append((block, sheet, line + 1))
+                line += CHART_ROWS + 1
+            else:
+                write_text(sheet, line + 1, 0, block.title, self._style(bold=True, font_size=12))
+                self._paragraph(sheet, line + 2, block.note, widths, font_color="#566270")
+                line = self._cells(sheet, line + 3, block, widths) + 1
+
+    def table(self, name: str, grid: Grid) -> None:
+        """One table, to be filtered and copied."""
+        sheet = self._sheet(name)
+        widths = [
+            min(max([10, *(len(str(row[at])) + 2 for row in grid.rows)]), WIDEST)
+            if at < grid.labels
+            else FIGURE_WIDTH
+            for at in range(len(grid.header))
+        ]
+        for at, width in enumerate(widths):
+            sheet.set_column(at, at, width)
+        write_text(sheet, 0, 0, grid.title, self._style(bold=True, font_size=12))
+        write_text(sheet, 1, 0, " ".join([*self.notices, grid.note]), self._style(font_color="#566270"))
+        end = self._cells(sheet, HEADER_ROW, grid, widths)
+        sheet.freeze_panes(HEADER_ROW + 1, 1)
+        sheet.repeat_rows(HEADER_ROW)
+        sheet.autofilter(HEADER_ROW, 0, end - 1, len(grid.header) - 1)
+        sheet.set_landscape()
+        self._lengths[name] = len(grid.rows)
+
+    def _sheet(self, name: str) -> Any:
+        sheet = self.book.add_worksheet(name)
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def _style(self, **settings: Any) -> Any:
+        if (key := repr(settings)) not in self._styles:
+            self._styles[key] = self.book.add_format(settings)
+        return self._styles[key]
+
+    def _paragraph(self, sheet: Any, line: int, text: str, widths: Sequence[int], **look: Any) -> None:
+        style, size = self._style(**PARAGRAPH, **look), look.get("font_size", 11) / 11
+        sheet.merge_range(line, 0, line, len(widths) - 1, "", style)
+        write_text(sheet, line, 0, text, style)
+        # A spreadsheet does not fit a merged row to its text.
+        sheet.set_row(line, size * LINE * _lines(text, sum(widths) / size) + 4)
+
+    def _cells(self, sheet: Any, top: int, grid: Grid, widths: Sequence[int]) -> int:
+        """Gives the line after the last."""
+        for at, name in enumerate(grid.header):
+            write_text(
+                sheet, top, at, name, self._style(**HEADER, align="left" if at < grid.labels else "right")
+            )
+        sheet.set_row(
+            top, LINE * max(_lines(name, width - 3) for name, width in zip(grid.header, widths, strict=False))
+        )
+        for line, row in enumerate(grid.rows, top + 1):
+            look = {"valign": "top"} | ({"bold": True, "top": 1} if row[0] in grid.totals else {})
+            for at, cell in enumerate(row):
+                if not isinstance(cell, Number):
+                    side = {"indent": int(cell.startswith("  "))} if at < grid.labels else {"align": "right"}
+                    write_text(sheet, line, at, cell.strip(), self._style(**look, **side, text_wrap=True))
+                elif cell.value is not None:
+                    sheet.write_number(line, at, cell.value, self._style(**look, num_format=cell.unit.excel))
+        return top + 1 + len(grid.rows)
+
+    def _drawn(self, chart: Chart) -> Any:
+        drawn = self.book.add_chart({"type": "line"})
+        first, last = HEADER_ROW + 1, HEADER_ROW + self._lengths[chart.sheet]
+        for at, column in enumerate(chart.columns):
+            drawn.add_series(
+                {
+                    "name": [chart.sheet, HEADER_ROW, column],
+                    "categories": [chart.sheet, first, 0, last, 0],
+                    "values": [chart.sheet, first, column, last, column],
+                    "line": {"color": COLOURS[at % len(COLOURS)], "width": 2},
+                }
+            )
+        drawn.set_title({"name": chart.title, "name_font": {"size": 12}})
+        drawn.set_x_axis({"label_position": "low", "interval_unit": 5, "interval_tick": 5})
+        drawn.set_y_axis(
+            {"num_format": "#,##0", "major_gridlines": {"visible": True, "line": {"color": "#E6EAEE"}}}
+        )
+        drawn.set_legend({"position": "bottom"})
+        drawn.set_size(CHART_PIXELS)
+        return drawn
+
+
+def _lines(text: str, width: float) -> int:
+    return max(math.ceil(len(text) / width), 1)

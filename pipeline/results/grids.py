@@ -1,0 +1,66 @@
+"""Tables whose figures keep their values, so that a page can round them and a workbook need not."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from tiebout.pipeline.results import words
+
+
+@dataclass(frozen=True)
+class Unit:
+    """How a figure is said on a page, and its number format in a workbook."""
+
+    say: Callable[..., str]
+    excel: str
+
+    def __call__(self, value: float | None) -> "Number":
+        return Number(value, self)
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float | None
+    unit: Unit
+
+    def __str__(self) -> str:
+        return self.unit.say(self.value)
+
+
+Row = Sequence[str | Number]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. The first `labels` columns are text, and the rest are figures.
+
+    A row whose label starts with two spaces is a part of the one above. `totals` are labels to stress.
+    """
+
+    header: Sequence[str]
+    rows: Sequence[Row]
+    title: str = ""
+    note: str = ""
+    labels: int = 1
+    small: bool = False
+    totals: Collection[str] = ()
+
+
+WHOLE = Unit(words.whole, "#,##0")
+COUNT = Unit(words.count, "#,##0")
+DOLLARS = Unit(words.dollars, "$#,##0")
+RATIO = Unit(partial(words.decimal, places=2), "0.00")
+YEAR = Unit(lambda year: words.NO_VALUE if year is None else str(year), "0")
+SHARE = Unit(lambda share: words.percent(None if share is None else 100 * share, places=0), "0%")
+# Effects carry their sign.
+MORE_WHOLE = Unit(partial(words.whole, signed=True), "+#,##0;-#,##0;0")
+MORE_COUNT = Unit(partial(words.count, signed=True), MORE_WHOLE.excel)
+MORE_DOLLARS = Unit(partial(words.dollars, signed=True), "+$#,##0;-$#,##0;$0")
+MORE_PERCENT = Unit(partial(words.percent, signed=True), '+0.000"%";-0.000"%";0"%"')
+MORE_POINTS = Unit(partial(words.points, signed=True), "+0.000;-0.000;0")
+
+
+def millions(amounts: Iterable[float]) -> Unit:
+    """One scale for a table's dollars, so that its columns can be added by eye."""
+    largest = max(map(abs, amounts), default=0)
+    return Unit(partial(words.millions, places=sum(largest < size for size in (1e6, 1e7, 1e9))), "$#,##0")

@@ -1,0 +1,108 @@
+"""The appendix, for a reviewer: inputs, assumptions, data, method, multipliers, and how to reproduce it."""
+
+import shlex
+from collections.abc import Sequence
+
+from tiebout.pipeline.engine.partition import STATES
+from tiebout.pipeline.results import grids
+from tiebout.pipeline.results.grids import Grid, Row
+from tiebout.pipeline.results.reports import provenance
+from tiebout.pipeline.results.reports.drawing.page import Block, Bullets, Section, Text
+from tiebout.pipeline.results.runs import Run
+from tiebout.pipeline.results.study import impacts, inputs
+from tiebout.pipeline.results.summary import Summary
+
+METHOD = (
+    "Tiebout is an open model of the economy and population of every state and county. It follows the "
+    "published equations of the REMI model (Treyz, Rickman and Shao 1992), and is not affiliated with REMI. "
+    "It is solved a year at a time, once without the change (the baseline) and once with it. An effect is "
+    "the difference.",
+    "Industries buy from one another as in BEA's input-output tables, and regions trade more the nearer they "
+    "are. Demand for workers raises wages and housing prices, which draws migrants and raises costs. State "
+    "and local revenue follows each tax's base, and spending follows the people served.",
+    f"{inputs.JOBS_DEFINED} Labor income is wages, benefits and proprietors' income. These are effects on "
+    "the economy and on budgets, not a comparison of benefits with costs.",
+)
+COMPARED = ()
+
+
+def notice(cautions: int) -> list[str]:
+    """For the top of the page."""
+    things = "a caution" if cautions == 1 else f"{cautions} cautions"
+    return [f"The model raised {things} about this study. See the appendix."] * bool(cautions)
+
+
+def of_scenarios(
+    summaries: Sequence[Summary], year: int, regions: Sequence[str], remedy: str = ""
+) -> list[Section]:
+    first = summaries[0]
+    money = (
+        f"Money is put in {first.dollars} by the nation's consumer prices, which are forecast after "
+        f"{first.run.vintage}."
+    )
+    return [
+        *(_inputs(each, f" of {each.run.scenario}" * (len(summaries) > 1)) for each in summaries),
+        provenance.data_section(first.run, first.focus),
+        Section("Method", [*map(Text, METHOD), Text(money)]),
+        Section("How the multipliers compare", [*_multipliers(summaries), *map(Text, COMPARED)]),
+        _scenarios_again(summaries, year, regions, remedy),
+    ]
+
+
+def to_reproduce(
+    run: Run, commands: Sequence[str], before: Sequence[Block] = (), remedy: str = ""
+) -> Section:
+    build = "tiebout demo" if run.is_synthetic() else f"tiebout run {run.options()}"
+    opening = (
+        "With the same version of Tiebout and the same releases of the data, these give the same figures."
+    )
+    if run.area not in (STATES, "counties") and len(run.area) != 2:
+        opening += f" For the area {run.area}, give its file or its name."
+    audit = (
+        f"`tiebout report --kind vintage --vintage {run.vintage}` lists every substitution, default and "
+        "check. The table meta.inputs has the hash of every file."
+    )
+    script = Text("\n".join([build, *commands]), "code")
+    return Section("To reproduce it", [Text(opening), *before, script, Text(f"{remedy} {audit}", "command")])
+
+
+def flags(regions: Sequence[str], year: int | None, dollars: int | None = None) -> str:
+    given = [*(("region", shlex.quote(name)) for name in regions), ("year", year), ("dollars", dollars)]
+    return "".join(f" --{name} {value}" for name, value in given if value)
+
+
+def _inputs(summary: Summary, whose: str) -> Section:
+    blocks: list[Block] = [*inputs.tables(summary)] or [Text("This scenario changes nothing.")]
+    if cautions := inputs.cautions(summary):
+        blocks.append(Bullets(cautions, "Cautions"))
+    return Section(f"The inputs{whose}", [*blocks, Bullets(inputs.assumptions(summary), "What was assumed")])
+
+
+def _multipliers(summaries: Sequence[Summary]) -> list[Block]:
+    rows: list[Row] = []
+    for summary in summaries:
+        schedule, whose = summary.schedule, f"{summary.run.scenario}: " * (len(summaries) > 1)
+        for place in summary.places if summary.place.breakdown is not None else ():
+            found = {"Construction": impacts.construction(summary, place)} if schedule.building else {}
+            if schedule.running <= impacts.MULTIPLIED:
+                found[f"In {summary.year}"] = impacts.in_year(summary, place, summary.year)
+            for what, parts in found.items():
+                if ratios := impacts.multipliers(parts):
+                    rows.append([whose + what, place.name, *map(grids.RATIO, ratios)])
+    header = ["", "Where", "Type II", "With dynamic effects"]
+    note = "All jobs for each direct job. Type II is the figure to set beside RIMS II or IMPLAN"
+    return [Grid(header, rows, "This study's job multipliers", note, labels=2, small=True)] if rows else []
+
+
+def _scenarios_again(summaries: Sequence[Summary], year: int, regions: Sequence[str], remedy: str) -> Section:
+    first, files, commands = summaries[0], list[Block](), []
+    for summary in summaries:
+        run = summary.run
+        if text := inputs.scenario_file(summary):
+            files.append(Text(f"# {run.scenario}.toml\n{text}", "code"))
+        commands.append(f"tiebout simulate {run.scenario}.toml {run.options()}")
+    names, runs = " ".join(each.run.scenario for each in summaries), [each.run for each in summaries]
+    where = first.run.options() if len({run.area for run in runs}) == 1 else f"--vintage {first.run.vintage}"
+    dollars = None if first.dollars.year == first.run.vintage else first.dollars.year
+    commands.append(f"tiebout report {names} {where}{flags(regions, year * first.is_year_chosen, dollars)}")
+    return to_reproduce(first.run, commands, files, remedy)
