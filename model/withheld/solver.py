@@ -148,8 +148,8 @@ def _independent_groups(matrix: sparse.csc_array) -> tuple[Indices, Indices]:
     links = sparse.csr_array((matrix.data, matrix.indices, starts), (size + counts.size,) * 2)
     labels = connected_components(links, directed=False)[1][:size]
     used = np.bincount(labels[first_row], minlength=size) > 0
-    labels = np.where(used, np.cumsum(used) - 1, -1)[labels]
-    return labels, labels[first_row]
+    groups = np.where(used, np.cumsum(used) - 1, -1)[labels]
+    return groups, groups[first_row]
 
 
 def _batches(system: System) -> Iterator[tuple[Indices, System]]:

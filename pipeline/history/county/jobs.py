@@ -287,6 +287,13 @@ def _employees(problem: StateProblem, jobs: Measure, employed: Floats, shares: S
         ),
         reserve=jobs.values * state_share * ~no_owners,
     )
+    # Where a county reports more employees than its jobs have room for, the state's figure governs.
+    gap = state - values.sum(axis=0)
+    values = np.clip(
+        values + gap * share_of(np.where(gap < 0, values, jobs.values - values) * (values > 0)),
+        0,
+        jobs.values,
+    )
     inherited = np.hypot(jobs.deviation * share, values * (1 - share) * 2 * EARNINGS_ERROR)
     deviation = np.where(from_payroll & ~no_owners, np.minimum(values * error, inherited), inherited)
     deviation = np.hypot(deviation, np.nan_to_num(values - problem.payroll.published) * ~no_owners)

@@ -163,7 +163,7 @@ def _unknown_without_row(table: RegionalTable, places: Outline, lines: Outline) 
     if not rowless.any():
         return rowless
     above, heads = places.tree.parents, lines.tree.parents
-    in_year = (table.marks < Mark.NA).any(axis=1)
+    in_year = table.marks.min(axis=1) < Mark.NA
     in_year |= in_year[above] & (above >= 0)[:, None]
     tied = (heads >= 0) | np.isin(np.arange(heads.size), heads) | table.hidden.any(axis=(0, 2))
     return rowless & in_year[:, None] & tied[:, None]

@@ -158,7 +158,7 @@ def _places_lacking(table: RegionalTable, parent: int, members: list[int]) -> in
 def line_outline(table: RegionalTable) -> Outline:
     known = known_lines(table)
     sums = _known_sums(table, known) if known else [*_indented_sums(table), *_addenda_sums(table)]
-    parents, extra, missing = np.full(len(table.lines), -1), [], {}
+    parents, extra, missing = np.full(len(table.lines), -1), [], dict[int, int]()
     for each in sums:
         if each.total in parents or (parents[each.parts] >= 0).any() or parents[each.total] in each.parts:
             extra += [] if each.missing else [(each.total, each.parts)]
@@ -182,7 +182,7 @@ def _known_sums(table: RegionalTable, known: Parts) -> list[_Sum]:
     position = {line.code: at for at, line in enumerate(table.lines) if line.is_amount}
 
     def beneath(parts: list[int]) -> tuple[list[int], int]:
-        found, missing = [], 0
+        found, missing = list[int](), 0
         for part in parts:
             lines, lacking = ([position[part]], 0) if part in position else beneath(known.get(part, []))
             found, missing = found + lines, missing + (lacking if lines else 1)

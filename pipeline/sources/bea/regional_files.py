@@ -55,6 +55,7 @@ UNIT_IN_WORDS = re.compile(r"\(((?:\w+ of )?[^()]*(?:dollars|jobs|persons))\)", 
 FOOTNOTE_MARK = re.compile(r"\s*\d+/\s*$")
 QUARTER = re.compile(r"(\d{4})[:. ]?q([1-4])")
 TABLE_NAME = re.compile(r"[SCM][AQ](?:[A-Z]*\d+[A-Z]?|RPP|RPI|IRPD|SUMMARY)(?![A-Za-z0-9])")
+HEAD_CHARACTERS = 150_000  # unused; programs written against earlier releases may import it
 LARGEST_REMEMBERED = 1_000_000  # bytes
 Warn = Callable[[str], None]
 
