@@ -10,16 +10,19 @@ ROUNDS = 8
 
 
 def implied_bounds(
-    sums: sparse.csr_array, totals: Floats, low: Floats, high: Floats
+    sums: sparse.csr_array, totals: Floats, low: Floats, high: Floats, give: Floats | float = 0.0
 ) -> tuple[Floats, Floats]:
-    """Tighten the bounds of cells for which `sums @ cells = totals`, where every entry is 1 or -1."""
+    """Tighten the bounds of cells for which `sums @ cells = totals`, where every entry is 1 or -1.
+
+    Each sum may miss its total by its `give`.
+    """
     entries = sums.tocoo()
     row, cell, added = entries.row, entries.col, entries.data > 0
 
     def left_by_others(terms: Floats, unbounded: float) -> Floats:
         endless = np.isinf(terms)
         finite = np.where(endless, 0.0, terms)
-        left = (totals - np.bincount(row, finite, totals.size))[row] + finite
+        left = (totals + np.sign(unbounded) * give - np.bincount(row, finite, totals.size))[row] + finite
         return np.where(np.bincount(row, endless, totals.size)[row] > endless, unbounded, left)
 
     for _ in range(ROUNDS):

@@ -24,8 +24,8 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 # What is assumed until published cells say otherwise.
-YEARLY_STEP = ErrorScale(factor=0.5, power=0.65)
-ACROSS_PLACES = ErrorScale(factor=1.5, power=0.85)
+YEARLY_STEP = ErrorScale(factor=0.5, power=0.65, share=0.05)
+ACROSS_PLACES = ErrorScale(factor=1.5, power=0.85, share=0.3)
 # A series' own volatility is weighed against that of its peers as if they were this many years.
 PEER_YEARS = 4
 # Steps are measured over this many years: about the middle of the gaps that occur.

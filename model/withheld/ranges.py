@@ -27,4 +27,9 @@ def eighty_percent_range(
     tail = (above - below) * (1 - COVERAGE) / 2
     low[cut] = np.where(tail > 1e-12, near + scale * ndtri(below + tail), near)
     high[cut] = np.where(tail > 1e-12, near + scale * ndtri(above - tail), near)
+    # An error many times the estimate would put even the low end above it, so there it is log-normal.
+    room = np.maximum(near - floor[cut], 1e-300)
+    with np.errstate(invalid="ignore", over="ignore"):
+        skewed = near + room * np.expm1(-NORMAL_HALF_WIDTH * scale / room)
+    low[cut] = np.fmin(low[cut], np.maximum(skewed, floor[cut]))
     return np.minimum(low, values), np.maximum(high, values)

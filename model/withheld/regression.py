@@ -52,9 +52,11 @@ class ErrorScale:
 
     factor: float
     power: float
+    share: float = 0.0
+    """A further error in proportion to the size. It is assumed, and fades as errors are observed."""
 
     def deviation(self, size: Floats) -> Floats:
-        return self.factor * (np.abs(size) + 1) ** self.power
+        return self.factor * (np.abs(size) + 1) ** self.power + self.share * np.abs(size)
 
     def fitted(self, error: Floats, size: Floats) -> "ErrorScale":
         """Refit to observed errors so that 80% of them fall in the 80% range."""
@@ -69,4 +71,4 @@ class ErrorScale:
         unit = ErrorScale(1.0, power).deviation(size)
         seen = _quantile((np.abs(error) + 0.1) / unit, COVERAGE) / NORMAL_HALF_WIDTH
         assumed = _quantile(self.deviation(size) / unit, 0.5)
-        return ErrorScale(float(seen**trust * assumed ** (1 - trust)), power)
+        return ErrorScale(float(seen**trust * assumed ** (1 - trust)), power, self.share * (1 - trust) ** 3)

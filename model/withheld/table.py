@@ -142,10 +142,10 @@ def fill_table(
     if not ranges:
         return _filled(published, hidden, sums, values, deviation, None, None)
     assumed = np.where(values < 0, np.maximum(low, values - FAR * deviation), low)
-    floor, ceiling = implied_bounds(sums.matrix, sums.totals, assumed, high)
+    give = FAR * looseness * unit * np.abs(first[0].ravel()[sums.total_cell])
+    floor, ceiling = implied_bounds(sums.matrix, sums.totals, assumed, high, give)
     # Those bounds take a cell that is thought positive to be so, which only an unsigned table assures.
     floor = np.where(may_lose, np.minimum(low, floor), floor)
-    ceiling += looseness * np.abs(ceiling) if looseness else 0.0
     deviation = np.where(~may_lose & (ceiling - floor < 1e-6 * unit), 0.0, deviation)
     filled = _filled(published, hidden, sums, values, deviation, low, high)
     limits = np.full((2, *hidden.shape), np.nan)

@@ -1,5 +1,7 @@
 """The full trees of BEA's tables, which tell what a file has left out. Model-labelled."""
 
+import re
+
 from tiebout.pipeline.sources.bea.regional_table import RegionalTable
 
 Parts = dict[int, list[int]]
@@ -52,6 +54,11 @@ GDP_WORDS = {
     82: "other services",
     83: "government",
 }
+SIC_GDP_INDUSTRIES = _parts("""
+    1=2,72 2=3,6,11,12,36,47-49,57 3=4,5 6=7-10 12=13,25 13=14-24 25=26-35 36=37,45,46 37=38-44 49=50-56
+    57=58-71 72=73-75
+""")
+SIC_GDP_WORDS = {2: "private", 6: "mining", 12: "manufacturing", 47: "wholesale", 72: "government"}
 LAST_GDP_LINE = 103
 # The fewest county areas that BEA has shown in each state since 2002.
 _COUNTS = """
@@ -82,8 +89,9 @@ def known_lines(table: RegionalTable) -> Parts | None:
         nonfarm = list(accounts)[1]
         accounts[nonfarm] = [*accounts[nonfarm], NAICS_GOVERNMENT if system == "N" else SIC_GOVERNMENT]
         return accounts | (NAICS_INDUSTRIES if system == "N" else SIC_INDUSTRIES)
-    if table.name[2:5] == "GDP" and table.name[5:] in ("2", "3", "4", "5", "6", "7", "9"):
+    if found := re.fullmatch(r"..GDP[2-79](S?)", table.name):
+        tree, words = (SIC_GDP_INDUSTRIES, SIC_GDP_WORDS) if found[1] else (GDP_INDUSTRIES, GDP_WORDS)
         named = (line for line in table.lines if line.description)
-        worded = all(GDP_WORDS.get(line.code, "") in line.description.lower() for line in named)
-        return GDP_INDUSTRIES if worded and max(table.codes) <= LAST_GDP_LINE else None
+        worded = all(words.get(line.code, "") in line.description.lower() for line in named)
+        return tree if worded and max(table.codes) <= LAST_GDP_LINE else None
     return None

@@ -53,6 +53,9 @@ PARTIAL_FIGURE = r"^\(?E\)? ?(\d+)$|^(\d+) ?\(?E\)?$"
 MARKER_WITH_NOTE = rf"^(\([A-Z]{{1,2}}\)){TRAILING_MARKS}$"
 UNIT_IN_WORDS = re.compile(r"\(((?:\w+ of )?[^()]*(?:dollars|jobs|persons))\)", re.IGNORECASE)
 FOOTNOTE_MARK = re.compile(r"\s*\d+/\s*$")
+USUAL_UNITS = dict.fromkeys(("EMP25", "EMP27"), "number of jobs") | dict.fromkeys(
+    ("INC5", "INC6", "INC7"), "thousands of dollars"
+)
 QUARTER = re.compile(r"(\d{4})[:. ]?q([1-4])")
 TABLE_NAME = re.compile(r"[SCM][AQ](?:[A-Z]*\d+[A-Z]?|RPP|RPI|IRPD|SUMMARY)(?![A-Za-z0-9])")
 HEAD_CHARACTERS = 150_000  # unused; programs written against earlier releases may import it
@@ -105,14 +108,14 @@ def _parse(file: RawFile, warn: Warn | None) -> RegionalTable:
     places = _places(rows[first_of_place])
     decimals = np.zeros(len(first_of_line), dtype=int)
     np.maximum.at(decimals, line, [_decimals(cell) for cell in rows[years[-1]].to_list()])
-    lines = _lines(file, rows[first_of_line], decimals.tolist(), text.notes)
+    name = _table_name(file, rows, text.notes)
+    lines = _lines(file, rows[first_of_line], decimals.tolist(), text.notes, USUAL_UNITS.get(name[2:-1]))
     shape = (len(places), len(lines), len(years))
     values, marks = np.full(shape, np.nan), np.full(shape, Mark.NO_ROW, dtype=np.uint8)
     values[at], marks[at] = _cells(file, rows, years)
     _require_every_row(file, at, places, lines, warn)
     scale = np.array([line.scale for line in lines])[:, None]
     values = np.where(scale > 1, np.round(values * scale), values)
-    name = _table_name(file, rows, text.notes)
     return RegionalTable(name, {file: release}, places, lines, tuple(periods.values()), values, marks)
 
 
@@ -194,11 +197,13 @@ def _places(first: pl.DataFrame) -> tuple[Place, ...]:
     )
 
 
-def _lines(file: RawFile, first: pl.DataFrame, decimals: list[int], notes: list[str]) -> tuple[Line, ...]:
-    # Without a Unit column, the title or the first line gives the unit of lines that name none.
+def _lines(
+    file: RawFile, first: pl.DataFrame, decimals: list[int], notes: list[str], usual: str | None
+) -> tuple[Line, ...]:
+    # Without a Unit column, the title, the kind of table or the first line gives the unit of lines that name none.
     titled = [found[1] for note in notes[:3] if (found := UNIT_IN_WORDS.search(note))]
     titled += [note for note in notes[:3] if re.fullmatch(r"\w+ of .*(dollars|jobs)", note)]
-    usual = titled[0] if titled else None
+    usual = titled[0] if titled else usual
     lines = []
     for row, digits in zip(first.rows(named=True), decimals, strict=True):
         indented = row["description"] or ""
