@@ -200,7 +200,7 @@ def _places(first: pl.DataFrame) -> tuple[Place, ...]:
 def _lines(
     file: RawFile, first: pl.DataFrame, decimals: list[int], notes: list[str], usual: str | None
 ) -> tuple[Line, ...]:
-    # Without a Unit column, the title, the kind of table or the first line gives the unit of lines that name none.
+    # A line that names no unit takes that of the title, of this kind of table, or of the first line.
     titled = [found[1] for note in notes[:3] if (found := UNIT_IN_WORDS.search(note))]
     titled += [note for note in notes[:3] if re.fullmatch(r"\w+ of .*(dollars|jobs)", note)]
     usual = titled[0] if titled else usual
