@@ -41,14 +41,12 @@ GROUPS = {
         "bls_spending_by_range",
         "bls_spending_by_region",
     ),
-    "state prices and taxes": (
+    "price parities, fuel and taxes": (
         "bea_sarpp",
-        "fhfa_state_house_prices",
         "census_state_taxes",
         "bea_sagdp3",
         "eia_energy_prices",
     ),
-    "commuting": ("census_commuting_flows", "bea_sainc91"),
     "capital, shipping and occupations": (
         "bea_fixed_assets",
         "census_commodity_flows",

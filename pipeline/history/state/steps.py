@@ -56,7 +56,7 @@ def state_history(context: Context) -> Outputs:
     present = {name: source for name, source in SERIES.items() if context.files(source)}
     tables = {name: bea.read_source(context, source, FIRST_YEAR) for name, source in present.items()}
     totals = bea.read_optional(context, bea.STATE_TOTALS)
-    parts = [bea.read_source(context, source, FIRST_YEAR) for source in INCOME_PARTS]
+    assets, benefits, taxes = (bea.read_source(context, source, FIRST_YEAR) for source in INCOME_PARTS)
     commuting = bea.read_optional(context, bea.STATE_COMMUTING, FIRST_YEAR)
     gdp = fill_regional(bea.read_source(context, bea.STATE_GDP).select(years=years), passes=1)
     series = fill_series(tables, gdp)
@@ -64,9 +64,8 @@ def state_history(context: Context) -> Outputs:
         filled.require_consistent()
 
     states, later = state_codes(tables["jobs"]), _later_income(context, tables["earnings"], totals)
-    region = state_region(
-        state_accounts(tables["earnings"], later, states, years), states, years, *parts, commuting
-    )
+    accounts = state_accounts(tables["earnings"], later, states, years)
+    region = state_region(accounts, states, years, assets, benefits, taxes, commuting)
     counted = job_totals(totals) if totals and not is_newer(tables["jobs"], totals) else None
     industry = state_industry(series, gdp)
     if "wage_salary_jobs" not in tables:
@@ -77,7 +76,9 @@ def state_history(context: Context) -> Outputs:
         context.note(filled.summary())
 
     job_years = [tables["jobs"].years[-1], *([] if counted is None else counted["year"])]
-    published_to = min(max(job_years), *(table.years[-1] for table in (tables["earnings"], *parts)))
+    published_to = min(
+        max(job_years), *(table.years[-1] for table in (tables["earnings"], assets, benefits, taxes))
+    )
     status = pl.when(pl.col("year") > published_to).then(pl.lit(EXTENDED)).otherwise(pl.lit("published"))
     sums = industry.group_by("fips", "year").agg(pl.col("jobs").sum().round(3), gdp=pl.sum("value_added"))
     return {
