@@ -47,6 +47,7 @@ GROUPS = {
         "bea_sagdp3",
         "eia_energy_prices",
     ),
+    "commuting": ("census_commuting_flows", "bea_sainc91"),
     "capital, shipping and occupations": (
         "bea_fixed_assets",
         "census_commodity_flows",

@@ -10,7 +10,10 @@ from tiebout.pipeline.history.national.own_path import stored_files, with_own_pa
 from tiebout.pipeline.history.national.tables import NATIONAL_INDUSTRY, NATIONAL_PATH, NATIONAL_TOTALS
 from tiebout.pipeline.history.population.tables import NATIONAL_PEOPLE
 from tiebout.pipeline.history.tables import STATE_INDUSTRY, STATE_REGION
+from tiebout.pipeline.history.weighty_sources import check_present
 from tiebout.pipeline.reference import parameters
+from tiebout.pipeline.sources.bls.industry_projections import INDUSTRY_PROJECTIONS
+from tiebout.pipeline.sources.cbo.outlook import OUTLOOK
 
 
 @step(
@@ -21,6 +24,7 @@ from tiebout.pipeline.reference import parameters
 )
 def national_forecast(context: Context) -> Outputs:
     """The nation's path for a century from the vintage, with the user's own laid over it if there is one."""
+    check_present(context, OUTLOOK, INDUSTRY_PROJECTIONS)
     values = parameters.values()
     industry, region, people = map(context.read, (STATE_INDUSTRY, STATE_REGION, NATIONAL_PEOPLE))
     path = national_path(gather(context, industry, region, people, values), values)

@@ -21,6 +21,7 @@ from tiebout.pipeline.history.state.job_extension import EXTENDED, extend_states
 from tiebout.pipeline.history.state.job_totals import is_newer, job_totals, revised
 from tiebout.pipeline.history.state.national_payroll import national_payroll
 from tiebout.pipeline.history.tables import STATE_INDUSTRY, STATE_INDUSTRY_DETAIL, STATE_REGION
+from tiebout.pipeline.history.weighty_sources import check_present
 from tiebout.pipeline.history.withheld.filling import fill_regional
 from tiebout.pipeline.history.withheld.series import fill_series
 from tiebout.pipeline.sources.bea import regional as bea
@@ -52,6 +53,7 @@ EXTENDERS = (
 )
 def state_history(context: Context) -> Outputs:
     """Fill BEA's state tables and sum them to the model's industries."""
+    check_present(context, bea.STATE_TOTALS)
     years = list(range(FIRST_YEAR, context.vintage + 1))
     present = {name: source for name, source in SERIES.items() if context.files(source)}
     tables = {name: bea.read_source(context, source, FIRST_YEAR) for name, source in present.items()}

@@ -115,12 +115,12 @@ def _corporate_tax(
         record_end(context, file, accounts["year"][-1])
         published = pl.col("year").replace_strict(accounts["year"], accounts["profits"] * 1e6, default=None)
         profits_share = (published / gdp).forward_fill().fill_null(profits_share)
-    base = base.sort("year").with_columns(
+    base = base.sort("year", "fips").with_columns(
         profits=gdp * profits_share * pl.col("surplus") / pl.col("surplus").sum().over("year")
     )
     both = base.join(states.select("fips", "postal"), "fips").join(collected, ["postal", "year"])
     rate = (pl.col("dollars").sum() / pl.col("profits").sum()).clip(0, 1)
-    return both.sort("year").group_by("fips").agg(corporate_tax_rate=rate)
+    return both.sort("year", "fips").group_by("fips").agg(corporate_tax_rate=rate)
 
 
 def _property_tax(context: Context, industry: pl.DataFrame, stock: float) -> pl.DataFrame:

@@ -25,6 +25,7 @@ from tiebout.pipeline.history.structural.tables import (
 )
 from tiebout.pipeline.history.structural.technology import technology
 from tiebout.pipeline.history.tables import STATE_INDUSTRY, STATE_REGION
+from tiebout.pipeline.history.weighty_sources import check_present
 from tiebout.pipeline.reference import parameters
 from tiebout.pipeline.sources.bea.fixed_assets import FIXED_ASSETS
 from tiebout.pipeline.sources.bea.input_output import USE
@@ -32,6 +33,7 @@ from tiebout.pipeline.sources.bls import oews
 from tiebout.pipeline.sources.bls.industry_projections import INDUSTRY_PROJECTIONS
 from tiebout.pipeline.sources.bls.occupation_projections import EDUCATIONAL_ATTAINMENT, OCCUPATION_PROJECTIONS
 from tiebout.pipeline.sources.census.commodity_flows import COMMODITY_FLOWS
+from tiebout.pipeline.sources.fhfa.house_prices import STATE_HOUSE_PRICES
 
 WEEKS = 52
 
@@ -50,6 +52,7 @@ def industry_technology(context: Context) -> Outputs:
 )
 def state_prices_and_taxes(context: Context) -> Outputs:
     """Price levels, house prices, business tax rates and fuel prices by state."""
+    check_present(context, STATE_HOUSE_PRICES)
     states = context.read(PLACE).filter(pl.col("kind") == "state")
     parities = state_costs.read_parities(context, states)
     values = parameters.values()

@@ -20,7 +20,7 @@ OUTLOOK = Source(
     "CBO economic history and projections",
     r"Annual_CY_(\w+|\d{4}-\d\d)\.csv",
     lambda vintage: [Download(ADDRESSES, copies=True)],
-    default="jobs follow the labor force after the actual years, with assumed productivity and inflation.",
+    default="jobs follow the employed, then the labor force, with assumed productivity and inflation.",
     parse=lambda file: _read(file),
 )
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

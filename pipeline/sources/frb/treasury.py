@@ -12,7 +12,7 @@ TREASURY_YIELD = Source(
     "Federal Reserve ten-year Treasury yield",
     r"GS10\.csv",
     lambda vintage: [Download(("https://fred.stlouisfed.org/graph/fredgraph.csv?id=GS10",), name="GS10.csv")],
-    default="CBO's series gives the long rate of interest.",
+    default="the long rate of interest is CBO's, or else assumed.",
     parse=lambda file: read_yield(file),
     last_year=lambda file: max(read_yield(file)["year"], default=0),
 )

@@ -140,6 +140,13 @@ def test_without_their_table_employees_are_estimated_within_each_states_total(sa
     assert share["GSL"] == 1 > share["722"] > share["531"] > 0
 
 
+def test_a_weighty_source_that_is_absent_fails_a_check(files):
+    next(files.folder.glob("SAINC4_*")).unlink()
+    checks = {row["subject"]: row for row in files.history()[2].checks}
+    assert not checks["bea_sainc4"]["passed"]
+    assert "(SAINC4) is absent" in checks["bea_sainc4"]["detail"]
+
+
 def test_an_older_release_of_the_totals_does_not_govern(sample, files):
     files.edit("SAINC4", lambda line: line.replace("24, 2019", "24, 2017") + "0" * (",SAINC4,7010," in line))
     assert files.history()[1]["jobs"].equals(sample.get(STATE_REGION).sort("fips", "year")["jobs"])
