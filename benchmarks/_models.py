@@ -1,6 +1,8 @@
 """What the model benchmarks share: their arguments, and calibrated models from a home folder."""
 
 import argparse
+import re
+import tomllib
 from pathlib import Path
 
 from tiebout.model.economy.simulation import Solution
@@ -10,13 +12,15 @@ from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.forecast.calibration.areas import store_area
 from tiebout.pipeline.forecast.scenarios.shocks import resolve
-from tiebout.pipeline.forecast.scenarios.specification import read_scenario
+from tiebout.pipeline.forecast.scenarios.specification import parse_scenario
 from tiebout.pipeline.forecast.solving import MODEL_INPUTS, area_cells, load_model
 from tiebout.pipeline.operations.building import build
 from tiebout.pipeline.reference import parameters
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 VINTAGE = 2018
+# The examples start in 2027. Against vintage 2018 they are moved to start in 2020.
+YEARS_EARLIER = 7
 
 
 def parser(description):
@@ -33,6 +37,12 @@ def calibrated(arguments, area="states"):
     return Reader(home, partition)
 
 
+def earlier_example(name):
+    text = (EXAMPLES / f"{name}.toml").read_text(encoding="utf-8")
+    moved = re.sub(r"\b20[23]\d\b(?!e)", lambda year: str(int(year[0]) - YEARS_EARLIER), text)
+    return parse_scenario(tomllib.loads(moved), name)
+
+
 class Experiment:
     """A baseline, and example scenarios against it. Results are dictionaries by year."""
 
@@ -42,8 +52,7 @@ class Experiment:
         self.baseline = {r.year: r for r in self.model.baseline(parameters.values(), through, self.solution)}
 
     def run(self, example):
-        scenario = read_scenario(EXAMPLES / f"{example}.toml")
-        policy = resolve(scenario, self.cells, self.model.nation, self.through).policy
+        policy = resolve(earlier_example(example), self.cells, self.model.nation, self.through).policy
         return {r.year: r for r in self.model.scenario(parameters.values(), self.solution, policy)}
 
     def totals(self, results, column, year, regions):
@@ -60,9 +69,12 @@ class Experiment:
         return 100 * (scenario / baseline - 1)
 
 
+def markdown_table(header, rows):
+    return "".join(
+        "| " + " | ".join(f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |\n"
+        for row in (header, ["---"] * len(header), *rows)
+    )
+
+
 def print_table(header, rows):
-    for row in (header, ["---"] * len(header), *rows):
-        print(
-            "| " + " | ".join(f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |"
-        )
-    print()
+    print(markdown_table(header, rows))

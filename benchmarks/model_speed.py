@@ -5,11 +5,10 @@ import time
 import timeit
 
 import numpy as np
-from _models import EXAMPLES, calibrated, parser, print_table
+from _models import calibrated, earlier_example, parser, print_table
 
 from tiebout.model.economy.simulation import Solution
 from tiebout.pipeline.forecast.scenarios.shocks import resolve
-from tiebout.pipeline.forecast.scenarios.specification import read_scenario
 from tiebout.pipeline.forecast.solving import area_cells, load_model
 from tiebout.pipeline.reference import parameters
 
@@ -46,16 +45,28 @@ def main():
         baseline, steps = timed(model.baseline(parameters.values(), arguments.through, solution))
         bare = steps * kernel_seconds(model.inputs)
         plant = resolve(
-            read_scenario(EXAMPLES / "metal-plant.toml"),
+            earlier_example("metal-plant"),
             area_cells(reader, model),
             model.nation,
             arguments.through,
         )
-        scenario, _ = timed(model.scenario(parameters.values(), solution, plant.policy))
+        scenario, passes = timed(model.scenario(parameters.values(), solution, plant.policy))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        rows.append((area, len(model.inputs.regions), baseline, steps, bare, baseline / bare, scenario, peak))
+        rows.append(
+            (area, len(model.inputs.regions), baseline, steps, bare, baseline / bare, scenario, passes, peak)
+        )
     print_table(
-        ["Area", "Regions", "Baseline, s", "Passes", "Kernel products, s", "Ratio", "Scenario, s", "Peak GB"],
+        [
+            "Area",
+            "Regions",
+            "Baseline, s",
+            "Passes",
+            "Kernel products, s",
+            "Ratio",
+            "Scenario, s",
+            "Passes",
+            "Peak GB",
+        ],
         rows,
     )
 

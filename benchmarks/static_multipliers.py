@@ -15,6 +15,7 @@ def written_out(system):
     """The coefficients of every region's industries in every other's."""
     kernels = np.concatenate([system.kernels.matrices, np.ones_like(system.kernels.matrices[:1])])
     supplied = np.einsum("ri,irs,si->ris", system.sellers, kernels[system.kernels.of_industry], system.buyers)
+    supplied += np.einsum("rs,ri->ris", np.eye(len(supplied)), system.home_weight * system.buyers)
     coefficients = np.einsum("ris,ij,sj->risj", supplied, system.coefficients, system.input_intensity)
     return pd.DataFrame(coefficients.reshape(system.output.size, -1))
 

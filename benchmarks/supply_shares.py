@@ -1,5 +1,6 @@
 """The share of each state's domestic demand that it supplies itself, beside EPA's StateIO for 2012."""
 
+import math
 from pathlib import Path
 
 import polars as pl
@@ -43,6 +44,7 @@ def main():
         pl.corr("ours", "epa").alias("correlation"),
     ]
     rows = both.sort("industry").group_by("sector", maintain_order=True).agg(summary).rows()
+    rows = [(*row[:3], "EPA is constant" if math.isnan(row[3]) else row[3]) for row in rows]
     print_table(
         ["Sector", "Tiebout", "EPA", "Correlation"], [*rows, ("All private", *both.select(summary).row(0))]
     )

@@ -1,7 +1,6 @@
 """The five blocks as one simultaneous system: a pass through them maps a guess to a better one."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,19 +8,23 @@ from tiebout.model.arrays import Floats, ratio, shares
 from tiebout.model.demography.interface import LaborSignals, People
 from tiebout.model.economy import trade
 from tiebout.model.economy.commuting import Commuting, LaborSheds, commuter_base, resident_jobs
-from tiebout.model.economy.consumption import ConsumerPrices, Consumption
-from tiebout.model.economy.costs import Production, ProductionCosts, housing_price
-from tiebout.model.economy.earnings import Earnings, Pay
-from tiebout.model.economy.income import LEAST_INCOME_SHARE, Income, PersonalIncome, Residents, steady_income
+from tiebout.model.economy.consumption import Consumption
+from tiebout.model.economy.costs import ProductionCosts, housing_price
+from tiebout.model.economy.earnings import Pay
+from tiebout.model.economy.income import LEAST_INCOME_SHARE, PersonalIncome, Residents, steady_income
 from tiebout.model.economy.inputs import EconomyInputs, Parameters
-from tiebout.model.economy.investment import Investment, Plans
-from tiebout.model.economy.labor import AddedOutput, Employment, LaborDemand
+from tiebout.model.economy.investment import Investment
+from tiebout.model.economy.labor import AddedOutput, LaborDemand
 from tiebout.model.economy.margins import new_activity
-from tiebout.model.economy.output import Demand, government_spending, regional_demand, vintage_output
-from tiebout.model.economy.shares import MarketShares, Shares
+from tiebout.model.economy.output import government_spending, regional_demand, vintage_output
+from tiebout.model.economy.passes import Households as Households
+from tiebout.model.economy.passes import Pass as Pass
+from tiebout.model.economy.passes import Sales as Sales
+from tiebout.model.economy.passes import Supply as Supply
+from tiebout.model.economy.shares import MarketShares
 from tiebout.model.economy.signals import LaborMarket
 from tiebout.model.economy.unknowns import Guess
-from tiebout.model.economy.wages import WageRates, Wages
+from tiebout.model.economy.wages import Wages
 from tiebout.model.economy.year import Year
 from tiebout.model.fiscal.services import Services
 from tiebout.model.national.path import NationalPath, Occupations
@@ -29,60 +32,6 @@ from tiebout.model.projects.workers import Homes
 from tiebout.model.trends.steering import AMENITY, MARKET, PAY, Steering
 
 ADDING_OUTPUT = ("export_jobs", "export_sales", "output")
-
-
-@dataclass(frozen=True)
-class Supply:
-    """Prices, costs and jobs at a guess."""
-
-    output: Floats
-    inputs_used: Floats  # output, weighted by its use of inputs relative to the national technology
-    real_value_added: Floats
-    price: Floats  # (R, I) relative prices received
-    delivered_price: Floats
-    housing_price: Floats
-    shares: Shares
-    production: Production
-    employment: Employment
-    wages: WageRates
-    shifts: Floats  # (3, R) the regional trends
-    pay_trend: Floats  # (R, I) their factor on private productivity and pay
-
-
-@dataclass(frozen=True)
-class Households:
-    earnings: Earnings
-    commuter_base: Floats
-    commuter_inflow: Floats
-    commuter_outflow: Floats
-    residence_adjustment: Floats
-    income: Income
-    prices: ConsumerPrices
-    real_income: Floats  # disposable, at the region's own vintage prices
-    signals: LaborSignals
-    people: People
-
-
-@dataclass(frozen=True)
-class Sales:
-    consumption: Floats
-    investment: Floats
-    investment_plans: Plans
-    government: Floats
-    demand: Demand
-    to_regions: Floats  # through trade, the region itself included
-    to_itself: Floats
-    abroad: Floats  # with the output that a scenario adds
-    total: Floats
-    cut_short: bool  # a scenario asked to remove more output than there was
-
-
-@dataclass(frozen=True)
-class Pass:
-    supply: Supply
-    households: Households
-    sales: Sales
-    next_guess: Guess
 
 
 class Economy:
@@ -177,6 +126,7 @@ class Economy:
         )
         if self.baseline_jobs is not None:
             offset -= jobs.sum() / self.baseline_jobs - 1
+        # Likewise the tightness, for the jobs to come.
         ahead = self.labor_market.sheds.at_home(jobs / employment.jobs.sum(axis=1) - 1)
         shifts = supply.shifts
         if self.year.control.is_baseline:

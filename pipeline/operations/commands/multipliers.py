@@ -28,7 +28,10 @@ def multipliers(
     ] = None,
     region: Annotated[str | None, typer.Option(help="The same as the argument.")] = None,
     industry: Annotated[
-        list[str] | None, typer.Option(help="Only this industry or sector; repeatable.")
+        list[str] | None,
+        typer.Option(
+            help='Only this industry, sector, NAICS code or word, or "detailed" for all; repeatable.'
+        ),
     ] = None,
     dynamic: Annotated[bool, typer.Option("--dynamic/--static", help="Also solve the full model.")] = True,
     method: Annotated[

@@ -1,5 +1,6 @@
 """Solved models to experiment on."""
 
+import functools
 import itertools
 
 import numpy as np
@@ -63,9 +64,14 @@ def laboratory():
 
 @pytest.fixture(scope="session")
 def sample_states(sample):
-    return Laboratory(sample, 2024)
+    return Laboratory(sample, 2028)
 
 
 @pytest.fixture(scope="session")
 def states(real):
     return Laboratory(real, 2040)
+
+
+@pytest.fixture(scope="session")
+def real_areas(real, states):
+    return functools.cache(lambda area: states if area == "states" else Laboratory(real, 2029, area=area))

@@ -82,8 +82,8 @@ def test_an_area_file_groups_counties_across_state_lines(sample, sample_counties
 
 
 @pytest.fixture(scope="module")
-def utah(real, laboratory):
-    return laboratory(real, 2029, area="UT")
+def utah(real_areas):
+    return real_areas("UT")
 
 
 def test_a_shock_in_salt_lake_raises_incomes_in_davis_through_commuting(utah):

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize
 
+from tiebout.model.demography.unemployment import unemployment_beside_baseline
 from tiebout.model.economy import capital_cost, consumption, costs, income, investment, shares, wages
 from tiebout.model.economy.inputs import Detail
+from tiebout.model.evaluation.draws import likely_drivers
 from tiebout.model.national.path import CONSUMPTION
 from tiebout.model.solving import anderson
 from tiebout.pipeline.reference import parameters
@@ -93,6 +95,48 @@ def test_national_optimal_stock_returns_the_national_investment():
     optimal = investment.national_optimal_stock(spent, surviving, speed)
     assert optimal == pytest.approx([2629.921, 2383.607], abs=1e-3)
     assert investment.stock_adjustment(optimal, surviving, speed) == pytest.approx(spent)
+
+
+def test_dearer_labor_calls_for_more_capital_per_job():
+    per_job = np.array([[100.0, 10.0], [20.0, 40.0]])
+    claims = investment.capital_demand(np.array([[3.0, 5.0]]), per_job, np.array([[2.0, 1.0]]))
+    assert claims == pytest.approx(np.array([[600 + 100, 60 + 200]]))
+
+
+def test_special_plant_by_hand():
+    """The average is 10 a job. The industries have 5, 20 and 300, of which 280 is structures."""
+    jobs = np.array([78.0, 10, 1])
+    capital = jobs[:, None] * np.array([[2.0, 3], [10, 10], [280, 20]])
+    induced, direct = investment.special_plant(capital, jobs, PARAMETERS)
+    assert induced.tolist() == [[0, 0], [0, 0], [1, 0]]
+    assert direct == pytest.approx(np.array([[0, 0], [0.5, 0.5], [1, 0.5]]))
+
+
+def test_share_factors_and_the_housing_price_by_hand():
+    assert shares.profit_pull(shares.profitability(np.array([0.9])), 1.83) == pytest.approx([1.1**1.83])
+    assert shares.price_pull(np.array([1.1]), -0.563) == pytest.approx([0.94775], abs=1e-5)
+    assert shares.self_supply(np.array([1.2]), np.array([1.1]), PARAMETERS) == pytest.approx(
+        [1.04843], abs=1e-5
+    )
+    assert costs.housing_price(np.array([2.0]), np.array([0.04]), np.array([0.01]), 0.5) == pytest.approx([4])
+
+
+def test_unemployment_takes_its_share_of_lost_jobs():
+    assert unemployment_beside_baseline(np.array([5.0]), np.array([0.98]), 1) == pytest.approx(
+        [100 - 95 * 0.98]
+    )
+    assert unemployment_beside_baseline(np.array([5.0]), np.array([0.81]), 0.5) == pytest.approx([14.5])
+
+
+def test_the_draws_point_to_the_parameters_that_made_them():
+    random = np.random.default_rng(0)
+    values = random.normal(size=(30, 60))
+    drawn = [{f"p{at}": value for at, value in enumerate(row)} for row in values]
+    assert set(likely_drivers(drawn, 5 * values[:, 7] - 3 * values[:, 41] + values[:, 2], 3)) == {
+        "p7",
+        "p41",
+        "p2",
+    }
 
 
 def test_wage_growth_by_hand():

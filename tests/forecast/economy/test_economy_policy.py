@@ -1,11 +1,16 @@
 """Every policy variable, and how changes combine, on the sample economy."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from tiebout.model.errors import ModelError
 from tiebout.model.national.path import CONSUMPTION
 from tiebout.model.policy.registry import VARIABLES
+from tiebout.pipeline.forecast.scenarios.shocks import resolve
+from tiebout.pipeline.forecast.scenarios.specification import parse_scenario
+from tiebout.pipeline.reference import parameters
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_INDEX
 from tiebout.pipeline.reference.classifications.occupations import OCCUPATION_INDEX
 
@@ -141,10 +146,45 @@ def test_removing_more_than_an_industry_has_stops_at_zero(sample_states):
     results = sample_states.run(PLANT | {"add": -1e6}, until=2021)
     sample_states.assert_sound(results)
     assert results[2021].cut_short
+    assert results[2021].clipped == (("export_jobs", 0, INDUSTRY_INDEX["332"]),)
+    assert min(flow.min() for flow in results[2021].trade.values()) >= 0
     assert -results[2021].direct["jobs"] == pytest.approx(
         metal("jobs")(sample_states.baseline[2021]), rel=0.1
     )
     assert metal("jobs")(results[2021]) == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("demand", {"add": -5e10, **METAL}),
+        ("employment", {"add": -1e5, **METAL}),
+        ("wage_bill", {"add": -5e10, **METAL}),
+        ("consumer_spending", {"add": -5e10, "categories": "fuel_oil"}),
+        ("unemployment_transfers", {"add": -5e10}),
+        ("prisoners", {"add": -1e6}),
+        ("corporate_tax_rate", {"add": -0.25, **METAL}),
+    ],
+)
+def test_a_lever_that_meets_its_bound_says_where(sample_states, name, settings):
+    result = sample_states.run({"variable": name, "regions": BIRCH, **settings}, until=2019)[2019]
+    assert [(clip.variable, clip.region) for clip in result.clipped] == [(name, sample_states.at(BIRCH))]
+
+
+def test_stopping_early_changes_an_effect_by_under_a_thousandth(sample_states):
+    lab = sample_states
+    policy = resolve(
+        parse_scenario({"name": "test", "change": [PLANT]}), lab.cells, lab.model.nation, lab.through
+    ).policy
+    quick, exact = (
+        list(lab.model.scenario(parameters.values(), lab.solution, replace(policy, exact=x)))
+        for x in (False, True)
+    )
+    assert sum(year.steps for year in quick) < sum(year.steps for year in exact) < 12 * len(exact)
+    for one, other in zip(quick[1:], exact[1:], strict=True):
+        for column in ("jobs", "population", "gdp", "personal_income", "investment"):
+            effect = np.abs(other.region[column] - lab.baseline[other.year].region[column]).max()
+            assert one.region[column] == pytest.approx(other.region[column], rel=0, abs=1e-3 * effect)
 
 
 def test_military_jobs_bring_their_people(sample_states):

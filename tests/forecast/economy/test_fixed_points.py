@@ -1,12 +1,17 @@
 """Every fixed point finds its answer whatever the rounding, or says where it did not."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from tiebout.model.demography.raking import fit
 from tiebout.model.economy import trade
 from tiebout.model.economy.inputs import Kernels
+from tiebout.model.economy.simulation import Solution
 from tiebout.model.errors import ModelError
 from tiebout.model.solving import anderson
+from tiebout.pipeline.reference import parameters
 
 
 def far_clusters(random, regions=24):
@@ -52,3 +57,36 @@ def test_acceleration_recovers_where_the_map_is_flat_or_undefined(seed):
 
     found = anderson.solve(update, np.zeros(6), tolerance=1e-10, max_steps=300, depth=30)
     assert found.point == pytest.approx(answer)
+
+
+def test_a_memory_shortens_the_solve_of_a_similar_map():
+    random, memory, steps = np.random.default_rng(0), anderson.Memory(30), []
+    matrix, constant = np.diag(np.linspace(0.1, 0.9, 12)), random.random(12)
+    for drift in (1, 1.001):
+        found = anderson.solve(
+            lambda x, drift=drift: drift * (matrix @ x + constant),
+            np.zeros(12),
+            tolerance=1e-6,
+            max_steps=99,
+            memory=memory,
+        )
+        assert found.point == pytest.approx(np.linalg.solve(np.eye(12) / drift - matrix, constant), rel=1e-4)
+        steps.append(found.steps)
+    assert steps[1] < steps[0]
+
+
+def test_raking_finishes_a_table_that_nearly_falls_into_blocks():
+    seed, rows, columns = np.array([[1, 1e-9], [1e-9, 1]]), np.array([5.0, 5.0]), np.array([5.001, 4.999])
+    table = fit(seed, [((0,), rows), ((1,), columns)], max_steps=50)
+    assert table == pytest.approx(np.array([[5, 0], [0.001, 4.999]]), abs=1e-8)
+
+
+def test_a_years_solve_is_the_same_under_rounding_noise(sample_states):
+    model, expected = sample_states.model, sample_states.baseline[2020].industry["jobs"]
+    for seed in range(3):
+        noise = 1 + 1e-13 * np.random.default_rng(seed).normal(size=expected.shape)
+        noisy = replace(
+            model, inputs=replace(model.inputs, seller_factors=model.inputs.seller_factors * noise)
+        )
+        *_, last = noisy.baseline(parameters.values(), 2020, Solution())
+        assert last.industry["jobs"] == pytest.approx(expected, rel=1e-5)

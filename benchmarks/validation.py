@@ -1,0 +1,341 @@
+"""Compares the multipliers with published ones, and renews the tables and plots of docs/validation.md."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import altair as alt
+import numpy as np
+import polars as pl
+from _models import VINTAGE, Experiment, calibrated, markdown_table, parser
+
+from tiebout.model.economy.multipliers import StaticSystem
+from tiebout.model.economy.simulation import Policy
+from tiebout.model.policy.levers import Levers, Shock
+from tiebout.pipeline.forecast.multipliers import METHODS, static_multipliers
+from tiebout.pipeline.forecast.tables import AREA_PLACE
+from tiebout.pipeline.reference import parameters
+from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, INDUSTRY_INDEX
+
+ROOT = Path(__file__).parents[1]
+PAGE, IMAGES = ROOT / "docs/validation.md", ROOT / "docs/images"
+MEASURED = ROOT / "pipeline/forecast/comparison/measured.toml"
+PRIVATE = 63  # RIMS II's first industries are ours, in our order
+RIMS = {"output": "output", "jobs": "employment", "earnings": "earnings", "value_added": "value_added"}
+METAL, REAL_ESTATE = INDUSTRY_INDEX["332"], INDUSTRY_INDEX["531"]
+PUBLISHED_RANGE, IMPLAN_COUNTY, COUNTY_PEOPLE = (1.5, 2.7), 1.5, (300_000, 850_000)
+EVERY_INDUSTRY_IN, COUNTIES_OF = ("49000", "48000", "51000", "56000"), ("UT", "NJ", "CA", "VA")
+LOS_ANGELES = ("06037",)
+FOUR_COUNTIES = (*LOS_ANGELES, "06059", "06065", "06071")
+
+
+class Area(Experiment):
+    def __init__(self, reader, years):
+        super().__init__(reader, VINTAGE + years)
+        self.regions, self.static = (
+            self.model.inputs.regions,
+            StaticSystem(self.model.inputs, self.model.nation, parameters.values()),
+        )
+        self.names = dict(reader.read(AREA_PLACE).select("region", "name").rows())
+
+    def marked(self, *prefixes):
+        return np.array([region.startswith(prefixes) for region in self.regions], float)
+
+    def type_2(self, region, measure):
+        rate, at = self.static.per_output[measure], self.regions.index(region)
+        return self.static.effects(rate * self.marked(region)[:, None], households=True)[at] / rate[at]
+
+    def shocked(self, years, *shocks):
+        results = self.model.scenario(parameters.values(), self.solution, Policy(lambda _: Levers(shocks)))
+        return {result.year: result for result, _ in zip(results, range(years + 1), strict=False)}
+
+    def jobs(self, inside, industry, count):
+        return Shock("export_jobs", (np.flatnonzero(inside), np.array([industry])), add=count, shared=True)
+
+    def effect(self, results, column, inside, year):
+        return float(
+            inside @ (results[VINTAGE + year].region[column] - self.baseline[VINTAGE + year].region[column])
+        )
+
+
+def save(chart, name):
+    chart.configure_axis(gridColor="#eee").configure_legend(orient="bottom", title=None).save(
+        IMAGES / f"validation-{name}.png", scale_factor=1.5
+    )
+
+
+def axis(channel, field, title, **scale):
+    return channel(f"{field}:Q", title=title, scale=alt.Scale(zero=False, **scale))
+
+
+def line(x, y):
+    return (
+        alt.Chart(pl.DataFrame({"a": x, "b": y}))
+        .mark_line(color="grey", strokeDash=[4, 3])
+        .encode(x="a:Q", y="b:Q")
+    )
+
+
+def virginia(states, rims, measured):
+    published, rows, points = rims["final_demand_output"].to_numpy(), [], []
+    for method in METHODS:
+        table = static_multipliers(states.model, states.marked("51"), range(PRIVATE), method)
+        output, found = table.filter(measure="output")["type_2"].to_numpy(), {}
+        found["median"], found["correlation"] = np.median(output), np.corrcoef(output, published)[0, 1]
+        found["secondary"] = np.median((output - 1) / (published - 1))
+        for measure, name in RIMS.items():
+            total = table.filter(measure=measure)["per_million_type_2"] / (1 if measure == "jobs" else 1e6)
+            found[measure] = (total / rims[f"final_demand_{name}"]).median()
+        measured |= {f"{method.replace('-', '_')}_{name}": value for name, value in found.items()}
+        worst = int(np.abs(output - published).argmax())
+        miss = f"{INDUSTRIES[worst].name}: {output[worst]:.2f} against {published[worst]:.2f}"
+        rows.append((f"`{method}`", *map(float, found.values()), miss))
+        points.append(pl.DataFrame({"rims": published, "ours": output, "method": method}))
+    measured["rims_median"] = np.median(published)
+    dots = (
+        alt.Chart(pl.concat(points))
+        .mark_circle(size=35)
+        .encode(axis(alt.X, "rims", "RIMS II (BEA)"), axis(alt.Y, "ours", "Tiebout"), alt.Color("method:N"))
+    )
+    save(
+        (dots + line([1.4, 2.2], [1.4, 2.2])).properties(title="Type II output multipliers, Virginia"), "rims"
+    )
+    header = [
+        "Method",
+        "Median",
+        "Correlation",
+        "Secondary effect",
+        "Output",
+        "Jobs",
+        "Earnings",
+        "Value added",
+    ]
+    return (
+        markdown_table([*header, "Largest miss"], rows)
+        + f"\nRIMS II's median is {np.median(published):.2f}.\n"
+    )
+
+
+def counties(area):
+    rows = []
+    for postal in COUNTIES_OF:
+        each = area(postal)
+        people = each.baseline[VINTAGE].region["population"]
+        for at, region in enumerate(each.regions):
+            if not region.endswith("000"):
+                present = each.model.inputs.accounts.jobs[at, :PRIVATE] > 0
+                median = np.median(each.type_2(region, "output")[:PRIVATE][present])
+                rows.append(
+                    {"state": postal, "name": each.names[region], "people": people[at], "median": median}
+                )
+    table = pl.DataFrame(rows)
+    dots = (
+        alt.Chart(table)
+        .mark_circle(size=35)
+        .encode(
+            axis(alt.X, "people", "People", type="log"),
+            axis(alt.Y, "median", "Median industry"),
+            alt.Color("state:N"),
+        )
+    )
+    title = "Type II output multipliers of counties; dashed: IMPLAN"
+    save((dots + line(COUNTY_PEOPLE, [IMPLAN_COUNTY] * 2)).properties(title=title, width=420), "counties")
+    sizes = table.filter(pl.col("people").is_between(*COUNTY_PEOPLE)).group_by("state", maintain_order=True)
+    low, high = pl.col("median").min().alias("low"), pl.col("median").max().alias("high")
+    named = table.filter(pl.col("name").str.contains("^(Tooele|Bergen)")).select("name", "median").rows()
+    summary = sizes.agg(pl.len(), pl.median("median"), low, high).rows()
+    return markdown_table(
+        ["Counties of 300,000 to 850,000 people", "Count", "Median", "Lowest", "Highest"], summary
+    ) + ("\n" + " ".join(f"{name} has {value:.2f}." for name, value in named) + "\n")
+
+
+def real_estate(states):
+    first = states.baseline[VINTAGE]
+    home, elsewhere = (first.trade[name][:, REAL_ESTATE] for name in ("from_region", "from_other_regions"))
+    own, cover = home / (home + elsewhere), first.industry["output"][:, REAL_ESTATE] / (home + elsewhere)
+    return (
+        f"{(own >= 0.9).sum()} states supply 90% or more of their own real estate. The other "
+        f"{(own < 0.9).sum()} produce less than they use.\nEvery state supplies at least "
+        f"{(own / np.minimum(cover, 1)).min():.0%} of what its output allows.\n"
+    )
+
+
+def metal_plants(states, measured):
+    rows = []
+    for region in states.regions:
+        inside = states.marked(region)
+        results = states.shocked(10, states.jobs(inside, METAL, 500))
+        dynamic = [states.effect(results, "jobs", inside, year) / 500 for year in (1, 10)]
+        rows.append((states.names[region], float(states.type_2(region, "jobs")[METAL]), *dynamic))
+    kinds = ["Type II", "Year 1", "Year 10"]
+    table = pl.DataFrame(rows, ["state", *kinds], orient="row").sort("Year 10")
+    dots = (
+        alt.Chart(table.unpivot(index="state"))
+        .mark_circle(size=35)
+        .encode(
+            alt.X("state:N", sort=table["state"].to_list(), title=None),
+            axis(alt.Y, "value", "Jobs per direct job"),
+            alt.Color("variable:N"),
+        )
+    )
+    band = alt.Chart(pl.DataFrame({"value": PUBLISHED_RANGE})).mark_rule(color="grey", strokeDash=[4, 3])
+    save((dots + band.encode(y="value:Q")).properties(title="Fabricated metals exports", width=620), "states")
+    outside = table.filter(~pl.col("Year 10").is_between(*PUBLISHED_RANGE))
+    measured |= {"year_10_median": table["Year 10"].median(), "states_in_range": len(table) - len(outside)}
+    shown = [
+        ("Median state", *table.select(kinds).median().row(0)),
+        *table.filter(state="Utah").rows(),
+        *outside.rows(),
+    ]
+    return (
+        markdown_table(["", *kinds], shown)
+        + f"\nIn year 10, {len(table) - len(outside)} of {len(table)} are in the range.\n"
+    )
+
+
+def first_years(states):
+    rows = []
+    for region in EVERY_INDUSTRY_IN:
+        inside, type_2 = states.marked(region), states.type_2(region, "jobs")
+        for at, industry in enumerate(INDUSTRIES):
+            first = states.effect(states.shocked(1, states.jobs(inside, at, 100)), "jobs", inside, 1) / 100
+            rows.append((states.names[region], industry.name, type_2[at], first))
+    table = pl.DataFrame(rows, ["state", "industry", "type_2", "first"], orient="row")
+    dots = (
+        alt.Chart(table)
+        .mark_circle(size=25)
+        .encode(
+            axis(alt.X, "type_2", "Type II", type="log"),
+            axis(alt.Y, "first", "Year 1", type="log"),
+            alt.Color("state:N"),
+        )
+    )
+    save(
+        (dots + line([1.0, 25], [2.0, 50])).properties(title="Job multipliers; dashed: twice Type II"),
+        "first-year",
+    )
+    ranked = table.with_columns(ratio=pl.col("first") / pl.col("type_2")).sort("ratio").group_by("state")
+    summary = ranked.agg(pl.median("ratio"), pl.last("ratio").alias("most"), pl.last("industry")).sort(
+        "state"
+    )
+    return markdown_table(
+        ["Year 1 over Type II", "Median industry", "Highest", "Its industry"], summary.rows()
+    )
+
+
+def los_angeles(california):
+    county, four = california.marked(*LOS_ANGELES), california.marked(*FOUR_COUNTIES)
+    exports = california.shocked(9, california.jobs(county, METAL, 5000))
+    amenity = california.shocked(19, Shock("amenity", (np.flatnonzero(county),), percent=1))
+
+    def multiplier(inside, year):
+        return (
+            california.effect(exports, "real_output", inside, year)
+            / exports[VINTAGE + year].direct["real_output"]
+        )
+
+    def after_19(column):
+        return california.percent(amenity, column, VINTAGE + 19, LOS_ANGELES)
+
+    path = pl.DataFrame({"year": range(1, 10), "value": [multiplier(county, t) for t in range(1, 10)]})
+    ours = (
+        alt.Chart(path)
+        .mark_line(point=True)
+        .encode(axis(alt.X, "year", "Year"), axis(alt.Y, "value", "Output multiplier"))
+    )
+    save(
+        (ours + line([1, 9], [2.10, 1.53])).properties(title="Los Angeles; dashed: the paper", height=200),
+        "los-angeles",
+    )
+    rows = [
+        ("Exports worth 5,000 jobs: output multiplier, year 1", 2.10, multiplier(county, 1)),
+        ("Year 9", 1.53, multiplier(county, 9)),
+        ("Easing by year 9", "27%", f"{1 - multiplier(county, 9) / multiplier(county, 1):.1%}"),
+        ("With Orange, Riverside and San Bernardino: year 1", 2.26, multiplier(four, 1)),
+        ("Year 9", 1.61, multiplier(four, 9)),
+        ("Amenity worth 1% of income: jobs after 19 years, %", 0.45, after_19("jobs")),
+        ("House prices after 19 years, %", 0.34, after_19("housing_price_index")),
+    ]
+    return markdown_table(["", "Published", "Tiebout"], rows)
+
+
+def coal(utah):
+    state, carbon = utah.marked("49"), utah.marked("49007")
+    closing = (
+        utah.jobs(carbon, INDUSTRY_INDEX["212"], -400),
+        utah.jobs(utah.marked("49015"), INDUSTRY_INDEX["22"], -200),
+    )
+    results = utah.shocked(10, *closing)
+    lines = {
+        "Jobs in Utah": ("jobs", state),
+        "Jobs in Carbon County": ("jobs", carbon),
+        "Jobs in Utah County": ("jobs", utah.marked("49049")),
+        "Jobs held by Carbon's residents": ("resident_jobs", carbon),
+        "Its residents in work": ("employed", carbon),
+        "Its labor force": ("labor_force", carbon),
+        "Its people": ("population", carbon),
+    }
+    rows = [
+        (name, *(f"{utah.effect(results, *what, year):,.0f}" for year in (1, 5, 10)))
+        for name, what in lines.items()
+    ]
+    return markdown_table(["", "Year 1", "Year 5", "Year 10"], rows)
+
+
+def agreement(states, utah):
+    whole, within = states.marked("49"), utah.marked("49")
+    runs = [
+        (area, area.shocked(10, area.jobs(where, METAL, 1000)), inside)
+        for area, where, inside in (
+            (states, whole, whole),
+            (utah, within, within),
+            (utah, utah.marked("49035"), within),
+        )
+    ]
+    lines = (
+        ("Jobs", "jobs", 1, 1),
+        ("Jobs", "jobs", 10, 1),
+        ("People", "population", 10, 1),
+        ("GDP, $ million", "gdp", 10, 1e6),
+    )
+    rows = [
+        (
+            f"{name}, year {year}",
+            *(f"{area.effect(run, column, inside, year) / unit:,.0f}" for area, run, inside in runs),
+        )
+        for name, column, year, unit in lines
+    ]
+    return markdown_table(["", "State model", "Spread over the counties", "All in Salt Lake County"], rows)
+
+
+def main():
+    options = parser(__doc__)
+    options.add_argument("rims", type=Path, help="RIMS II table 2.5 for Virginia, 2018, as CSV")
+    arguments, measured = options.parse_args(), {}
+
+    @cache
+    def area(name):
+        return Area(calibrated(arguments, name), {"states": 10, "UT": 10, "CA": 19}.get(name, 0))
+
+    states = area("states")
+    blocks = {
+        "rims": virginia(states, pl.read_csv(arguments.rims).head(PRIVATE), measured),
+        "real-estate": real_estate(states),
+        "counties": counties(area),
+        "states": metal_plants(states, measured),
+        "first-year": first_years(states),
+        "los-angeles": los_angeles(area("CA")),
+        "coal": coal(area("UT")),
+        "agreement": agreement(states, area("UT")),
+    }
+    page = PAGE.read_text(encoding="utf-8")
+    for name, text in blocks.items():
+        print(text)
+        page = re.sub(f"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", f"\n{text}\n", page)
+    PAGE.write_text(page, encoding="utf-8")
+    figures = [f"{name} = {round(float(value), 3)}\n" for name, value in measured.items()]
+    MEASURED.write_text("".join(["# Written by benchmarks/validation.py.\n", *figures]))
+
+
+if __name__ == "__main__":
+    main()
