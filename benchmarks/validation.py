@@ -331,7 +331,7 @@ def main():
     page = PAGE.read_text(encoding="utf-8")
     for name, text in blocks.items():
         print(text)
-        page = re.sub(f"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", f"\n{text}\n", page)
+        page = re.sub(f"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", f"\n{text}\n", page, count=1)
     PAGE.write_text(page, encoding="utf-8")
     figures = [f"{name} = {round(float(value), 3)}\n" for name, value in measured.items()]
     MEASURED.write_text("".join(["# Written by benchmarks/validation.py.\n", *figures]))
