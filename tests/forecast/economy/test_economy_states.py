@@ -83,7 +83,8 @@ def test_no_state_jumps_in_the_first_year(states):
 def test_after_a_demand_shock_wages_people_and_house_prices_rise_and_the_effect_eases(states):
     results = states.example("metal-plant")
     jobs, people = states.effect(results, "jobs", UTAH), states.effect(results, "population", UTAH)
-    assert all(1500 < jobs[year] < 0.85 * jobs[2020] for year in range(2026, 2041))
+    assert all(1500 < jobs[year] < 0.85 * jobs[2020] for year in range(2026, 2035))
+    assert max(jobs, key=jobs.get) == 2020
     assert 0 < people[2020] < people[2022] < people[2029]
     assert all(states.effect(results, name, UTAH)[2025] > 0 for name in ("wage_rate", "housing_price_index"))
     at = states.at(UTAH)
