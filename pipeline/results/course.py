@@ -10,6 +10,7 @@ NOTABLE = 0.05
 FADED = 1 / 3
 # An effect that ends within this part of its largest value has not passed a peak.
 PLATEAU = 0.9
+EARLY_YEARS = 20
 LEAST_JOBS = 0.5
 
 
@@ -34,11 +35,20 @@ class Course:
         return abs(self.jobs[year]) >= max(NOTABLE * abs(self.jobs[self.largest]), LEAST_JOBS)
 
     def peak(self, settled: int) -> int | None:
-        """The largest effect's year. One that is as large at the end has a peak only before `settled`."""
-        if self.largest < settled or abs(self.jobs[self.last]) < PLATEAU * abs(self.jobs[self.largest]):
+        """The largest effect's year. One that is as large at the end has only an early peak, if any."""
+        if abs(self.jobs[self.last]) < PLATEAU * abs(self.jobs[self.largest]):
             return self.largest
-        early = self._largest(range(self.first, max(settled, self.first) + 1))
-        return early if early < settled else None
+        until = max(min(settled, self.first + EARLY_YEARS), self.first)
+        early = self._largest(range(self.first, until + 1))
+        return early if early < until else None
+
+    def first_peak(self, settled: int) -> int | None:
+        """The same, but before the first change of sign if there is one."""
+        return self.spells[0].peak if self.spells[1:] else self.peak(settled)
+
+    def name_of(self, peak: int) -> str:
+        is_passed = any(jobs / self.jobs[peak] > 1 for jobs in self.jobs.values())
+        return "first " * is_passed + ("peak" if self.jobs[peak] > 0 else "low point")
 
     def stands_for_the_rest(self, year: int) -> bool:
         """Whether one year's figure gives a fair idea of the whole course."""

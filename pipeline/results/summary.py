@@ -107,6 +107,9 @@ class Summary:
         usual, self.lasting = self._usual_years()
         self.year, self.is_year_chosen = year or usual, year is not None
         self.years = self._milestones()
+        # The peak alone would hide what lasts.
+        is_enough = self.is_year_chosen or not self.place.course.is_notable(self.lasting)
+        self.table_years = [self.year] if is_enough else sorted({self.year, self.lasting})
 
     def _usual_years(self) -> tuple[int, int]:
         schedule, course = self.schedule, self.place.course
@@ -123,9 +126,16 @@ class Summary:
 
     def _milestones(self) -> list[int]:
         """The years of a short table, the most needed first."""
-        turns = [spell.peak for spell in self.place.course.spells[:2]]
-        first, peaks = self.changed[0], [place.course.peak(self.lasting) for place in self.places]
-        wanted = [self.year, peaks[0], self.lasting, self.last_year, first, *turns, peaks[-1]]
+        course, first = self.place.course, self.changed[0]
+        peaks = [course.first_peak(self.lasting), course.peak(self.lasting)]
+        wanted = [
+            self.year,
+            *peaks,
+            self.lasting,
+            self.last_year,
+            first,
+            self.state.course.peak(self.lasting),
+        ]
         years = list(dict.fromkeys(year for year in wanted if year))[:MOST_YEARS]
         for year in (first + 9, first + 4):
             years += [year] * (len(years) < MOST_YEARS - 1 and year < self.last_year and year not in years)

@@ -108,7 +108,7 @@ def test_the_bars_of_industries_add_to_the_headline(pages, home):
 
 def test_a_loss_that_ends_is_reported_as_a_loss_at_its_peak(pages, awkward):
     text = text_of(pages["closing"])
-    assert f"the peak, in 2021, {awkward.regions[0]} would have about" in text and "fewer jobs" in text
+    assert f"the low point, in 2021, {awkward.regions[0]} would have about" in text and "fewer jobs" in text
     assert "housing_price_elasticity = 1.5" in text
     lost = awkward.forecast.effects().filter(year=2021)["jobs"].item()
     assert figure(text, r"multiplier ([\d.]+)") == pytest.approx(-lost / 600, abs=0.006)

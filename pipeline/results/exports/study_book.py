@@ -58,7 +58,7 @@ def write_study(
 def _scenario(book: Book, summary: Summary, prefix: str = "") -> None:
     title, places = summary.about["title"], summary.places
     chart = Chart("Jobs, above or below the baseline", prefix + BY_YEAR, range(1, len(places) + 1))
-    meanings = impacts.NOT_STORED if summary.place.breakdown is None else impacts.MEANINGS
+    meanings = impacts.meanings(summary)
     opening = [headline.headline(summary), *headline.findings(summary), headline.other_states(summary)]
     tables = [*itertools.chain(*impacts.tables(summary)), meanings, timeline.year_by_year(summary)]
     book.page(f"{prefix}Summary", title, [*opening, chart, *tables, timeline.cumulative(summary)])

@@ -16,6 +16,7 @@ ANCHORED = {
     "published": "The baseline follows published figures for",
     "control": "The baseline is held to the author's own figures for",
 }
+ALL = 99.999
 # A published figure that was only moved to add up to its state is not an estimate.
 FROM_AGENCY = ("published", "adjusted")
 WHY_ESTIMATED = (
@@ -25,25 +26,36 @@ WHY_ESTIMATED = (
 
 
 def data_section(run: Run, focus: Focus) -> Section:
-    estimated = run.row(
-        "SELECT 100 * sum(jobs * (NOT list_contains($known, jobs_status))::INT) / sum(jobs) AS share "
+    shares = run.frame(
+        "SELECT year, 100 * sum(jobs * (NOT list_contains($known, jobs_status))::INT) / sum(jobs) AS share "
         f"FROM history.industry SEMI JOIN (FROM forecast.member WHERE area = $area AND {IN_FOCUS}) "
-        "USING (vintage, fips) WHERE vintage = $vintage AND year = $vintage",
+        "USING (vintage, fips) WHERE vintage = $vintage GROUP BY year ORDER BY year",
         regions=focus.regions,
         known=FROM_AGENCY,
-    )["share"]
+    )
+    year, estimated = max(shares.filter(pl.col("share") < ALL).rows() or shares.rows())
     basis = Counter(parameter.basis for parameter in parameters.registry().values())
     blocks: list[Block] = [
+        Text(f"History ends in {run.vintage}. {anchored(run, focus)}"),
         Text(
-            f"History ends in {run.vintage}. {anchored(run, focus)} {WHY_ESTIMATED} "
-            f"In {focus.name}, {estimated or 0:.1f}% of the jobs of {run.vintage} "
-            f"are in such estimates. Of the model's {basis.total()} parameters, "
-            f"{basis['published']} come from published studies, {basis['estimated']} are estimated from the "
-            f"data and {basis['assumed']} are assumed."
+            f"{WHY_ESTIMATED} In {focus.name}, {estimated or 0:.1f}% of the jobs of {year} are in such "
+            f"estimates.{since_published(run, year)}"
+        ),
+        Text(
+            f"Of the model's {basis.total()} parameters, {basis['published']} come from published studies, "
+            f"{basis['estimated']} are estimated from the data and {basis['assumed']} are assumed."
         ),
         sources(run),
     ]
     return Section("The data", blocks)
+
+
+def since_published(run: Run, year: int) -> str:
+    """`year` is the last with any published jobs."""
+    text = (
+        f" The tables of jobs by industry end in {year}; later years are estimated from wages and payrolls."
+    )
+    return text * (year < run.vintage)
 
 
 def anchors(run: Run, focus: Focus) -> pl.DataFrame:

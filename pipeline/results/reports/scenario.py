@@ -70,23 +70,32 @@ def scenario_page(run: Run, regions: Sequence[str], year: int | None, dollars: i
 def _tiles(summary: Summary, ranges: Ranges) -> list[Tile]:
     def tile(measure: Measure, year: int, label: str = "") -> Tile:
         found, ends = summary.place.at(measure.variable, year), ranges.at(measure.variable, year)
+        others = [f"{words.capital(each.name)}: {each.cell(measure, year)}" for each in summary.places[1:]]
+        if measure is not JOBS:
+            others += [
+                f"In {each}: {summary.place.cell(measure, each)}"
+                for each in summary.table_years
+                if each != year
+            ]
         return Tile(
             f"{label or measure.label}, {year}",
             str(measure.unit(found["effect"])),
             f"{words.percent(found['percent'], signed=True)} of the baseline",
             words.between(partial(measure.unit.say, signed=False), *ends) if ends else "",
-            "".join(f"{words.capital(each.name)}: {each.cell(measure, year)}" for each in summary.places[1:]),
+            "; ".join(others),
         )
 
     course, lasting = summary.place.course, summary.lasting
-    peak = course.spells[0].peak if course.spells[1:] else course.peak(lasting)
+    peak = course.first_peak(lasting) if course.spells else None
     later = summary.year if summary.is_year_chosen else lasting
-    money = [tile(LABOR_INCOME, summary.year), tile(VALUE_ADDED, summary.year, "Value added")]
+    # Where nothing is produced directly, as with a tax, pay before taxes misses the point.
+    income, label = (LABOR_INCOME, "") if summary.direct else (REAL_INCOME, "Income after tax")
+    money = [tile(income, summary.year, label), tile(VALUE_ADDED, summary.year, "Value added")]
     if peak is None or peak == later:
         return [tile(JOBS, later), *money, tile(POPULATION, summary.year)]
     is_lasting = later == lasting and summary.schedule.is_permanent
     return [
-        tile(JOBS, peak, "Peak jobs" if peak == course.largest else "Jobs at first peak"),
+        tile(JOBS, peak, f"Jobs at {course.name_of(peak)}"),
         tile(JOBS, later, "Lasting jobs" * is_lasting),
         *money,
     ]
@@ -105,7 +114,7 @@ def _supported_tiles(summary: Summary) -> list[Tile]:
 
 def _impacts(summary: Summary) -> Section:
     tables = [table for row in impacts.tables(summary) for table in row]
-    meanings = impacts.NOT_STORED if summary.place.breakdown is None else impacts.MEANINGS
+    meanings = impacts.meanings(summary)
     others = [Text(line) for line in [headline.other_states(summary)] if line]
     return Section(
         "Jobs, income and output",

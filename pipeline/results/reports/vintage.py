@@ -60,6 +60,8 @@ def vintage_page(run: Run) -> Page:
         row["kind"]: row
         for row in _estimated(cells.filter(measure="jobs", year=run.vintage), "kind").to_dicts()
     }
+    published = cells.filter(pl.col("status").is_in(provenance.FROM_AGENCY), measure="jobs")
+    last_published = max(published["year"], default=run.vintage)
     failed = checks.filter(~pl.col("passed"))
     found = [
         f"{share(latest[kind]['cells'])} of {kind} figures, holding {share(latest[kind]['size'])} of jobs"
@@ -69,7 +71,8 @@ def vintage_page(run: Run) -> Page:
     return Page(
         kind="Data report",
         title=f"The data to {run.vintage}: published and estimated",
-        lead=f"{provenance.WHY_ESTIMATED} For jobs in {run.vintage}, that is {', and '.join(found)}. "
+        lead=f"{provenance.WHY_ESTIMATED} For jobs in {run.vintage}, that is {', and '.join(found)}."
+        + f"{provenance.since_published(run, last_published)} "
         + (
             f"{failed.height} of {checks.height} checks gave a warning."
             if failed.height

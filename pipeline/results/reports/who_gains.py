@@ -48,8 +48,7 @@ def who_gains(summary: Summary) -> Section:
         ),
         Pair(shown),
     ]
-    title = "Who loses" if summary.place.jobs[summary.year] < 0 else "Who gains"
-    return Section(title, [*blocks, *_inequality(summary)] if shown else [])
+    return Section("Who gains, and who loses", [*blocks, *_inequality(summary)] if shown else [])
 
 
 def _jobs(

@@ -51,9 +51,9 @@ def _what(change: dict[str, Any]) -> str:
 def _amount(years: list[dict[str, Any]]) -> str:
     said = [(_size(year), year["year"]) for year in years]
     is_money = years[0]["unit"] == "dollars" and years[0]["add"] is not None
-    if len({size for size, _ in said}) == 1:
-        return said[0][0] + " a year" * (is_money and len(said) > 1)
     prices = ", in each year's prices" * is_money
+    if len({size for size, _ in said}) == 1:
+        return said[0][0] + f" a year{prices}" * (is_money and len(said) > 1)
     if len(said) <= MOST_YEARS_LISTED:
         return "; ".join(f"{size} in {year}" for size, year in said) + prices
     sizes = [abs(year["percent"] if year["add"] is None else year["add"]) for year in years]

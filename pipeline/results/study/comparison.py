@@ -47,13 +47,15 @@ class Comparison:
     def lead(self) -> str:
         def effect(summary: Summary) -> str:
             course = summary.state.course
-            turns = f", changing sign in {course.spells[1].first}" if course.spells[1:] else ""
+            largest = course.largest
+            text = f"With {summary.run.scenario}, {summary.state.name} would have "
+            if not course.spells:
+                return f"{text}the same jobs."
             return (
-                f"With {summary.run.scenario}, {summary.state.name} would have "
-                f"{words.more(course.jobs[course.largest], 'jobs')} at the peak, in {course.largest}"
-                + f", and {words.more(summary.state.jobs[self.year])} in {self.year}"
-                * (self.year != course.largest)
-                + f"{turns}."
+                f"{text}{words.more(course.jobs[largest], 'jobs')} at the {course.name_of(largest)}, in {largest}"
+                + f", and {words.more(summary.state.jobs[self.year])} in {self.year}" * (self.year != largest)
+                + "".join(f", changing sign in {spell.first}" for spell in course.spells[1:2])
+                + "."
             )
 
         return " ".join(map(effect, self.summaries))
@@ -107,7 +109,7 @@ class Comparison:
         cells: dict[str, Cell] = {
             "Place": lambda each: words.capital(place(each).name),
             "Construction, in job-years": job_years,
-            "Jobs at the peak": lambda each: place(each).cell(JOBS, place(each).course.largest),
+            "Largest effect on jobs": lambda each: place(each).cell(JOBS, place(each).course.largest),
             "  in the year": lambda each: grids.YEAR(place(each).course.largest),
             "Jobs change sign in": turns,
             main: at(JOBS, self.year),

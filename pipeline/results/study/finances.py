@@ -144,19 +144,18 @@ def findings(summary: Summary) -> list[str]:
     subject, main, other, others = "the state", state, local, "Local governments'"
     if abs(state[NET]) < LEAST_DOLLARS:
         subject, main, other, others = "local government", local, state, "The state's"
-    given = {"Tax changes": main[TAX_CHANGES], "Incentives": main[PAID], "New spending": main[ADDED]}
+    given = {"tax changes": main[TAX_CHANGES], "incentives": main[PAID], "new spending": main[ADDED]}
     before = [
-        f"{_gain(amount)} from {name.lower()}"
+        f"{'gain' if amount > 0 else 'lose'} {words.dollars(abs(amount))} through {name}"
         for name, amount in given.items()
         if abs(amount) > LEAST_DOLLARS
     ]
     text = (
-        f"From {period.first} to {period.last}, in present value, {subject} would collect "
-        f"{_more(main[TAXES])} in taxes and {_more(main[OTHER_REVENUE])} in charges and aid"
-        f"{' as the economy responds' * bool(before)}, and spend {_more(-main[SERVICES])} on services. "
-        + (f"With {words.listed(before)}, its" if before else "Its")
-        + f" net is {_gain(main[NET])}"
-        + ", which the scenario offsets" * (abs(main[BALANCING]) > LEAST_DOLLARS)
+        f"From {period.first} to {period.last}, in present value, {subject} would "
+        + f"{words.listed(before)}. As the economy responds, it would " * bool(before)
+        + f"collect {_more(main[TAXES])} in taxes and {_more(main[OTHER_REVENUE])} in charges and aid, and "
+        + f"spend {_more(-main[SERVICES])} on services. Its net is {_gain(main[NET])}"
+        + ", before the budget is balanced" * (abs(main[BALANCING]) > LEAST_DOLLARS)
         + f". {others} net is {_gain(other[NET])}."
     )
     every = accounts(summary)

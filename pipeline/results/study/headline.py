@@ -1,10 +1,10 @@
 """A scenario's effect on jobs in a few sentences: its peak, any change of sign, and its lasting level."""
 
 from tiebout.pipeline.results import words
-from tiebout.pipeline.results.course import Course
+from tiebout.pipeline.results.course import PLATEAU, Course
 from tiebout.pipeline.results.schedule import LASTING_YEARS
 from tiebout.pipeline.results.study import finances, impacts
-from tiebout.pipeline.results.summary import LABOR_INCOME, POPULATION, VALUE_ADDED, Place, Summary
+from tiebout.pipeline.results.summary import POPULATION, REAL_INCOME, VALUE_ADDED, Measure, Place, Summary
 
 NOT_A_LOSS = "This is what the activity supports, not what would be lost without it"
 
@@ -46,19 +46,17 @@ def other_states(summary: Summary) -> str:
 def _rise(summary: Summary) -> list[str]:
     """Up to the peak, and through each change of sign."""
     name, course = summary.place.name, summary.place.course
-    turns = len(course.spells) > 1
-    peak = course.spells[0].peak if turns else course.peak(summary.lasting)
+    peak = course.first_peak(summary.lasting)
     year = peak or next(year for year in course.jobs if course.is_notable(year))
     would_have = f"{name} would have about {words.more(course.jobs[year], 'jobs')} than without this change"
     if peak is None:
         return [f"In {year}, {would_have}" + (", and the effect would grow." if year < course.last else ".")]
-    which = "the peak" if peak == course.largest else "its first peak"
     when = f"in {peak}" + " during construction" * (peak in summary.schedule.building)
-    sentences = [f"At {which}, {when}, {would_have}."]
+    sentences = [f"At the {course.name_of(peak)}, {when}, {would_have}."]
     for spell in course.spells[1:]:
-        size = f", of up to {words.count(abs(course.jobs[spell.peak]))} jobs" * (
-            spell.peak != summary.lasting
-        )
+        most = abs(course.jobs[spell.peak])
+        is_passed = spell != course.spells[-1] or abs(course.jobs[course.last]) < PLATEAU * most
+        size = f", of up to {words.count(most)} jobs" * is_passed
         sentences.append(f"In {spell.first} {_turn(course, spell.first)}{size}.")
     return sentences
 
@@ -86,7 +84,7 @@ def _lasting(summary: Summary) -> list[str]:
 
 def _statewide(state: Place, lasting: int) -> str:
     course = state.course
-    peak = course.spells[0].peak if len(course.spells) > 1 else course.peak(lasting)
+    peak = course.first_peak(lasting)
     years = [*([] if peak in (None, lasting) else [peak]), lasting]
     said = [
         f"{words.more(course.jobs[year], 'jobs' * (year == years[0]))} in {year}" for year in years if year
@@ -98,17 +96,17 @@ def _statewide(state: Place, lasting: int) -> str:
 def _incomes(summary: Summary) -> str:
     if summary.schedule.is_contribution:
         return ""
-    pay, product, people = (
-        summary.state.at(measure.variable, summary.year)["effect"]
-        for measure in (LABOR_INCOME, VALUE_ADDED, POPULATION)
-    )
 
-    def higher(value: float) -> str:
+    def higher(measure: Measure, year: int) -> str:
+        value = summary.state.at(measure.variable, year)["effect"]
         return f"{words.dollars(abs(value))} {'higher' if value >= 0 else 'lower'}"
 
-    return (
-        f"In {summary.year}, labor income in {summary.state.name} would be {higher(pay)} and value added "
-        f"{higher(product)}, with {words.more(people, 'residents')}."
+    return " ".join(
+        f"In {year}, {summary.state.name} would have "
+        f"{words.more(summary.state.at(POPULATION.variable, year)['effect'], 'residents')}. Its value added "
+        f"would be {higher(VALUE_ADDED, year)}, and its residents' real income after taxes "
+        f"{higher(REAL_INCOME, year)}."
+        for year in summary.table_years
     )
 
 

@@ -34,10 +34,7 @@ def tables(summary: Summary) -> list[list[Grid]]:
             note += ". Dynamic effects are left out for years in which other changes run too"
         parts = [construction(summary, place) for place in summary.places]
         found.append(_beside(summary, parts, title, note, "Job-years", multiplied=True))
-    years = [summary.year]
-    if not summary.is_year_chosen and summary.place.course.is_notable(summary.lasting):
-        years = sorted({summary.year, summary.lasting})
-    for year in years:
+    for year in summary.table_years:
         if found and year in schedule.building_alone:
             continue
         title = f"{'Operations' if schedule.building else 'Effects'} in {year}"
@@ -46,6 +43,13 @@ def tables(summary: Summary) -> list[list[Grid]]:
         parts = [in_year(summary, place, year) for place in summary.places]
         found.append(_beside(summary, parts, title, note, "Jobs", schedule.running <= MULTIPLIED))
     return found
+
+
+def meanings(summary: Summary) -> str:
+    if summary.place.breakdown is None:
+        return NOT_STORED
+    is_balanced = summary.run.has("fiscal.impact") and summary.state.budget["balancing"].abs().sum() >= 1
+    return MEANINGS + " The spending or taxes that balance the budget count as dynamic." * is_balanced
 
 
 def construction(summary: Summary, place: Place) -> Parts:

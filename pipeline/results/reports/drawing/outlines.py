@@ -12,7 +12,7 @@ import shapely
 
 from tiebout.model.arrays import Floats
 from tiebout.pipeline.results import words
-from tiebout.pipeline.results.reports.drawing.maps import LETTER_WIDTH, LINE_HEIGHT, Classes
+from tiebout.pipeline.results.reports.drawing.maps import DARK, LETTER_WIDTH, LINE_HEIGHT, Classes
 from tiebout.pipeline.results.reports.drawing.page import Figure
 
 # Left, top, width and height.
@@ -61,8 +61,8 @@ def outline_map(
         f"<g {_stroke(FAINT, 0.15 if len(shapes) > MANY else 0.5)}>{areas}</g>"
         f'<path fill="none" {_stroke(BORDER, 0.8)} d="{borders}"/>'
         f'<path fill="none" {_stroke(INK, 1.6)} d="{marks}"/></g>'
-        f'<g text-anchor="middle" fill="{INK}" stroke="#fff" stroke-width="2.4" stroke-opacity=".85" '
-        f'stroke-linejoin="round" paint-order="stroke">{_labels(shapes, placed, width, height)}</g></svg>'
+        f'<g text-anchor="middle" stroke-width="2.6" '
+        f'stroke-linejoin="round" paint-order="stroke">{_labels(shapes, placed, fills, width, height)}</g></svg>'
     )
     return Figure(title, note, svg, classes.legend(shaded))
 
@@ -137,11 +137,13 @@ def _tip(shape: Shape) -> str:
     )
 
 
-def _labels(shapes: Sequence[Shape], placed: Sequence[Any], width: float, height: float) -> str:
-    named = [(shape, outline) for shape, outline in zip(shapes, placed, strict=False) if shape.label]
+def _labels(
+    shapes: Sequence[Shape], placed: Sequence[Any], fills: Sequence[str], width: float, height: float
+) -> str:
+    named = [each for each in zip(shapes, placed, fills, strict=False) if each[0].label]
     taken: list[tuple[Floats, Floats]] = []
     texts = []
-    for shape, outline in sorted(named, key=lambda pair: not pair[0].marked)[:MOST_LABELS]:
+    for shape, outline, fill in sorted(named, key=lambda each: not each[0].marked)[:MOST_LABELS]:
         main = max(shapely.get_parts(outline), key=shapely.area)
         center = main.centroid if main.contains(main.centroid) else main.representative_point()
         half = np.array([LETTER_WIDTH * len(shape.label) * (1.15 if shape.marked else 0.95), LINE_HEIGHT]) / 2
@@ -149,7 +151,10 @@ def _labels(shapes: Sequence[Shape], placed: Sequence[Any], width: float, height
         fits = shape.marked or (half < 0.65 * np.ptp(np.reshape(main.bounds, (2, 2)), axis=0)).all()
         if fits and half[0] < width / 2 and all((abs(at - spot) > half + size).any() for at, size in taken):
             taken.append((spot, half))
-            weight = ' font-weight="bold"' * shape.marked
+            look = (
+                f'fill="{BLANK if fill in DARK else INK}" stroke="{fill}"'
+                + ' font-weight="bold"' * shape.marked
+            )
             place = f'x="{spot[0]:.0f}" y="{spot[1] + 4:.0f}"'
-            texts.append(f'<text {place} font-size="11"{weight}>{escape(shape.label)}</text>')
+            texts.append(f'<text {place} font-size="11" {look}>{escape(shape.label)}</text>')
     return "".join(texts)
