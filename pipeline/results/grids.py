@@ -53,7 +53,7 @@ RATIO = Unit(partial(words.decimal, places=2), "0.00")
 YEAR = Unit(lambda year: words.NO_VALUE if year is None else str(year), "0")
 SHARE = Unit(lambda share: words.percent(None if share is None else 100 * share, places=0), "0%")
 # Effects carry their sign.
-MORE_WHOLE = Unit(partial(words.whole, signed=True), "+#,##0;-#,##0;0")
+MORE_WHOLE = Unit(partial(words.whole, signed=True), WHOLE.excel)
 MORE_COUNT = Unit(partial(words.count, signed=True), MORE_WHOLE.excel)
 MORE_DOLLARS = Unit(partial(words.dollars, signed=True), "+$#,##0;-$#,##0;$0")
 MORE_PERCENT = Unit(partial(words.percent, signed=True), '+0.000"%";-0.000"%";0"%"')

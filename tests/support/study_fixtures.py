@@ -1,11 +1,14 @@
 """One study for all of these tests: the tutorial, followed word for word in a copy of the demo's home."""
 
+import json
 import shutil
 from contextlib import chdir
 from types import SimpleNamespace
 
 import pytest
+from joblib import parallel_config
 from manual_pages import follow
+from shared_folders import made_once
 
 from tiebout.pipeline.api import Study
 from tiebout.pipeline.engine.progress import Progress
@@ -20,10 +23,16 @@ AWKWARD_REGIONS = ("=O'Neil & <b>Sons</b>", "<r>Lake</r>")
 
 @pytest.fixture(scope="session")
 def tutorial(demo, tmp_path_factory):
+    """Followed once in a run. Each worker gets a copy, which its tests may add to."""
+
+    def make(folder):
+        shutil.copytree(demo, folder / "tiebout-data")
+        with chdir(folder):
+            (folder / "outputs.json").write_text(json.dumps(follow("tutorial.md")))
+
     folder = tmp_path_factory.mktemp("study")
-    shutil.copytree(demo, folder / "tiebout-data")
-    with chdir(folder):
-        outputs = follow("tutorial.md")
+    shutil.copytree(made_once(tmp_path_factory, "tutorial", make), folder, dirs_exist_ok=True)
+    outputs = json.loads((folder / "outputs.json").read_text())
     return SimpleNamespace(folder=folder, home=folder / "tiebout-data", outputs=outputs)
 
 
@@ -49,5 +58,9 @@ def awkward(tutorial):
         industries="Manufacturing",
         add={2020: -300, 2021: -600},
     )
-    draw_ranges(tutorial.home, "closing", 2018, area, draws=10, through=2021, progress=Progress(quiet=True))
+    # Starting worker processes would take longer than these few draws.
+    with parallel_config("sequential"):
+        draw_ranges(
+            tutorial.home, "closing", 2018, area, draws=10, through=2021, progress=Progress(quiet=True)
+        )
     return SimpleNamespace(forecast=forecast, title=AWKWARD_TITLE, regions=AWKWARD_REGIONS)

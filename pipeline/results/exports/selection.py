@@ -168,7 +168,8 @@ class Selection:
                 codes.update(*named)
                 continue
             try:
-                codes |= {(fips := names.find(place)), *names.counties_of(fips)}
+                fips = names.find(place)
+                codes |= {fips, *names.counties_of(fips)}
             except TieboutError as error:
                 if isinstance(error, AmbiguousName) or not (metro := find_metro(known, place)):
                     raise

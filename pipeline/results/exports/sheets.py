@@ -30,6 +30,9 @@ class Chart:
     columns: Sequence[int]
 
 
+Block = Grid | Chart | str
+
+
 class Book:
     """`notices` stand on every sheet."""
 
@@ -47,7 +50,7 @@ class Book:
             sheet.insert_chart(line, 0, self._drawn(chart))
         self.book.close()
 
-    def page(self, name: str, title: str, blocks: Sequence[Grid | Chart | str]) -> None:
+    def page(self, name: str, title: str, blocks: Sequence[Block]) -> None:
         """Blocks one under another, to be read and printed."""
         columns = max([5, *(len(block.header) for block in blocks if isinstance(block, Grid))])
         sheet, widths = self._sheet(name), [LABEL_WIDTH, *[FIGURE_WIDTH] * (columns - 1)]
@@ -56,7 +59,8 @@ class Book:
         sheet.hide_gridlines(2)
         self._paragraph(sheet, 0, title, widths, bold=True, font_size=14)
         line = 1
-        for block in filter(None, [*self.notices, *blocks]):
+        every: list[Block] = [*self.notices, *blocks]
+        for block in filter(None, every):
             if isinstance(block, str):
                 self._paragraph(sheet, line, block, widths)
                 line += 1
@@ -118,7 +122,10 @@ class Book:
             look = {"valign": "top"} | ({"bold": True, "top": 1} if row[0] in grid.totals else {})
             for at, cell in enumerate(row):
                 if not isinstance(cell, Number):
-                    side = {"indent": int(cell.startswith("  "))} if at < grid.labels else {"align": "right"}
+                    side = {
+                        "align": "left" if at < grid.labels else "right",
+                        "indent": int(cell.startswith("  ")),
+                    }
                     write_text(sheet, line, at, cell.strip(), self._style(**look, **side, text_wrap=True))
                 elif cell.value is not None:
                     sheet.write_number(line, at, cell.value, self._style(**look, num_format=cell.unit.excel))

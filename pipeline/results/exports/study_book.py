@@ -8,7 +8,7 @@ import polars as pl
 
 from tiebout.pipeline.results import effects, grids, words
 from tiebout.pipeline.results.dollars import Dollars
-from tiebout.pipeline.results.exports.sheets import Book, Chart
+from tiebout.pipeline.results.exports.sheets import Block, Book, Chart
 from tiebout.pipeline.results.focus import Regions
 from tiebout.pipeline.results.grids import Grid, Row, Unit
 from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run
@@ -60,11 +60,20 @@ def _scenario(book: Book, summary: Summary, prefix: str = "") -> None:
     chart = Chart("Jobs, above or below the baseline", prefix + BY_YEAR, range(1, len(places) + 1))
     meanings = impacts.meanings(summary)
     opening = [headline.headline(summary), *headline.findings(summary), headline.other_states(summary)]
-    tables = [*itertools.chain(*impacts.tables(summary)), meanings, timeline.year_by_year(summary)]
+    tables: list[Block] = [
+        *itertools.chain(*impacts.tables(summary)),
+        meanings,
+        timeline.year_by_year(summary),
+    ]
     book.page(f"{prefix}Summary", title, [*opening, chart, *tables, timeline.cumulative(summary)])
     if found := finances.budget_tables(summary):
         accounts = finances.incentive_tables(summary)
-        blocks = [*found, finances.meanings(summary), *accounts, finances.BUT_FOR * bool(accounts)]
+        blocks: list[Block] = [
+            *found,
+            finances.meanings(summary),
+            *accounts,
+            finances.BUT_FOR * bool(accounts),
+        ]
         book.page(f"{prefix}Budgets", "Taxes and services", blocks)
     book.table(prefix + BY_YEAR, _by_year(summary))
     if summary.place.breakdown is not None:
@@ -82,7 +91,12 @@ def _scenario(book: Book, summary: Summary, prefix: str = "") -> None:
     if near.height > 1:
         book.table(f"{prefix}Regions", rankings.table("Region", near, f"Effect on jobs in {summary.year}"))
     cautions = [f"Caution. {caution}" for caution in inputs.cautions(summary)]
-    stated = [*inputs.tables(summary), *cautions, *inputs.assumptions(summary), inputs.JOBS_DEFINED]
+    stated: list[Block] = [
+        *inputs.tables(summary),
+        *cautions,
+        *inputs.assumptions(summary),
+        inputs.JOBS_DEFINED,
+    ]
     book.page(f"{prefix}Inputs", "The inputs, and what was assumed", stated)
 
 

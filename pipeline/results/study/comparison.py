@@ -52,7 +52,8 @@ class Comparison:
             if not course.spells:
                 return f"{text}the same jobs."
             return (
-                f"{text}{words.more(course.jobs[largest], 'jobs')} at the {course.name_of(largest)}, in {largest}"
+                f"{text}{words.more(course.jobs[largest], 'jobs')} at the {course.name_of(largest)}, "
+                + f"in {largest}"
                 + f", and {words.more(summary.state.jobs[self.year])} in {self.year}" * (self.year != largest)
                 + "".join(f", changing sign in {spell.first}" for spell in course.spells[1:2])
                 + "."
@@ -127,7 +128,7 @@ class Comparison:
 
             return cell
 
-        cells, nets = {}, ("State: net", "Local: net")
+        cells, nets = dict[str, Cell](), ("State: net", "Local: net")
         for at, government in enumerate(("State", "Local")):
             cells |= {
                 f"{government}: taxes": total(at, finances.TAXES),

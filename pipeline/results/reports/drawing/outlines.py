@@ -55,6 +55,7 @@ def outline_map(
     )
     borders = "".join(map(_path, placed[len(shapes) :]))
     marks = "".join(_path(outline) for shape, outline in zip(shapes, placed, strict=False) if shape.marked)
+    labels = _labels(shapes, placed, fills, width, height)
     svg = (
         f'<svg viewBox="0 0 {width:g} {height:.0f}" font-family="Helvetica, Arial, sans-serif">'
         f'<g transform="scale({1 / STEPS_PER_PIXEL:.5f})" stroke-linejoin="round" fill-rule="evenodd">'
@@ -62,7 +63,7 @@ def outline_map(
         f'<path fill="none" {_stroke(BORDER, 0.8)} d="{borders}"/>'
         f'<path fill="none" {_stroke(INK, 1.6)} d="{marks}"/></g>'
         f'<g text-anchor="middle" stroke-width="2.6" '
-        f'stroke-linejoin="round" paint-order="stroke">{_labels(shapes, placed, fills, width, height)}</g></svg>'
+        f'stroke-linejoin="round" paint-order="stroke">{labels}</g></svg>'
     )
     return Figure(title, note, svg, classes.legend(shaded))
 
