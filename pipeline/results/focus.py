@@ -103,5 +103,13 @@ class Regions:
         if len(chosen) == 1:
             parts = [self.names[chosen[0]]]
         return Focus(
-            listed(parts) if len(parts) <= MOST_NAMED else f"the {len(chosen)} study regions", chosen
+            _together(parts) if len(parts) <= MOST_NAMED else f"the {len(chosen)} study regions", chosen
         )
+
+
+def _together(names: Sequence[str]) -> str:
+    """Counties of one state as "Carbon and Emery counties, UT"."""
+    counties, joints, states = zip(*(name.partition(" County, ") for name in names), strict=True)
+    if len(names) > 1 and all(joints) and len(set(states)) == 1:
+        return f"{listed(counties)} counties, {states[0]}"
+    return listed(names)

@@ -110,13 +110,13 @@ class Summary:
         # The peak alone would hide what lasts.
         is_enough = self.is_year_chosen or not self.place.course.is_notable(self.lasting)
         self.table_years = [self.year] if is_enough else sorted({self.year, self.lasting})
+        if self.schedule.is_contribution and not self.is_year_chosen:
+            self.table_years = sorted({self.schedule.start or self.year, self.year})
 
     def _usual_years(self) -> tuple[int, int]:
         schedule, course = self.schedule, self.place.course
         if schedule.start is None:
             return max(self.changed, key=lambda year: abs(course.jobs[year])), self.last_year
-        if schedule.is_contribution:
-            return schedule.start, schedule.start
         since = [year for year in self.changed if year >= schedule.start]
         tenth = effects.headline_year(since, course.jobs, self.last_year)
         after_start = Course(course.jobs, schedule.start)

@@ -26,10 +26,11 @@ METHOD = (
 COMPARED = ()
 
 
-def notice(cautions: int) -> list[str]:
-    """For the top of the page."""
+def notice(summaries: Sequence[Summary]) -> list[str]:
+    """For the first page."""
+    cautions = len({caution for summary in summaries for caution in inputs.cautions(summary)})
     things = "a caution" if cautions == 1 else f"{cautions} cautions"
-    return [f"The model raised {things} about this study. See the appendix."] * bool(cautions)
+    return [f"The model raised {things} about the inputs. See the appendix."] * bool(cautions)
 
 
 def of_scenarios(

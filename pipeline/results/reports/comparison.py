@@ -11,7 +11,7 @@ from tiebout.pipeline.results.reports.drawing import charts
 from tiebout.pipeline.results.reports.drawing.charts import Line
 from tiebout.pipeline.results.reports.drawing.page import Bullets, Figure, Page, Pair, Section, Tile
 from tiebout.pipeline.results.runs import Run
-from tiebout.pipeline.results.study import finances, headline, inputs
+from tiebout.pipeline.results.study import finances, headline
 from tiebout.pipeline.results.study.comparison import Comparison
 from tiebout.pipeline.results.summary import JOBS, Summary
 
@@ -37,7 +37,8 @@ def comparison_page(
             Section("Over time", [Pair(_figures(comparison))]),
             Section("Each scenario", [Bullets(stories)]),
         ],
-        warnings=comparison.differences() + appendix.notice(sum(len(inputs.cautions(s)) for s in summaries)),
+        warnings=comparison.differences(),
+        findings=appendix.notice(summaries),
         appendix=appendix.of_scenarios(summaries, comparison.year, regions),
     )
 

@@ -25,7 +25,7 @@ from tiebout.pipeline.results.reports.drawing.page import (
 )
 from tiebout.pipeline.results.reports.who_gains import who_gains
 from tiebout.pipeline.results.runs import Run
-from tiebout.pipeline.results.study import finances, headline, impacts, inputs, rankings, timeline
+from tiebout.pipeline.results.study import finances, headline, impacts, rankings, timeline
 from tiebout.pipeline.results.study.finances import Budget
 from tiebout.pipeline.results.summary import (
     JOBS,
@@ -49,11 +49,11 @@ def scenario_page(run: Run, regions: Sequence[str], year: int | None, dollars: i
         kind="Economic contribution" if supports else "Economic and fiscal effects",
         title=summary.about["title"],
         lead=headline.headline(summary),
-        tiles_title=f"Supported in {summary.focus.name} in {summary.year}, before dynamic effects"
+        tiles_title=f"Supported in {summary.focus.name} in {summary.table_years[0]}, before dynamic effects"
         if supports
         else f"Effects on {summary.focus.name}, against the baseline, in {summary.dollars}",
         tiles=_supported_tiles(summary) if supports else _tiles(summary, ranges),
-        findings=headline.findings(summary),
+        findings=headline.findings(summary) + appendix.notice([summary]),
         sections=[
             _impacts(summary),
             _over_time(summary, ranges),
@@ -62,7 +62,6 @@ def scenario_page(run: Run, regions: Sequence[str], year: int | None, dollars: i
             _where(summary),
             who_gains(summary),
         ],
-        warnings=appendix.notice(len(inputs.cautions(summary))),
         appendix=appendix.of_scenarios([summary], summary.year, regions, ranges.remedy),
     )
 
@@ -102,7 +101,7 @@ def _tiles(summary: Summary, ranges: Ranges) -> list[Tile]:
 
 
 def _supported_tiles(summary: Summary) -> list[Tile]:
-    parts = impacts.in_year(summary, summary.place, summary.year)
+    parts = impacts.in_year(summary, summary.place, summary.table_years[0])
     labels = {"Jobs": words.count} | dict.fromkeys(("Labor income", "Value added", "Output"), words.dollars)
     return [
         Tile(label, say(total), f"{say(direct)} direct")

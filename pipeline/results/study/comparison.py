@@ -59,7 +59,14 @@ class Comparison:
                 + "."
             )
 
-        return " ".join(map(effect, self.summaries))
+        sentences = list(map(effect, self.summaries))
+        if all(found := [finances.budgets_of(each) for each in self.summaries]):
+            nets = (self.period.present_values(budgets[0].by_year)[finances.NET] for budgets in found)
+            said = [
+                f"{grids.MORE_DOLLARS(net)} with {name}" for net, name in zip(nets, self.names, strict=True)
+            ]
+            sentences.append(f"From {self.period}, the state budget's net is {words.listed(said)}.")
+        return " ".join(sentences)
 
     def differences(self) -> list[str]:
         """What, besides the scenarios' own content, sets their results apart."""

@@ -112,7 +112,15 @@ def budget_tables(summary: Summary) -> list[Grid]:
     def table(columns: list[dict[str, float]], title: str, note: str) -> Grid:
         money = grids.millions(amount for column in columns for amount in column.values())
         rows: list[Row] = [[label, *(money(column[label]) for column in columns)] for label in shown]
-        return Grid(["", *(each.label for each in found)], rows, title, note, small=True, totals=(NET,))
+        note += f". Here is {summary.focus.name}" * len(found[2:])
+        return Grid(
+            ["", *(each.label for each in found[:2]), *["Local here"] * len(found[2:])],
+            rows,
+            title,
+            note,
+            small=True,
+            totals=(NET,),
+        )
 
     where = f"Budgets in {summary.state.name}"
     return [
@@ -139,6 +147,9 @@ def incentive_tables(summary: Summary) -> list[Grid]:
 def findings(summary: Summary) -> list[str]:
     if not (found := budgets_of(summary)):
         return []
+    if summary.schedule.is_contribution:
+        taxes = [words.dollars(each.by_year.filter(year=summary.year)[TAXES].item()) for each in found]
+        return [f"In {summary.year} it supports {taxes[0]} of state taxes and {taxes[1]} of local taxes."]
     period = period_of(summary)
     state, local = (period.present_values(each.by_year) for each in found[:2])
     subject, main, other, others = "the state", state, local, "Local governments'"
@@ -159,7 +170,7 @@ def findings(summary: Summary) -> list[str]:
         + f". {others} net is {_gain(other[NET])}."
     )
     every = accounts(summary)
-    together = {each["state"]: each["net"] for each in every if each["government"] == "combined"}
+    together = {each["state"]: each for each in every if each["government"] == "combined"}
     payers = [each for each in every if each["cost"] and each["government"] != "combined"]
     return [text, *(_verdict(each, together[each["state"]]) for each in payers)]
 
@@ -185,11 +196,14 @@ def _gain(amount: float) -> str:
     return f"a {'gain' if amount >= 0 else 'loss'} of {words.dollars(abs(amount))}"
 
 
-def _verdict(account: dict[str, Any], together: float) -> str:
+def _verdict(account: dict[str, Any], together: dict[str, Any]) -> str:
     whose = "The state's" if account["government"] == "state" else "The local"
     if not account["payback_year"]:
         last = account["last_year"]
-        return f"{whose} incentive does not pay for itself by {last}, even if it decides the project."
+        text = f"{whose} incentive does not pay for itself by {last}, even if it decides the project."
+        if year := together["payback_year"]:
+            text += f" In that case, state and local government together recover it by {year}."
+        return text
     text = (
         f"{whose} incentive pays for itself by {account['payback_year']} if it decides the project, and "
         f"breaks even if the chance of that is {break_even(account)}."
@@ -197,7 +211,7 @@ def _verdict(account: dict[str, Any], together: float) -> str:
     if account["but_for"] is not None:
         chance = grids.SHARE(account["but_for"])
         text += f" At the assumed chance of {chance}, it comes to {_gain(account['expected_net'])}."
-    if together < 0:
+    if together["net"] < 0:
         text += " For state and local government together, it does not pay at any chance."
     return text
 

@@ -111,20 +111,19 @@ def _incomes(summary: Summary) -> str:
 
 
 def _contribution(summary: Summary) -> str:
-    sentences = []
-    for place in summary.places:
-        parts = impacts.in_year(summary, place, summary.year)
-        jobs, pay, product, _ = parts[impacts.SUBTOTAL]
-        if place is summary.place:
-            sentences.append(
-                f"In {summary.year} it supports about {words.count(jobs)} jobs in {place.name}, of which "
-                f"{words.count(parts['Direct'][0])} are its own, with {words.dollars(pay)} of labor income "
-                f"and {words.dollars(product)} of value added. Counting investment, government and migration "
-                f"too, it supports {words.count(parts[impacts.TOTAL][0])} jobs."
-            )
-        else:
-            sentences.append(
-                f"In {place.name} as a whole the two counts are {words.count(jobs)} and "
-                f"{words.count(parts[impacts.TOTAL][0])}."
-            )
+    """As published contribution studies count it, and then with the dynamic effect once that has settled."""
+    first, later = summary.table_years[0], summary.year
+    parts = impacts.in_year(summary, summary.place, first)
+    jobs, pay, product, _ = parts[impacts.SUBTOTAL]
+    sentences = [
+        f"In {first} it supports about {words.count(jobs)} jobs in {summary.place.name}, of which "
+        f"{words.count(parts['Direct'][0])} are its own, with {words.dollars(pay)} of labor income and "
+        f"{words.dollars(product)} of value added.",
+        f"Counting investment, government and migration too, it supports "
+        f"{words.count(summary.place.jobs[later])} jobs in {later}.",
+    ]
+    for state in summary.places[1:]:
+        static = impacts.in_year(summary, state, first)[impacts.SUBTOTAL][0]
+        counts = f"{words.count(static)} and {words.count(state.jobs[later])}"
+        sentences.append(f"In {state.name} as a whole the two counts are {counts}.")
     return " ".join([*sentences, f"{NOT_A_LOSS}."])

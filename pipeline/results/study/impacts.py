@@ -19,6 +19,10 @@ MEANINGS = (
     "changes in wages and prices. Value added includes labor income, and output includes value added, so the "
     "columns must not be added. A multiplier is the total over the direct effect."
 )
+AS_IF_NEW = (
+    "A contribution is measured by adding a copy of the activity. The first years' dynamic effect is mostly "
+    "the building that a new one would bring, so read it in a later year."
+)
 NOT_STORED = "This scenario was stored without its direct, indirect and induced parts, so these are totals."
 # Jobs, labor income, value added and output, by the row's label.
 Parts = dict[str, tuple[float, ...]]
@@ -48,6 +52,8 @@ def tables(summary: Summary) -> list[list[Grid]]:
 def meanings(summary: Summary) -> str:
     if summary.place.breakdown is None:
         return NOT_STORED
+    if summary.schedule.is_contribution:
+        return f"{MEANINGS} {AS_IF_NEW}"
     is_balanced = summary.run.has("fiscal.impact") and summary.state.budget["balancing"].abs().sum() >= 1
     return MEANINGS + " The spending or taxes that balance the budget count as dynamic." * is_balanced
 

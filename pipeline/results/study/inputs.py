@@ -44,7 +44,7 @@ def cautions(summary: Summary) -> list[str]:
     if run.has("forecast.project_warning"):
         sql = f"SELECT project, warning FROM forecast.project_warning WHERE {HERE} ORDER BY project, number"
         found = [f"{project}: {warning}" for project, warning in run.frame(sql).rows()]
-    return found + run.notes()
+    return [text.replace("`", "") for text in found + run.notes()]
 
 
 def definition(summary: Summary) -> dict[str, Any]:

@@ -22,7 +22,7 @@ ALASKA, HAWAII = "02000", "15000"
 INSETS: dict[str, Box] = {ALASKA: (0.0, 0.72, 0.25, 0.28), HAWAII: (0.26, 0.84, 0.13, 0.16)}
 # Honolulu County has uninhabited islands for a thousand miles west of this.
 HAWAIIS_WEST = -161
-STEPS_PER_PIXEL, MARGIN, TALLEST = 3, 3, 440
+STEPS_PER_PIXEL, MARGIN, TALLEST = 3, 3, 380
 INK, BORDER, FAINT, BLANK = "#1c2530", "#566270", "#8793a0", "#ffffff"
 MOST_LABELS = 60
 # Above this many shapes, thinner lines leave room for the shades.
