@@ -59,19 +59,12 @@ class Regions:
     def default(self) -> Focus:
         """The regions that a scenario changes. For a baseline, those that the area singles out."""
         # A project's own place comes before that of the changes and incentives which go with it.
-        if changed := self.changed():
-            return changed[0]
+        for table, column in CHANGED:
+            if self.run.has(table):
+                written = self.run.frame(f"SELECT DISTINCT {column} FROM {table} WHERE {HERE}").to_series()
+                return self.named([name for text in written for name in self.split(text)])
         own = self.places.filter(pl.col("kind") != "state", ~pl.col("name").str.starts_with("Rest of "))
         return self.group(own["region"].to_list() or self.codes)
-
-    def changed(self) -> list[Focus]:
-        """The places of the scenario's projects, of its changes and of its incentives, where it has any."""
-        written = [
-            self.run.frame(f"SELECT DISTINCT {column} FROM {table} WHERE {HERE}").to_series()
-            for table, column in CHANGED
-            if self.run.has(table)
-        ]
-        return [self.named([name for text in texts for name in self.split(text)]) for texts in written]
 
     def split(self, written: str) -> list[str]:
         """The names in a row of forecast.change. A region's own name may hold the separator."""

@@ -37,7 +37,7 @@ def effect_ranges(regions: Regions, focus: Focus) -> Ranges:
     if not run.has(EFFECT_RANGE) or run.is_stale(EFFECT_RANGE):
         command = f"tiebout ranges {run.scenario} {run.options()}"
         return Ranges(NONE, NOT_COMPUTED, f"To add ranges, run `{command}`.")
-    if len(focus.regions) > 1 and any(each.regions != focus.regions for each in regions.changed()):
+    if len(focus.regions) > 1 and focus.regions != regions.default().regions:
         return Ranges(NONE, DO_NOT_ADD, ONE_REGION)
     bands = run.frame(
         f"SELECT variable, year, low, median, high, draws FROM {EFFECT_RANGE} WHERE {HERE} AND region = "

@@ -170,7 +170,7 @@ def test_a_scenarios_ranges_are_shown_once_drawn(pages, awkward):
         region=awkward.regions[0], variable="jobs", year=2021
     )
     assert f"80% range: {words.between(words.count, stored['low'].item(), stored['high'].item())}" in text
-    assert "80% of 10 runs, to 2021" in text
+    assert "80% of 10 runs, to 2021" in text and "The parameters that matter most" in text
     with pytest.raises(TieboutError, match="do not add"):
         awkward.forecast.ranges(["Cedar", "Elm"])
 

@@ -7,10 +7,12 @@ import pytest
 from report_pages import altered, values
 
 from tiebout.pipeline.forecast.scenarios.specification import parse_scenario, read_scenario
+from tiebout.pipeline.results import words
 from tiebout.pipeline.results.focus import Regions
 from tiebout.pipeline.results.runs import HERE, Run
 from tiebout.pipeline.results.study import finances, impacts, inputs
 from tiebout.pipeline.results.study.comparison import Comparison
+from tiebout.pipeline.results.study.headline import headline
 from tiebout.pipeline.results.summary import Summary
 from tiebout.pipeline.warehouse.reading import connect
 
@@ -120,6 +122,26 @@ def test_a_comparison_gives_each_scenario_and_their_difference(warehouse, taxed)
 def test_a_metropolitan_area_is_a_place_by_its_name(taxed):
     focus = Regions(taxed.run).named(["Alder City"])
     assert (focus.name, focus.regions) == ("the Alder City-Lakeside, XA area", ("03001", "03003"))
+
+
+def test_counties_of_one_state_are_named_together(taxed):
+    assert Regions(taxed.run).named(["03005", "03001"]).name == "Central and Ridge counties, XA"
+
+
+def test_a_contribution_is_what_an_activity_supports(home, tmp_path):
+    with altered(home, tmp_path) as warehouse:
+        warehouse.execute("DELETE FROM forecast.project WHERE kind = 'construction'")
+        warehouse.execute("UPDATE forecast.project SET kind = 'contribution'")
+        summary = Summary(Run(warehouse, 2018, "states", "hospital"))
+        static = summary.run.row(
+            f"SELECT sum(jobs) AS jobs FROM forecast.breakdown WHERE {HERE} AND region = '03000' "
+            "AND year = 2022 AND effect != 'dynamic'"
+        )
+        text = headline(summary)
+    assert text.startswith(
+        f"In 2022 it supports about {words.count(static['jobs'])} jobs in Alder, of which 800"
+    )
+    assert "not what would be lost" in text and summary.table_years == [2022, 2031]
 
 
 def test_a_scenario_stored_without_the_newer_tables_gives_totals(home, tmp_path):

@@ -4,11 +4,13 @@ import shlex
 from collections.abc import Sequence
 
 from tiebout.pipeline.engine.partition import STATES
+from tiebout.pipeline.forecast.comparison import MULTIPLIERS_COMPARED
+from tiebout.pipeline.reference import parameters
 from tiebout.pipeline.results import grids
 from tiebout.pipeline.results.grids import Grid, Row
 from tiebout.pipeline.results.reports import provenance
 from tiebout.pipeline.results.reports.drawing.page import Block, Bullets, Section, Text
-from tiebout.pipeline.results.runs import Run
+from tiebout.pipeline.results.runs import HERE, Run
 from tiebout.pipeline.results.study import impacts, inputs
 from tiebout.pipeline.results.summary import Summary
 
@@ -23,7 +25,7 @@ METHOD = (
     f"{inputs.JOBS_DEFINED} Labor income is wages, benefits and proprietors' income. These are effects on "
     "the economy and on budgets, not a comparison of benefits with costs.",
 )
-COMPARED = ()
+SENSITIVITY, MOST_PARAMETERS = "evaluation.effect_sensitivity", 5
 
 
 def notice(summaries: Sequence[Summary]) -> list[str]:
@@ -45,7 +47,7 @@ def of_scenarios(
         *(_inputs(each, f" of {each.run.scenario}" * (len(summaries) > 1)) for each in summaries),
         provenance.data_section(first.run, first.focus),
         Section("Method", [*map(Text, METHOD), Text(money)]),
-        Section("How the multipliers compare", [*_multipliers(summaries), *map(Text, COMPARED)]),
+        Section("How the multipliers compare", [*_multipliers(summaries), *map(Text, MULTIPLIERS_COMPARED)]),
         _scenarios_again(summaries, year, regions, remedy),
     ]
 
@@ -76,7 +78,42 @@ def _inputs(summary: Summary, whose: str) -> Section:
     blocks: list[Block] = [*inputs.tables(summary)] or [Text("This scenario changes nothing.")]
     if cautions := inputs.cautions(summary):
         blocks.append(Bullets(cautions, "Cautions"))
-    return Section(f"The inputs{whose}", [*blocks, Bullets(inputs.assumptions(summary), "What was assumed")])
+    blocks.append(Bullets(inputs.assumptions(summary), "What was assumed"))
+    return Section(f"The inputs{whose}", [*blocks, *_sensitivity(summary)])
+
+
+def _sensitivity(summary: Summary) -> list[Block]:
+    """Once ranges have been drawn."""
+    run, known = summary.run, parameters.registry()
+    if not run.has(SENSITIVITY) or run.is_stale(SENSITIVITY):
+        return []
+    found = run.frame(
+        f"FROM {SENSITIVITY} WHERE {HERE} AND variable = 'jobs' ORDER BY abs(change) DESC, parameter LIMIT $most",
+        most=MOST_PARAMETERS,
+    ).to_dicts()
+    rows: list[Row] = [
+        [
+            known[each["parameter"]].meaning if each["parameter"] in known else each["parameter"],
+            each["basis"].title(),
+            f"{each['value']:.3g} to {each['moved_to']:.3g}",
+            grids.MORE_COUNT(each["change"]),
+        ]
+        for each in found
+    ]
+    note = (
+        f"How the effect of {grids.MORE_COUNT(found[0]['effect'])} jobs in {summary.regions.default().name} in "
+        f"{found[0]['year']} changes when one moves by its standard error"
+    )
+    return [
+        Grid(
+            ["Parameter", "Basis", "Moved from", "Jobs"],
+            rows,
+            "The parameters that matter most",
+            note,
+            3,
+            True,
+        )
+    ]
 
 
 def _multipliers(summaries: Sequence[Summary]) -> list[Block]:

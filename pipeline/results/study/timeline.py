@@ -16,8 +16,8 @@ from tiebout.pipeline.results.summary import (
 
 DISCOUNT_RATES = (0.03, 0.07)
 REAL_OR_NOT = (
-    "Labor income, value added and output count changes in local wages and in each industry's prices; real GDP "
-    "leaves them out"
+    "Labor income, value added and output count changes in local wages and in each industry's prices; real "
+    "GDP leaves them out"
 )
 
 
