@@ -61,6 +61,7 @@ def to_reproduce(
     )
     if run.area not in (STATES, "counties") and len(run.area) != 2:
         opening += f" For the area {run.area}, give its file or its name."
+    opening += " If the baseline was run with a control file, a budget or other parameters, give those too."
     audit = (
         f"`tiebout report --kind vintage --vintage {run.vintage}` lists every substitution, default and "
         "check. The table meta.inputs has the hash of every file."
@@ -88,7 +89,8 @@ def _sensitivity(summary: Summary) -> list[Block]:
     if not run.has(SENSITIVITY) or run.is_stale(SENSITIVITY):
         return []
     found = run.frame(
-        f"FROM {SENSITIVITY} WHERE {HERE} AND variable = 'jobs' ORDER BY abs(change) DESC, parameter LIMIT $most",
+        f"FROM {SENSITIVITY} WHERE {HERE} AND variable = 'jobs' "
+        "ORDER BY abs(change) DESC, parameter LIMIT $most",
         most=MOST_PARAMETERS,
     ).to_dicts()
     rows: list[Row] = [
@@ -101,8 +103,8 @@ def _sensitivity(summary: Summary) -> list[Block]:
         for each in found
     ]
     note = (
-        f"How the effect of {grids.MORE_COUNT(found[0]['effect'])} jobs in {summary.regions.default().name} in "
-        f"{found[0]['year']} changes when one moves by its standard error"
+        f"How the effect of {grids.MORE_COUNT(found[0]['effect'])} jobs in "
+        f"{summary.regions.default().name} in {found[0]['year']} changes when one moves by its standard error"
     )
     return [
         Grid(

@@ -111,4 +111,4 @@ def _inequality(summary: Summary) -> list[Block]:
         f"baseline, changes by {signed_percent(found['gini_percent'])}; lower is more equal. It compares "
         "industries' average pay, so it says nothing of inequality within an industry or among households."
     )
-    return [Text(text)]
+    return [Text(text, "note")]

@@ -202,7 +202,7 @@ def _verdict(account: dict[str, Any], together: dict[str, Any]) -> str:
         last = account["last_year"]
         text = f"{whose} incentive does not pay for itself by {last}, even if it decides the project."
         if year := together["payback_year"]:
-            text += f" In that case, state and local government together recover it by {year}."
+            text += f" If it does decide it, state and local government together recover it by {year}."
         return text
     text = (
         f"{whose} incentive pays for itself by {account['payback_year']} if it decides the project, and "
