@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -92,7 +92,7 @@ def _store_name(home: Home, vintage: int, given: Path) -> str:
 def _metro(places: pl.DataFrame, text: str, known: list[str]) -> Metro:
     if metro := find_metro(places, text):
         return metro
-    titles = places["metro"].drop_nulls().unique() if "metro" in places.columns else []
+    titles: Iterable[str] = places["metro"].drop_nulls().unique() if "metro" in places.columns else []
     hint = suggestion(text, [*known, *(re.split("[-,]", title)[0] for title in titles)])
     raise TieboutError(f"--area {text} {NO_AREA}{hint or why_no_metro(places)}")
 
