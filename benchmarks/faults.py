@@ -40,10 +40,11 @@ from tiebout.pipeline.warehouse.reading import connect
 VINTAGE, QUIET = 2018, Progress(quiet=True)
 FILE_EVENTS = ("os.rename", "os.link", "os.remove", "os.rmdir")
 CONTENTS = (
-    "SELECT table_name, area, scenario, sha256, row_count, stale FROM meta.partitions ORDER BY ALL",
+    "SELECT table_name, area, scenario, row_count, stale FROM meta.partitions ORDER BY ALL",
     "SELECT source, sha256 FROM meta.inputs ORDER BY ALL",
     "SELECT scenario, count(*), round(sum(jobs), 2) FROM forecast.industry GROUP BY 1 ORDER BY 1",
     "SELECT scenario, round(max(jobs), 2) FROM forecast.impact GROUP BY 1 ORDER BY 1",
+    "SELECT count(*), round(sum(jobs), 2) FROM history.industry",
 )
 
 
