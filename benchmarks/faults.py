@@ -72,7 +72,7 @@ def forked(action: Callable[[], Any], seconds: float = 0, event: int = 0) -> Fin
         def count(name: str, arguments: object) -> None:
             nonlocal seen
             seen += name in FILE_EVENTS
-            if event and seen == event:
+            if name in FILE_EVENTS and seen == event:
                 os.kill(os.getpid(), signal.SIGKILL)
 
         sys.addaudithook(count)
