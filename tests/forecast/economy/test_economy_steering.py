@@ -34,3 +34,20 @@ def test_the_baseline_reaches_the_expected_shares_and_keeps_their_direction(samp
 def test_without_trend_years_the_expected_shares_play_no_part(sample_states):
     plain = sample_states.model.baseline(parameters.values({"trend_years": 0}), 2020, Solution())
     assert steered(sample_states, 2020, trend_years=0) == pytest.approx(share_changes(plain), abs=1e-12)
+
+
+def test_a_building_boom_in_the_vintage_year_fades(sample_states):
+    model = sample_states.model
+    built = model.inputs.accounts.investment
+
+    def intensity_after_ten_years(usual):
+        accounts = replace(model.inputs.accounts, usual_investment=usual)
+        *_, last = replace(model, inputs=replace(model.inputs, accounts=accounts)).baseline(
+            parameters.values(), 2028, Solution()
+        )
+        per_income = last.region["investment"] / last.region["disposable_income"]
+        return per_income[0] / per_income[1]
+
+    booming = built / np.array([1.25, 1, 1, 1, 1])[:, None]
+    left = intensity_after_ten_years(booming) / intensity_after_ten_years(built)
+    assert left == pytest.approx(1.25 ** (0.8**10 - 1), rel=0.05)
