@@ -96,9 +96,9 @@ class StaticSystem:
             max_steps=MAX_STEPS,
         )
         # Acceleration also finds the meaningless solution of a system whose rounds grow.
-        faults = np.flatnonzero(found.point < -1e-6) if start.min() >= 0 else []
-        if not found.error <= TOLERANCE or len(faults):
-            region, industry = divmod(faults[0] if len(faults) else found.worst, start.shape[1])
+        faults = np.flatnonzero((found.point < -1e-6) & (start.min() >= 0)).tolist()
+        if not found.error <= TOLERANCE or faults:
+            region, industry = divmod(faults[0] if faults else found.worst, start.shape[1])
             raise ModelError(
                 f"The multipliers did not converge for industry {self.inputs.industries.codes[industry]} in "
                 f"region {self.inputs.regions[region]}: some industry uses more inputs than it produces."

@@ -87,7 +87,7 @@ def balance(
     target, demand = shares(supply, axis=0), shares(demand, axis=0)
     sellers = _accelerated(kernels, target, demand) if len(supply) >= MANY_REGIONS else target.copy()
     off = np.abs(ratio(sellers * reach(kernels, ratio(demand, reach(kernels, sellers))), target, 1.0) - 1)
-    for industry in np.flatnonzero(~(off.max(axis=0) <= BALANCE_TOLERANCE) & demand.any(axis=0)):
+    for industry in np.flatnonzero(~(off.max(axis=0) <= BALANCE_TOLERANCE) & demand.any(axis=0)).tolist():
         kernel = kernels.matrices[kernels.of_industry[industry]]
         margins = target[:, industry], demand[:, industry]
         found = scaling.row_factors(kernel, *margins, BALANCE_TOLERANCE, sellers[:, industry])

@@ -62,7 +62,7 @@ def with_totals(parts: pl.DataFrame, method: str) -> pl.DataFrame:
     type_2 = type_1 + pl.col("induced")
     if method == LOCATION_QUOTIENTS:  # they say nothing of other regions
         parts = parts.with_columns(
-            spill_over_type_1=pl.lit(None, float), spill_over_type_2=pl.lit(None, float)
+            spill_over_type_1=pl.lit(None, pl.Float64), spill_over_type_2=pl.lit(None, pl.Float64)
         )
     return parts.with_columns(
         type_1=type_1 / direct, type_2=type_2 / direct, per_million_type_1=type_1, per_million_type_2=type_2

@@ -118,6 +118,5 @@ def _vintage_year(reader: Reader) -> vintage.History:
     booms = vintage.building_booms(
         reader.scan(history.STATE_INDUSTRY), reader.scan(history.STATE_REGION), reader.vintage
     )
-    return vintage.History(
-        *(rows.filter(year=reader.vintage).collect() for rows in (industry, region)), booms
-    )
+    by_industry, by_region = (rows.filter(year=reader.vintage).collect() for rows in (industry, region))
+    return vintage.History(by_industry, by_region, booms)
