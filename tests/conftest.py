@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import pytest
-from filelock import FileLock
+from shared_folders import common_folder, made_once
 
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.context import Reader
@@ -24,25 +24,9 @@ for variable in ("TIEBOUT_HOME", "TIEBOUT_MIRROR", "TIEBOUT_CONFIG", "TIEBOUT_CO
     os.environ.pop(variable, None)
 
 
-def common_folder(tmp_path_factory):
-    """A folder that all of a run's workers see, so that they build a large home once between them."""
-    own = tmp_path_factory.getbasetemp()
-    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
-
-
 def kept_home(variable, tmp_path_factory, name):
     """A home that is kept between runs spares people who work on one step the rebuilding of the rest."""
     return Home(Path(os.environ.get(variable) or common_folder(tmp_path_factory) / name))
-
-
-def made_once(tmp_path_factory, name, make):
-    """A folder that one worker makes, and that none touches again while the others read it."""
-    folder = common_folder(tmp_path_factory) / name
-    with FileLock(folder.with_suffix(".lock")):
-        if not folder.with_suffix(".made").exists():
-            make(folder)
-            folder.with_suffix(".made").touch()
-    return folder
 
 
 class Built:

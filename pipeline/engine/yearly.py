@@ -75,12 +75,16 @@ def write(table: YearlyTable, rows: Yearly, partition: Partition, path: Path) ->
     entry: dict[str, Any] = {"rows": rows.series.height * len(rows.years)}
     before = _baseline_values(table, rows) if rows.baseline else None
     if rows.baseline and before is not None:
-        packed = _packed(table, rows, before, partition).to_arrow()
+        # With its baseline's hash in it, a file that rests on another baseline is never taken for the same.
+        edition = _entry(table, rows.baseline)["sha256"]
+        packed = (
+            _packed(table, rows, before, partition).to_arrow().replace_schema_metadata({"baseline": edition})
+        )
         lists = {f"{column.name}.list.element": "DELTA_BINARY_PACKED" for column in table.numbers}
         plain = [name for name in packed.column_names if f"{name}.list.element" not in lists]
         pq.write_table(packed, path, compression="zstd", use_dictionary=plain, column_encoding=lists)
         file = Path(os.path.relpath(rows.baseline, path.parent)).as_posix()
-        return {**entry, "baseline": {"file": file, "sha256": _entry(table, rows.baseline)["sha256"]}}
+        return {**entry, "baseline": {"file": file, "sha256": edition}}
     schema = schemas.conform(table, schemas.empty(table), partition).to_arrow().schema
     labels = [column.name for column in table.columns if column.type != "number"]
     split = {column.name: "BYTE_STREAM_SPLIT" for column in table.numbers}

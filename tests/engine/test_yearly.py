@@ -113,3 +113,13 @@ def test_a_repeated_series_fails_the_check(tmp_path):
     repeated = replace(levels(0)[0], series=SERIES.with_columns(region=pl.lit("a")))
     with pytest.raises(CheckError, match="unique"):
         Store(tmp_path).write("baseline", repeated)
+
+
+def test_the_same_differences_from_another_baseline_are_another_file(tmp_path):
+    store, entries = Store(tmp_path), []
+    for level in (100.0, 101.0):
+        baseline = yearly.Yearly(SERIES, YEARS, {"jobs": np.full((len(YEARS), len(SERIES)), level)})
+        base, _ = store.write("baseline", baseline)
+        plant = replace(baseline, values={"jobs": baseline.values["jobs"] + 8}, baseline=base)
+        entries.append(store.write("plant", plant)[1])
+    assert entries[0]["sha256"] != entries[1]["sha256"]
