@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiebout.model.arrays import Floats, ratio
-from tiebout.model.economy.inputs import Accounts
+from tiebout.model.economy.inputs import Accounts, Parameters
 from tiebout.model.economy.labor import Employment
-from tiebout.model.economy.margins import Ratios
+from tiebout.model.economy.margins import Ratios, national_ratios
 from tiebout.model.economy.year import Year
 
 
@@ -25,7 +25,9 @@ class Earnings:
 
 
 class Pay:
-    def __init__(self, accounts: Accounts, new: Ratios) -> None:
+    def __init__(self, accounts: Accounts, parameters: Parameters, new: Ratios | None = None) -> None:
+        """New jobs are paid at the ratios `new`, or without them at the nation's."""
+        new = new or national_ratios(accounts, accounts.jobs)
         jobs = accounts.jobs
         self.accounts = accounts
         totals = np.stack(

@@ -6,7 +6,7 @@ import numpy as np
 
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.economy.inputs import Accounts, Parameters
-from tiebout.model.economy.margins import Ratios
+from tiebout.model.economy.margins import Ratios, national_ratios
 from tiebout.model.economy.margins import credible_rate as credible_rate
 from tiebout.model.economy.year import Year, adjust
 
@@ -27,9 +27,11 @@ class Employment:
 
 
 class LaborDemand:
-    def __init__(self, accounts: Accounts, output: Floats, parameters: Parameters, new: Ratios) -> None:
+    def __init__(
+        self, accounts: Accounts, output: Floats, parameters: Parameters, new: Ratios | None = None
+    ) -> None:
         self.speed = parameters["labor_intensity_speed"]
-        self.new_rate = new.jobs
+        self.new_rate = (new or national_ratios(accounts, output)).jobs
         self.rate = ratio(accounts.jobs, output, self.new_rate)
         self.intensity = np.ones(output.shape)
 

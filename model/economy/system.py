@@ -58,7 +58,7 @@ class Economy:
         new = new_activity(inputs, self.vintage_output, parameters)
         self.labor = LaborDemand(accounts, self.vintage_output, parameters, new)
         self.wages = Wages(inputs, occupations, sheds, parameters)
-        self.pay = Pay(accounts, new)
+        self.pay = Pay(accounts, parameters, new)
         self.commuting = Commuting(inputs.commuters, base, parameters)
         self.resident_jobs = resident_jobs(
             accounts.jobs.sum(axis=1) - accounts.jobs[:, inputs.industries.military],
