@@ -86,8 +86,8 @@ def area_anchors(context: Context) -> tuple[tables.Anchors, pl.DataFrame]:
     labor = _both(context, STATE_COMPONENTS, COUNTY_COMPONENTS).filter(year=vintage).collect()
     unemployment = _unemployment(regions, labor, known, range(vintage + 1, vintage + last[RATE] + 1))
     rows = _published_rows(regions, known, unemployment, vintage)
-    figures, control = [], stored.load_control(context.home, vintage)
-    if control:
+    figures: list[Figures] = []
+    if control := stored.load_control(context.home, vintage):
         figures, own = area_figures(context, control, regions, PlaceNames(context.read(PLACE)))
         context.note(
             f"The baseline is held to {len(own):,} figures of {control['file']}; --control none drops them."

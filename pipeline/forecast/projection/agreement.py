@@ -23,6 +23,8 @@ from tiebout.pipeline.forecast.projection.variants import Jobs, Variant
 # The projection starts from the Census Bureau's population and the baseline from BEA's. With no known
 # year to join them, the gap closes over this many years.
 JOINING_YEARS = 5
+# A scenario's jobs are the baseline's until they differ by more than the solve's own error.
+SOLVED_WITHIN = 1e-7
 
 
 def follows_baseline(variant: Variant) -> bool:
@@ -70,7 +72,7 @@ def _years_left_as_known(
 ) -> int:
     """The known years before the first that the variant changes with a scenario or with its own figures."""
     known = len(baseline.births)
-    changed = ~np.isclose(jobs, baseline.jobs, rtol=1e-7).all(axis=1)[1:] | ("estimates" in files)
+    changed = (np.abs(jobs / baseline.jobs - 1)[1:].max(axis=1) > SOLVED_WITHIN) | ("estimates" in files)
     if "migration" in files or isinstance(variant.migration.target, dict):
         years = range(data.vintage + 1, data.vintage + len(jobs))
         state, counties = targets(variant.migration, files.get("migration"), data.places, years)

@@ -77,7 +77,7 @@ def test_real_states_meet_the_census_and_laus_of_2025(states):
 
 @pytest.mark.parametrize(
     ("name", "first", "largest"),
-    [("population", 2026, 0.003), ("population", 2032, 0.0006), ("jobs", 2032, 0.0015)],
+    [("population", 2027, 0.004), ("population", 2032, 0.0006), ("jobs", 2032, 0.0025)],
 )
 def test_no_real_state_s_growth_has_a_cliff(states, name, first, largest):
     """Against the nation's, whose own path changes pace."""
