@@ -14,7 +14,7 @@ from tiebout.pipeline.results.dollars import Dollars
 from tiebout.pipeline.results.focus import Focus, Regions
 from tiebout.pipeline.results.grids import Number, Row, Unit
 from tiebout.pipeline.results.runs import HERE, Run
-from tiebout.pipeline.results.schedule import Schedule
+from tiebout.pipeline.results.schedule import LASTING_YEARS, Schedule
 
 
 @dataclass(frozen=True)
@@ -112,6 +112,11 @@ class Summary:
         self.table_years = [self.year] if is_enough else sorted({self.year, self.lasting})
         if self.schedule.is_contribution and not self.is_year_chosen:
             self.table_years = sorted({self.schedule.start or self.year, self.year})
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether the forecast runs long enough for `lasting` to deserve the word."""
+        return self.lasting - (self.schedule.start or self.changed[-1]) + 1 >= LASTING_YEARS
 
     def _usual_years(self) -> tuple[int, int]:
         schedule, course = self.schedule, self.place.course

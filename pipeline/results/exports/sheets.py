@@ -60,7 +60,7 @@ class Book:
         self._paragraph(sheet, 0, title, widths, bold=True, font_size=14)
         line = 1
         every: list[Block] = [*self.notices, *blocks]
-        for block in filter(None, every):
+        for block in (block for block in every if block):
             if isinstance(block, str):
                 self._paragraph(sheet, line, block, widths)
                 line += 1

@@ -92,7 +92,7 @@ def _tiles(summary: Summary, ranges: Ranges) -> list[Tile]:
     money = [tile(income, summary.year, label), tile(VALUE_ADDED, summary.year, "Value added")]
     if peak is None or peak == later:
         return [tile(JOBS, later), *money, tile(POPULATION, summary.year)]
-    is_lasting = later == lasting and summary.schedule.is_permanent
+    is_lasting = later == lasting and summary.schedule.is_permanent and summary.has_settled
     return [
         tile(JOBS, peak, f"Jobs at {course.name_of(peak)}"),
         tile(JOBS, later, "Lasting jobs" * is_lasting),

@@ -2,7 +2,6 @@
 
 from tiebout.pipeline.results import words
 from tiebout.pipeline.results.course import PLATEAU, Course
-from tiebout.pipeline.results.schedule import LASTING_YEARS
 from tiebout.pipeline.results.study import finances, impacts
 from tiebout.pipeline.results.summary import POPULATION, REAL_INCOME, VALUE_ADDED, Measure, Place, Summary
 
@@ -77,7 +76,7 @@ def _lasting(summary: Summary) -> list[str]:
         ]
     if not course.is_notable(year):
         return [f"By {year} the effect has faded, to {jobs}."]
-    if year - (summary.schedule.start or summary.changed[-1]) + 1 < LASTING_YEARS:
+    if not summary.has_settled:
         return [f"In {year}, when the forecast ends, it would have about {jobs}."]
     return [f"The lasting effect is about {jobs}, in {year}."]
 
