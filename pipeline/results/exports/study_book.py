@@ -14,11 +14,10 @@ from tiebout.pipeline.results.grids import Grid, Row, Unit
 from tiebout.pipeline.results.runs import HERE, PROJECTIONS, Run
 from tiebout.pipeline.results.study import finances, headline, impacts, inputs, rankings, timeline
 from tiebout.pipeline.results.study.comparison import Comparison
-from tiebout.pipeline.results.summary import EVERY_MEASURE, JOBS, Measure, Summary
+from tiebout.pipeline.results.summary import EVERY_MEASURE, JOBS, Summary
 from tiebout.pipeline.warehouse.reading import SYNTHETIC_NOTICE
 
 BY_YEAR = "By year"
-UNITS = {grids.MORE_PERCENT: " (%)", grids.MORE_POINTS: " (points)"}
 LEVELS = {
     "jobs": ("Jobs", grids.WHOLE),
     "population": ("Population", grids.WHOLE),
@@ -105,13 +104,9 @@ def _by_year(summary: Summary) -> Grid:
     columns: dict[str, tuple[Unit, Sequence[float]]] = {}
     for measure, place in itertools.product(EVERY_MEASURE, summary.places):
         values = place.effects.filter(variable=measure.variable)[measure.column].to_list()
-        columns[f"{_label(measure)}: {place.name}"] = measure.unit, values
+        columns[f"{measure.label}: {place.name}"] = measure.unit, values
     note = f"Each year's difference from the baseline, in {summary.dollars}. {timeline.REAL_OR_NOT}"
     return _yearly(list(summary.place.jobs), columns, "Effects by year", note)
-
-
-def _label(measure: Measure) -> str:
-    return measure.label + UNITS.get(measure.unit, "")
 
 
 def _yearly(

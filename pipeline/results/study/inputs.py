@@ -7,8 +7,8 @@ import tomlkit
 
 from tiebout.pipeline.results import grids, words
 from tiebout.pipeline.results.grids import Grid, Row
+from tiebout.pipeline.results.reports.changes import changes_table
 from tiebout.pipeline.results.runs import HERE
-from tiebout.pipeline.results.study.changes import changes_table
 from tiebout.pipeline.results.summary import Summary
 
 JOBS_DEFINED = (
