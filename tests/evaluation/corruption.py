@@ -120,7 +120,7 @@ def _by_rows(year, first_value, key=lambda row: ()):
 
     def change(rows, launch, _):
         def group(row):
-            later = row[year].isdigit() and int(row[year]) > launch
+            later = (found := YEAR.match(row[year])) and int(found[0]) > launch  # it may have a footnote mark
             return (row[year], key(row)) if later and key(row) is not None else None
 
         return _rotate(rows, range(first_value, max(map(len, rows))), group)

@@ -89,9 +89,7 @@ def area_anchors(context: Context) -> tuple[tables.Anchors, pl.DataFrame]:
     figures: list[Figures] = []
     if control := stored.load_control(context.home, vintage):
         figures, own = area_figures(context, control, regions, PlaceNames(context.read(PLACE)))
-        context.note(
-            f"The baseline is held to {len(own):,} figures of {control['file']}; --control none drops them."
-        )
+        context.note(f"The baseline is held to the figures of {control['file']}; --control none drops them.")
         rows = pl.concat(
             [_not_overruled(rows, figures, regions, vintage), own.with_columns(basis=pl.lit(tables.CONTROL))],
             how="diagonal_relaxed",
