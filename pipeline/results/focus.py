@@ -99,6 +99,15 @@ class Regions:
             _together(parts) if len(parts) <= MOST_NAMED else f"the {len(chosen)} study regions", chosen
         )
 
+    def around(self, focus: Focus) -> list[Focus]:
+        """The rest of the focus's states, and the rest of the nation, where there are any."""
+        near = set(self.in_states_of(focus))
+        groups = [
+            Focus(f"The rest of {self.group(list(near)).name}", tuple(sorted(near - set(focus.regions)))),
+            Focus("The rest of the nation", tuple(sorted(set(self.codes) - near))),
+        ]
+        return [group for group in groups if group.regions]
+
 
 def _together(names: Sequence[str]) -> str:
     """Counties of one state as "Carbon and Emery counties, UT"."""

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from tiebout.pipeline.engine.errors import TieboutError
-from tiebout.pipeline.results import budgets, effects, grids
+from tiebout.pipeline.results import budgets, effects, grids, words
 from tiebout.pipeline.results.course import Course
 from tiebout.pipeline.results.dollars import Dollars
 from tiebout.pipeline.results.focus import Focus, Regions
@@ -173,6 +173,25 @@ class Summary:
             if measure is JOBS:
                 percents = (grids.MORE_PERCENT(place.at("jobs", year)["percent"]) for year in self.years)
                 rows.append(["  in percent", *percents])
+        return rows
+
+    @property
+    def effects(self) -> pl.DataFrame:
+        return self.place.effects
+
+    def path(self, variable: str) -> pl.DataFrame:
+        return self.effects.filter(variable=variable)
+
+    def at(self, variable: str, year: int | None = None) -> dict[str, Any]:
+        return self.place.at(variable, year or self.year)
+
+    def elsewhere(self) -> list[list[str]]:
+        """Rows of the effect on jobs outside the focus."""
+        rows = []
+        for group in self.regions.around(self.focus):
+            jobs = Place(self.run, group, self.dollars, self.changed[0]).jobs
+            name = "Jobs in " + group.name.replace("The ", "the ", 1)
+            rows.append([name, *(words.count(jobs[year], signed=True) for year in self.years)])
         return rows
 
     def closure(self) -> str:

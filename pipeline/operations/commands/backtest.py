@@ -23,9 +23,9 @@ LATER = """
 
 
 def backtest(
-    launch: Annotated[list[str], typer.Option(metavar="YEAR", help=LAUNCH_HELP)],
-    area: Area = DEFAULT_AREA,
     vintage: OptionalVintage = None,
+    launch: Annotated[list[str], typer.Option(metavar="YEAR", help=LAUNCH_HELP)] = ...,  # type: ignore[assignment]
+    area: Area = DEFAULT_AREA,
     mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:

@@ -21,6 +21,7 @@ def export(
     table: Annotated[list[str] | None, typer.Option(help="Only this table or view. May be repeated.")] = None,
     query: Annotated[str | None, typer.Option(metavar="SQL", help="Export this query's result.")] = None,
     format: Annotated[str | None, typer.Option(help="For a folder: csv or parquet.")] = None,
+    home: Home = DEFAULT_HOME,
     full: Annotated[
         bool, typer.Option("--full", help="For a workbook: the warehouse's rows, not the report's tables.")
     ] = False,
@@ -30,7 +31,6 @@ def export(
     dollars: Annotated[
         int | None, typer.Option(metavar="YEAR", help="For a workbook: the year of its dollars.")
     ] = None,
-    home: Home = DEFAULT_HOME,
 ) -> None:
     """Write results as Excel, CSV, Parquet or a smaller DuckDB file, with units and sources."""
     from tiebout.pipeline.operations.commands._output import announce_synthetic

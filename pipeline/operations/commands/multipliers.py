@@ -23,6 +23,7 @@ WIDE = (
 
 
 def multipliers(
+    vintage: OptionalVintage = None,
     place: Annotated[
         str | None, typer.Argument(metavar="REGION", help="A FIPS code, postal code or name.")
     ] = None,
@@ -34,13 +35,12 @@ def multipliers(
         ),
     ] = None,
     dynamic: Annotated[bool, typer.Option("--dynamic/--static", help="Also solve the full model.")] = True,
+    area: Area = DEFAULT_AREA,
+    mirror: ExplicitMirror = None,
+    home: Home = DEFAULT_HOME,
     method: Annotated[
         str, typer.Option(help="gravity, or location-quotients: static, on the assumptions of RIMS II.")
     ] = "gravity",
-    area: Area = DEFAULT_AREA,
-    vintage: OptionalVintage = None,
-    mirror: ExplicitMirror = None,
-    home: Home = DEFAULT_HOME,
 ) -> None:
     """Output, job, earnings and value added multipliers by industry: Type I, Type II and dynamic."""
     chosen = place or region or (area if len(area) == 2 else None)

@@ -18,7 +18,8 @@ SUMMARY = """
 
 
 def project(
-    area: Annotated[str, typer.Option(help="The state's postal code.")],
+    vintage: OptionalVintage = None,
+    area: Annotated[str, typer.Option(help="The state's postal code.")] = ...,  # type: ignore[assignment]
     variant: Annotated[list[str] | None, typer.Option(metavar="NAME|FILE", help=VARIANT_HELP)] = None,
     scenario: Annotated[
         str | None, typer.Option(metavar="NAME|FILE", help="Take the jobs from this scenario.")
@@ -31,7 +32,6 @@ def project(
         int | None, typer.Option(min=1, max=80, help="Years past the vintage, if not 50.")
     ] = None,
     name: Annotated[str | None, typer.Option(help="A name for the variant that these options make.")] = None,
-    vintage: OptionalVintage = None,
     mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:

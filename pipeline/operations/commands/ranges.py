@@ -29,13 +29,13 @@ DRIVERS = """
 
 def ranges(
     scenario: Annotated[str, typer.Argument(metavar="NAME|FILE", help="A simulated scenario, or its file.")],
+    vintage: OptionalVintage = None,
     area: Area = DEFAULT_AREA,
     draws: Annotated[int, typer.Option(min=0, max=10_000, help="Each costs two solves; 0 drops them.")] = 30,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same draws.")] = 0,
     through: Annotated[
         int | None, typer.Option(metavar="YEAR", help="Stop before the forecast's last year, to save time.")
     ] = None,
-    vintage: OptionalVintage = None,
     mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:

@@ -24,11 +24,11 @@ def report(
     year: Annotated[
         int | None, typer.Option("--year", metavar="YEAR", help="The year of the tables.")
     ] = None,
+    home: Home = DEFAULT_HOME,
     dollars: Annotated[
         int | None,
         typer.Option(metavar="YEAR", help="Show money in this year's dollars. By default, the vintage's."),
     ] = None,
-    home: Home = DEFAULT_HOME,
 ) -> None:
     """Write a report as one HTML file that works offline and prints well."""
     from tiebout.pipeline.operations.commands._output import announce_synthetic

@@ -19,8 +19,8 @@ def simulate(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE.toml...", help="One scenario file, or several.")
     ],
-    area: Area = DEFAULT_AREA,
     vintage: OptionalVintage = None,
+    area: Area = DEFAULT_AREA,
     mirror: ExplicitMirror = None,
     home: Home = DEFAULT_HOME,
 ) -> None:
