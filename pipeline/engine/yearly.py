@@ -23,8 +23,8 @@ from tiebout.pipeline.engine.store import read_manifest
 ROWS_PER_CHUNK = 1_000_000
 # No step is over 2^-9 of its series' largest difference, so each is right to 0.1% of that.
 SERIES_BITS = 9
-# Jobs are the figures that people add up and compare to the last digit.
-JOB_BITS = 26
+# The figures that people add up and compare to the last digit.
+FINE_BITS, FINE_COLUMNS = 26, ("jobs", "jobs_change", "compensation", "labor_force")
 # Below 2^-40 of a level, a difference is rounding in the solver.
 LEVEL_BITS = 40
 
@@ -171,7 +171,7 @@ def _packed(
         base = np.nan_to_num(before[column.name])
         level = rows.values.get(column.name, np.full(base.shape, np.nan))
         steps, exponents = _in_steps(
-            level, base, JOB_BITS if column.unit == "jobs" else table.bits, column.minimum
+            level, base, FINE_BITS if column.name in FINE_COLUMNS else table.bits, column.minimum
         )
         flat = pl.Series(column.name, steps.T.ravel(), nan_to_null=True).cast(pl.Int32)
         columns += [flat.reshape((-1, len(rows.years))).arr.to_list(), pl.Series(exponent(column), exponents)]

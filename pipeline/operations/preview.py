@@ -13,6 +13,7 @@ from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.forecast import solving, tables
 from tiebout.pipeline.forecast.projects.tables import BREAKDOWN
 from tiebout.pipeline.forecast.scenarios.specification import Scenario
+from tiebout.pipeline.operations import undo
 from tiebout.pipeline.operations.homes import as_home
 from tiebout.pipeline.reference import parameters as registry
 from tiebout.pipeline.results.runs import area_name
@@ -48,6 +49,7 @@ class Previewer:
 
     def _load(self) -> None:
         reader, home = self._reader, self._reader.home
+        undo.recover(home)
         files = [reader.path(product) for product in (tables.SOLUTION, *solving.MODEL_INPUTS)]
         if files == self._loaded:
             return

@@ -52,7 +52,7 @@ def test_reports_and_exports_need_no_rebuild(stored, folder, tmp_path, alone):
     for name, command, expected in (
         ("closing.html", "report closing", "Border"),
         ("baseline.html", "report", "Alder"),
-        ("projection.html", "report --kind projection --area XA", "households"),
+        ("projection.html", "report --kind projection --area XA", "Households"),
         ("impact.csv", "export closing --table forecast.impact", "Border"),
     ):
         tiebout(*command.split(), "--vintage", 2018, "--home", home, "--out", tmp_path / name)

@@ -33,7 +33,8 @@ names = connection.sql("SELECT table_schema || '.' || table_name FROM informatio
 answers = {}
 for sql in [f"FROM {name}" for (name,) in names if not name.startswith("stored.")] + sys.argv[2:]:
     rows = connection.sql(sql)
-    sums = [f'sum(abs("{name}"))' for name, kind in zip(rows.columns, rows.types) if kind == "DOUBLE"]
+    numbers = [name for name, kind in zip(rows.columns, rows.types) if kind == "DOUBLE"]
+    sums = [f'coalesce(sum(abs("{name}")), 0)' for name in numbers]
     answers[sql] = rows.aggregate(", ".join(["count(*)", *sums])).fetchall()[0]
 print(json.dumps([duckdb.__version__, answers]))
 """
