@@ -74,8 +74,8 @@ def industry_trade(
     supply, demand = vintage_markets(accounts, industries, nation)
     listed = listed_trade()
     home_share = listed["home_share"].to_numpy() if home_share is None else home_share
-    within = np.bincount(pairs.region_of, pairs.weights * np.diagonal(pairs.miles))
-    within = within / np.bincount(pairs.region_of, pairs.weights)
+    weighted_miles = np.bincount(pairs.region_of, pairs.weights * np.diagonal(pairs.miles))
+    within = weighted_miles / np.bincount(pairs.region_of, pairs.weights)
     ladder, count = np.array([0.0, *DECAYS]), len(INDUSTRY_CODES)
     miles, kept = np.empty((2, len(ladder), count))
     for rung, exponent in enumerate(ladder):
