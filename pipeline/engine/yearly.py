@@ -24,7 +24,7 @@ ROWS_PER_CHUNK = 1_000_000
 # No step is over 2^-9 of its series' largest difference, so each is right to 0.1% of that.
 SERIES_BITS = 9
 # The figures that people add up and compare to the last digit.
-FINE_BITS, FINE_COLUMNS = 26, ("jobs", "jobs_change", "compensation", "labor_force")
+FINE_BITS, FINE_COLUMNS = 29, ("jobs", "jobs_change", "compensation", "labor_force")
 # Below 2^-40 of a level, a difference is rounding in the solver.
 LEVEL_BITS = 40
 
