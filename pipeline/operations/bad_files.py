@@ -77,7 +77,7 @@ def _faults_behind(error: Exception, supplier: Supplier, tasks: Sequence[Task]) 
         for source in step.sources
         if (pin := supplier.pins.get((source, partition.vintage)))
     }
-    named = {key for key in files if any(is_about(error, file) for file in files[key])}
+    named = [key for key in files if any(is_about(error, file) for file in files[key])]
     faults: Faults = {}
     for source, vintage in named or files:
         if source.default is None:

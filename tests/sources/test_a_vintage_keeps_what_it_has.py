@@ -111,12 +111,13 @@ def test_an_unreadable_optional_file_gives_way_to_its_default_and_nobody_can_mis
     assert (world.rows(GROWTH.format(2018)), world.rows(FAILED)) == ([(0.05,)], [])
 
 
-def test_an_unreadable_optional_file_gives_way_to_the_last_good_copy_of_any_vintage(published):
+@pytest.mark.parametrize("vintages", [[2018, 2019], [2019, 2018]])
+def test_an_unreadable_optional_file_gives_way_to_the_last_good_copy_of_any_vintage(published, vintages):
     (published.mirror / "rate.csv").write_text("year,rate\n")  # trips the step, which names no file
     with pytest.raises(IndexError):
         published.run()
     published.rate("soon")
-    published.run([2018, 2019])
+    published.run(vintages)
     assert published.rows("SELECT DISTINCT rate FROM national.growth") == [(0.02,)]
     assert "the earlier copy is used" in published.said[-1]
 

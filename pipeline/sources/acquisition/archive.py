@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from tiebout.pipeline.engine.configuration import load_configuration
@@ -191,10 +192,9 @@ class Supplier:
         files = [file for file in pin.files if file not in faults]
         copies: list[RawFile] = []
         others = sorted(set(pinned_vintages(self.home)) - {vintage}, reverse=True)
-        for earlier in (
-            self.earlier[source, vintage],
-            *(read_pin(self.home, y, source.name) for y in others),
-        ):
+        # A vintage that this run renews may stand on the same bad file by now, so its earlier pin counts too.
+        lent = ((read_pin(self.home, y, source.name), self.earlier.get((source, y))) for y in others)
+        for earlier in (self.earlier[source, vintage], *chain.from_iterable(lent)):
             lacking = {family(file) for file in faults} - {family(file) for file in copies}
             found = self._left_behind(source, vintage, earlier.files if earlier else [], [*files, *copies])
             # Another vintage lends only copies of the files in question.
