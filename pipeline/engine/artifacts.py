@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import typing
 from collections import defaultdict
 from functools import cache
@@ -26,6 +27,10 @@ def save(value: object, path: Path) -> None:
             return {"part": [item.dtype.name, len(small[item.dtype.name]) - 1, item.shape]}
         if isinstance(item, np.ndarray):
             name = f"array{len(arrays)}"
+            if item.dtype.kind in "biuf" and item.size:
+                order: Any = "F" if np.isfortran(item) else "C"
+                arrays[name] = _compressed(item.ravel(order))
+                return {"compressed": [name, item.dtype.name, item.shape, order]}
             arrays[name] = item
             return {"array": name}
         if dataclasses.is_dataclass(item):
@@ -56,6 +61,9 @@ def load(kind: type[T], path: Path) -> T:
             ((form, content),) = item.items()
             if form == "array":
                 return arrays[content]
+            if form == "compressed":
+                name, kind, shape, order = content
+                return _restored(arrays[name], np.dtype(kind), math.prod(shape)).reshape(shape, order=order)
             if form == "part":
                 name, position, shape = content
                 return parts(name)[position].reshape(shape).copy()
@@ -69,6 +77,21 @@ def load(kind: type[T], path: Path) -> T:
             return entries if form == "list" else tuple(entries)
 
         return rebuild(json.loads(arrays[OUTLINE].tobytes()), kind)
+
+
+def _compressed(flat: Any) -> Any:
+    """With the numbers' first bytes together, then their second and so on, which compresses far better."""
+    import pyarrow as pa
+
+    planes = np.ascontiguousarray(flat.view(np.uint8).reshape(-1, flat.itemsize).T)
+    return np.frombuffer(pa.compress(planes, "zstd"), np.uint8)
+
+
+def _restored(compressed: Any, kind: np.dtype[Any], size: int) -> Any:
+    import pyarrow as pa
+
+    planes = np.frombuffer(pa.decompress(compressed, size * kind.itemsize, "zstd"), np.uint8)
+    return np.stack(tuple(planes.reshape(kind.itemsize, size)), axis=1).view(kind).ravel()
 
 
 def _is_small(array: Any) -> bool:

@@ -49,7 +49,8 @@ def _steps(root: str) -> dict[str, Step]:
 
 
 def published_tables() -> dict[str, Table]:
-    """The warehouse's tables. One that several stored tables feed has all of their columns."""
+    """The warehouse's tables. One that several stored tables feed has all of their columns, and
+    the decimals of the one that is rounded."""
     written = [product for step in steps().values() for product in step.outputs if isinstance(product, Table)]
     merged: dict[str, Table] = {}
     for table in sorted([*tables().values(), *written], key=lambda table: table.name != table.published_as):
@@ -57,7 +58,9 @@ def published_tables() -> dict[str, Table]:
             first = merged.get(table.published_as) or replace(table, name=table.published_as)
             known = {column.name for column in first.columns}
             more = tuple(column for column in table.columns if column.name not in known)
-            merged[table.published_as] = replace(first, values=first.values + more)
+            decimals = {c.name: c.decimals for c in table.values if c.decimals is not None}
+            whole = replace(first, values=first.values + more)
+            merged[table.published_as] = whole.rounded(**decimals) if decimals else whole
     return dict(sorted(merged.items()))
 
 

@@ -1,17 +1,18 @@
 """What a running step may see: its declared inputs and sources."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 import polars as pl
 
-from tiebout.pipeline.engine import artifacts, catalog, yearly
+from tiebout.pipeline.engine import artifacts, catalog, rounding, yearly
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Artifact, Product, Table
 from tiebout.pipeline.engine.source import RawFile, Source
 from tiebout.pipeline.engine.store import Home, read_manifest
+from tiebout.pipeline.engine.yearly import Yearly, YearlyTable
 
 T = TypeVar("T")
 
@@ -44,13 +45,19 @@ class Reader:
         path = self.path(table, partition)
         rows = (
             yearly.scan(table, path)
-            if isinstance(table, yearly.YearlyTable)
-            else pl.scan_parquet(path, glob=False)
+            if isinstance(table, YearlyTable)
+            else rounding.unpacked(table, pl.scan_parquet(path, glob=False))
         )
         return rows.drop(table.scope.keys)
 
     def read(self, table: Table, partition: Partition | None = None) -> pl.DataFrame:
         return self.scan(table, partition).collect()
+
+    def arrays(
+        self, table: YearlyTable, columns: Sequence[str], partition: Partition | None = None
+    ) -> Yearly:
+        """Some numbers of a yearly table as arrays, which is much quicker than as rows."""
+        return yearly.read(table, self.path(table, partition), columns)
 
     def load(self, artifact: Artifact[T], partition: Partition | None = None) -> T:
         return artifacts.load(artifact.type, self.path(artifact, partition))

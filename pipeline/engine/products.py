@@ -20,6 +20,10 @@ class Column:
     maximum: float | None = None
     allowed: tuple[str, ...] = ()
     pattern: str = ""
+    # The decimals that are stored, if not all of them; -3 keeps thousands.
+    decimals: int | None = None
+    # For the end of a range, the column that the range is around.
+    around: str = ""
 
 
 def number(name: str, unit: str, meaning: str, **limits: Any) -> Column:
@@ -82,6 +86,13 @@ class Table:
     def part(self, name: str) -> Self:
         """A table of the same shape, written by one step and published into this one."""
         return replace(self, name=name)
+
+    def rounded(self, **decimals: int) -> Self:
+        """The same table, stored with only so many decimals in these columns."""
+        if unknown := decimals.keys() - {column.name for column in self.values if column.type == "number"}:
+            raise LookupError(f"{self.name} has no number named {', '.join(sorted(unknown))}")
+        values = (replace(c, decimals=decimals.get(c.name, c.decimals)) for c in self.values)
+        return replace(self, values=tuple(values))
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import polars as pl
 from filelock import FileLock
 
 from tiebout.pipeline.aliases import moved_names
-from tiebout.pipeline.engine import artifacts, catalog, schemas, yearly
+from tiebout.pipeline.engine import artifacts, catalog, parquet, rounding, schemas, yearly
 from tiebout.pipeline.engine.context import Context, stored_path
 from tiebout.pipeline.engine.fingerprint import fingerprint
 from tiebout.pipeline.engine.partition import Partition
@@ -173,22 +173,11 @@ def _write_table(table: Table, value: Any, partition: Partition, path: Path) -> 
         schemas.validate(table, frame)
         return frame
 
+    frames: Iterable[pl.DataFrame]
     if isinstance(value, pl.DataFrame):
         # Sorted, so that the same rows give the same bytes and later steps can be skipped.
-        frame = checked(value)
-        frame.sort([c.name for c in table.key] or frame.columns).write_parquet(path)
-        return frame.height
-
-    import pyarrow.parquet as pq
-
-    rows = 0
-    schema = checked(schemas.empty(table)).to_arrow().schema
-    labels = [column.name for column in table.columns if column.type != "number"]
-    split = {column.name: "BYTE_STREAM_SPLIT" for column in table.columns if column.type == "number"}
-    with pq.ParquetWriter(
-        path, schema, compression="zstd", use_dictionary=labels, column_encoding=split
-    ) as writer:
-        for chunk in value:
-            writer.write_table(checked(chunk).to_arrow())
-            rows += chunk.height
-    return rows
+        frames = [checked(value).sort([column.name for column in table.key or table.columns])]
+    else:
+        frames = chain([schemas.conform(table, schemas.empty(table), partition)], map(checked, value))
+    figures = [rounding.stored_name(column) for column in table.columns if column.type == "number"]
+    return parquet.write(path, (rounding.packed(table, frame) for frame in frames), figures)

@@ -1,6 +1,6 @@
 """Polars types and pandera schemas, derived from the table registry."""
 
-from collections.abc import Iterator
+import math
 from typing import Any
 
 import polars as pl
@@ -15,6 +15,8 @@ POLARS_TYPES: dict[str, type[pl.DataType]] = {
     "number": pl.Float64,
     "flag": pl.Boolean,
 }
+# Above this, pandera compares keys only to say which repeat: that takes half of its time.
+MANY_ROWS = 100_000
 
 
 class CheckError(TieboutError):
@@ -44,13 +46,15 @@ def conform(table: Table, frame: pl.DataFrame, partition: Partition) -> pl.DataF
     if missing:
         raise CheckError(table.name, f"lacks the columns {', '.join(missing)}")
 
-    def values(column: Column) -> pl.Expr:
-        if column.name in given or column.name not in frame.columns:
-            return pl.lit(given.get(column.name))
-        return pl.col(column.name)
+    held = {series.name: series for series in frame.get_columns()}
 
-    filled = frame.with_columns(values(c).cast(POLARS_TYPES[c.type]).alias(c.name) for c in table.columns)
-    return filled.select(c.name for c in table.columns)
+    def values(column: Column) -> pl.Series:
+        kind = POLARS_TYPES[column.type]
+        if column.name in given or column.name not in held:
+            return pl.Series(column.name, [given.get(column.name)], kind).new_from_index(0, frame.height)
+        return held[column.name] if held[column.name].dtype == kind else held[column.name].cast(kind)
+
+    return pl.DataFrame([values(column) for column in table.columns])
 
 
 def pandera_schema(table: Table) -> Any:
@@ -80,28 +84,38 @@ def pandera_schema(table: Table) -> Any:
 
 def meets_schema(table: Table, frame: pl.DataFrame) -> bool:
     """What `pandera_schema` asks, without saying where a frame fails."""
-
-    def rules(column: Column) -> Iterator[pl.Expr]:
-        values = pl.col(column.name)
-        if not column.nullable:
-            yield values.is_not_null()
-        if column.type == "number":
-            yield values.is_finite()
-        if column.minimum is not None:
-            yield values >= column.minimum
-        if column.maximum is not None:
-            yield values <= column.maximum
-        if column.allowed:
-            yield values.is_in(column.allowed)
-        if column.pattern:
-            yield values.unique().str.contains(f"^(?:{column.pattern})")
-
     if dict(frame.schema) != {column.name: POLARS_TYPES[column.type] for column in table.columns}:
         return False
-    if table.key and frame.n_unique([column.name for column in table.key]) < frame.height:
+    return _keys_differ(table, frame) and all(_keeps_limits(c, frame[c.name]) for c in table.columns)
+
+
+def _keys_differ(table: Table, frame: pl.DataFrame) -> bool:
+    if not table.key:
+        return True
+    keys = frame[[column.name for column in table.key]]
+    # Different hashes prove it, in a quarter of the time.
+    return keys.hash_rows().n_unique() == frame.height or keys.n_unique() == frame.height
+
+
+def _keeps_limits(column: Column, values: pl.Series) -> bool:
+    if values.null_count():
+        if not column.nullable:
+            return False
+        values = values.drop_nulls()
+    if values.is_empty():
+        return True
+    if column.type in ("number", "integer"):
+        figures = values.to_numpy()
+        least, most = figures.min(), figures.max()
+        return (
+            math.isfinite(least)
+            and math.isfinite(most)
+            and (column.minimum is None or least >= column.minimum)
+            and (column.maximum is None or most <= column.maximum)
+        )
+    if column.allowed and not set(values.unique()) <= set(column.allowed):
         return False
-    every = [rule.all() for column in table.columns for rule in rules(column)]
-    return not every or frame.select(pl.all_horizontal(every)).item()
+    return not column.pattern or values.unique().str.contains(f"^(?:{column.pattern})").all()
 
 
 def validate(table: Table, frame: pl.DataFrame) -> None:
@@ -114,7 +128,14 @@ def validate(table: Table, frame: pl.DataFrame) -> None:
         return
     from pandera.errors import SchemaError
 
+    schema = pandera_schema(table)
+    if (
+        frame.height > MANY_ROWS
+        and set(schema.unique or ()) <= set(frame.columns)
+        and _keys_differ(table, frame)
+    ):
+        schema.unique = None
     try:
-        pandera_schema(table).validate(frame)
+        schema.validate(frame)
     except SchemaError as error:
         raise CheckError(table.name, f"failed its check: {str(error)[:600]}") from None

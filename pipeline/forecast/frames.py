@@ -14,7 +14,7 @@ from tiebout.model.national.path import CONSUMPTION
 from tiebout.pipeline.engine.products import Table
 from tiebout.pipeline.engine.yearly import Yearly
 from tiebout.pipeline.forecast import tables
-from tiebout.pipeline.history.cubes import keyed_frame
+from tiebout.pipeline.history.cubes import keyed_frame, to_array
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 from tiebout.pipeline.reference.classifications.occupations import OCCUPATION_CODES
 
@@ -87,6 +87,13 @@ class ForecastFrames:
 
     def _calendar(self) -> list[int]:
         return [year.year for year in self.years]
+
+
+def cubes_of(rows: Yearly, axes: Mapping[str, Sequence[object]]) -> dict[str, Floats]:
+    """Each number laid out along these keys. `year` is the second of them, and has all of the rows' years."""
+    others = {name: keys for name, keys in axes.items() if name != "year"}
+    series = to_array(rows.series.with_row_index("series"), "series", others).astype(np.intp)
+    return {name: np.moveaxis(values[:, series], 0, 1).copy() for name, values in rows.values.items()}
 
 
 def impact(scenario: pl.DataFrame, baseline: pl.DataFrame) -> pl.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import polars as pl
+import polars.selectors as cs
 
 from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.configuration import load_configuration
@@ -68,7 +69,15 @@ def require_no_loss(home: Home, tasks: Iterable[Task]) -> None:
 def losses(old: Sequence[Path], new: Sequence[Path], tolerance_percent: float) -> Iterator[str]:
     """What the files of one table have and those of another lack, in words."""
     before, after = (
-        pl.concat([pl.scan_parquet(path, glob=False) for path in paths], how="diagonal_relaxed")
+        pl.concat(
+            [
+                pl.scan_parquet(path, glob=False).select(
+                    cs.by_name("vintage", "fips", "year", require_all=False)
+                )
+                for path in paths
+            ],
+            how="diagonal_relaxed",
+        )
         for paths in (old, new)
     )
     shared = [

@@ -9,19 +9,17 @@ import duckdb
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.products import Column
-from tiebout.pipeline.engine.yearly import YearlyTable
 from tiebout.pipeline.warehouse.comments import add_comments
 from tiebout.pipeline.warehouse.meta import META_TABLES
 from tiebout.pipeline.warehouse.reading import FORMAT_VERSION, identifier, literal
-from tiebout.pipeline.warehouse.stored import SQL_TYPES, yearly_statements
+from tiebout.pipeline.warehouse.stored import SQL_TYPES, view_statements
 
 
 def table_statements(synthetic: bool) -> list[str]:
     label = "Synthetic data. " if synthetic else ""
     statements = []
     for name, table in catalog.published_tables().items():
-        view = yearly_statements(table) if isinstance(table, YearlyTable) else ()
-        statements += _create(name, label + table.meaning, table.columns, view)
+        statements += _create(name, label + table.meaning, table.columns, view_statements(table))
     for name, (meaning, columns) in META_TABLES.items():
         statements += _create(name, meaning, columns)
     return statements

@@ -233,7 +233,6 @@ def _write_meta(connection: duckdb.DuckDBPyConnection, home: Home, ledger: Ledge
     }
     for name, rows in contents.items():
         schema = {column.name: POLARS_TYPES[column.type] for column in meta.META_TABLES[name][1]}
-        # Through a file, because handing DuckDB a frame makes it import pandas, which is slow.
         frame = pl.DataFrame([[row.get(key) for key in schema] for row in rows], schema, orient="row")
-        frame.write_parquet(path := next_folder(home) / f"{name}.parquet")
-        connection.execute(f"DELETE FROM {name}; INSERT INTO {name} FROM {stored.parquet_files([path])}")
+        connection.execute(f"DELETE FROM {name}")
+        stored.insert_frame(connection, name, frame)

@@ -3,16 +3,26 @@
 Most lie in a table of that name. A yearly table is a view of two in the `stored` schema: the levels of
 baselines, and the differences of scenarios. A difference names the `edition` of the levels that it was taken
 from. Levels that were replaced stay, under no scenario, for as long as a stale scenario rests on them.
+
+DuckDB compresses floating-point numbers only in large blocks, which each scenario's many tables would waste.
+So a table with rounded columns is a view too, of one that has a whole-number column beside each plain one.
 """
 
-from pathlib import Path
 from typing import Any
 
 import duckdb
+import polars as pl
 
-from tiebout.pipeline.engine.products import Table
+from tiebout.pipeline.engine.products import Column, Table
+from tiebout.pipeline.engine.rounding import (
+    CODES_PER_ROOT,
+    DECIMAL_DIGITS,
+    rounded_columns,
+    stored_name,
+    units_in_one,
+)
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.engine.yearly import YearlyTable, exponent
+from tiebout.pipeline.engine.yearly import YearlyTable, exponent, step_lists
 from tiebout.pipeline.warehouse.ledger import linked_path
 from tiebout.pipeline.warehouse.reading import identifier, literal
 
@@ -23,44 +33,58 @@ Output = dict[str, Any]
 
 def levels_of(table: Table) -> str:
     """The table that takes plain rows."""
-    return f"{SCHEMA}.{table.name.replace('.', '_')}" if isinstance(table, YearlyTable) else table.name
+    is_view = isinstance(table, YearlyTable) or rounded_columns(table)
+    return f"{SCHEMA}.{table.name.replace('.', '_')}" if is_view else table.name
 
 
 def differences_of(table: YearlyTable) -> str:
     return f"{levels_of(table)}_difference"
 
 
+def view_statements(table: Table) -> list[str]:
+    """What makes a table a view of the `stored` schema; nothing for a plain one."""
+    if isinstance(table, YearlyTable):
+        return yearly_statements(table)
+    if not (rounded := rounded_columns(table)):
+        return []
+    types = {column.name: SQL_TYPES[column.type] for column in table.columns}
+    for column in rounded:
+        decimal = f"DECIMAL({DECIMAL_DIGITS}, {max(column.decimals or 0, 0)})"
+        types[stored_name(column)] = "INTEGER" if column.around else decimal
+    rows = f"SELECT {_decoded(table)} FROM {identifier(levels_of(table))}"
+    return [
+        *_internal_table(levels_of(table), types, table),
+        f"CREATE VIEW {identifier(table.name)} AS {rows}",
+    ]
+
+
 def yearly_statements(table: YearlyTable) -> list[str]:
     """The two tables and their view."""
     levels, differences = identifier(levels_of(table)), identifier(differences_of(table))
-    typed = {column.name: f"{identifier(column.name)} {SQL_TYPES[column.type]}" for column in table.columns}
+    typed = {column.name: SQL_TYPES[column.type] for column in table.columns}
     series = [*table.scope.keys, *table.series_key]
-    packed = [f"{identifier(c.name)} INTEGER[], {identifier(exponent(c))} INTEGER" for c in table.numbers]
-    internal = ["first_year", "edition", *(name for c in table.numbers for name in (c.name, exponent(c)))]
+    packed = {key: typed[key] for key in series} | {"first_year": "INTEGER"}
+    for column in table.stepped:
+        packed |= {column.name: "INTEGER[]", exponent(column): "INTEGER"}
     changes = [
         f"unnest({identifier(c.name)}) * pow(2, {identifier(exponent(c))}) AS {identifier(c.name)}"
-        for c in table.numbers
+        for c in table.stepped
     ]
     values = {column.name: f"b.{identifier(column.name)}" for column in table.columns}
     values["scenario"] = "d.scenario"
-    for column in table.numbers:
+    for column in table.stepped:
         name = identifier(column.name)
         value = f"coalesce(b.{name}, 0) + d.{name}"
         floored = f"CASE WHEN {value} < {column.minimum} THEN {column.minimum} ELSE {value} END"
         values[column.name] = value if column.minimum is None else floored
+        if column.name in table.compared:
+            values[f"{column.name}_change"] = f"CASE WHEN b.{name} IS NOT NULL THEN d.{name} END"
+            values[f"{column.name}_percent"] = f"100 * d.{name} / nullif(b.{name}, 0)"
     shared = [identifier(key) for key in (*series, "year", "edition") if key != "scenario"]
-    years = f"first_year + unnest(range(len({identifier(table.numbers[0].name)})))::INTEGER"
+    years = f"first_year + unnest(range(len({identifier(table.stepped[0].name)})))::INTEGER"
     return [
-        f"CREATE SCHEMA IF NOT EXISTS {SCHEMA}",
-        f"CREATE TABLE {levels} ({', '.join(typed.values())}, edition VARCHAR)",
-        f"CREATE TABLE {differences} ({', '.join(typed[key] for key in series)}, first_year INTEGER, "
-        f"{', '.join(packed)}, edition VARCHAR)",
-        *(f"COMMENT ON TABLE {name} IS 'Internal: read {table.name}'" for name in (levels, differences)),
-        *(
-            f"COMMENT ON COLUMN {name}.{identifier(column)} IS 'Internal'"
-            for name, columns in ((levels, [*typed, "edition"]), (differences, [*series, *internal]))
-            for column in columns
-        ),
+        *_internal_table(levels_of(table), typed | {"edition": "VARCHAR"}, table),
+        *_internal_table(differences_of(table), packed | {"edition": "VARCHAR"}, table),
         f"CREATE VIEW {identifier(table.name)} AS "
         f"SELECT {', '.join(map(identifier, typed))} FROM {levels} WHERE scenario IS NOT NULL UNION ALL "
         f"SELECT {', '.join(f'{value} AS {identifier(name)}' for name, value in values.items())} "
@@ -77,14 +101,33 @@ def delete(connection: duckdb.DuckDBPyConnection, table: Table, where: dict[str,
 
 def insert(connection: duckdb.DuckDBPyConnection, home: Home, table: Table, outputs: list[Output]) -> None:
     if not isinstance(table, YearlyTable):
-        connection.execute(f"INSERT INTO {identifier(table.name)} {scan(home, table, outputs)}")
+        connection.execute(f"INSERT INTO {identifier(levels_of(table))} {_as_stored(home, table, outputs)}")
         return
     for output in outputs:
         if baseline := output.get("baseline"):
-            rows = f"SELECT *, {literal(baseline['sha256'])} AS edition FROM {_files(home, [output])}"
-            connection.execute(f"INSERT INTO {identifier(differences_of(table))} BY NAME {rows}")
+            rows = step_lists(table, linked_path(home, output))
+            columns = f"*, {literal(baseline['sha256'])} AS edition"
+            insert_frame(connection, differences_of(table), rows, columns)
         else:
             _insert_levels(connection, home, table, output, "*")
+
+
+def insert_frame(
+    connection: duckdb.DuckDBPyConnection, table: str, frame: pl.DataFrame, columns: str = "*"
+) -> None:
+    connection.register("frame", _Stream(frame))
+    connection.execute(f"INSERT INTO {identifier(table)} BY NAME SELECT {columns} FROM frame")
+    connection.unregister("frame")
+
+
+class _Stream:
+    """Given a frame that it recognizes, DuckDB imports more of Arrow and pandas, which is slow."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self.frame = frame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.frame.__arrow_c_stream__(requested_schema)
 
 
 def keep_replaced_levels(
@@ -104,9 +147,49 @@ def keep_replaced_levels(
 
 def scan(home: Home, table: Table, outputs: list[Output]) -> str:
     """Stored files with the published table's columns, whichever of them the files hold."""
-    columns = ", ".join(identifier(column.name) for column in table.columns)
-    none = f"FROM {identifier(levels_of(table))} LIMIT 0"
-    return f"SELECT {columns} FROM (({none}) UNION ALL BY NAME FROM {_files(home, outputs)})"
+    return f"SELECT {_decoded(table)} FROM ({_as_stored(home, table, outputs)})"
+
+
+def _as_stored(home: Home, table: Table, outputs: list[Output]) -> str:
+    names = [*(column.name for column in table.columns), *map(stored_name, rounded_columns(table))]
+    none = f"(FROM {identifier(levels_of(table))} LIMIT 0)"
+    files = " UNION ALL BY NAME ".join([none, *(f"FROM {_file(home, each)}" for each in outputs)])
+    return f"SELECT {', '.join(map(identifier, names))} FROM ({files})"
+
+
+def _decoded(table: Table) -> str:
+    values = {column.name: _figure(column) for column in table.columns}
+    values |= {end.name: _end(end, values[end.around]) for end in rounded_columns(table) if end.around}
+    return ", ".join(f"{value} AS {identifier(name)}" for name, value in values.items())
+
+
+def _figure(column: Column) -> str:
+    plain = identifier(column.name)
+    return (
+        plain if column.decimals is None else f"coalesce({plain}, {identifier(stored_name(column))}::DOUBLE)"
+    )
+
+
+def _end(end: Column, value: str) -> str:
+    name, coded, scale = identifier(end.name), identifier(stored_name(end)), units_in_one(end)
+    distance = f"{coded} * abs({coded}) / {CODES_PER_ROOT**2}"
+    units = f"(round(sinh(asinh({value} * {scale}) + {distance})) + 0)"
+    found = f"{units} / {scale}" if scale > 1 else f"{units} * {round(1 / scale)}"
+    return (
+        f"CASE WHEN {coded} < 0 THEN least({found}, {value}) "
+        f"WHEN {coded} > 0 THEN greatest({found}, {value}) "
+        f"WHEN {coded} = 0 THEN {value} ELSE {name} END"
+    )
+
+
+def _internal_table(name: str, types: dict[str, str], behind: Table) -> list[str]:
+    table, columns = identifier(name), ", ".join(f"{identifier(c)} {kind}" for c, kind in types.items())
+    return [
+        f"CREATE SCHEMA IF NOT EXISTS {SCHEMA}",
+        f"CREATE TABLE {table} ({columns})",
+        f"COMMENT ON TABLE {table} IS 'Internal: read {behind.name}'",
+        *(f"COMMENT ON COLUMN {table}.{identifier(column)} IS 'Internal'" for column in types),
+    ]
 
 
 def _insert_levels(
@@ -116,13 +199,9 @@ def _insert_levels(
     connection.execute(f"INSERT INTO {identifier(levels_of(table))} {rows}")
 
 
-def parquet_files(paths: list[Path]) -> str:
-    listed = ", ".join(literal(_without_wildcards(str(path))) for path in paths)
-    return f"read_parquet([{listed}], union_by_name = true, hive_partitioning = false)"
-
-
-def _files(home: Home, outputs: list[Output]) -> str:
-    return parquet_files([linked_path(home, output) for output in outputs])
+def _file(home: Home, output: Output) -> str:
+    path = _without_wildcards(str(linked_path(home, output)))
+    return f"read_parquet({literal(path)}, hive_partitioning = false)"
 
 
 def _without_wildcards(path: str) -> str:

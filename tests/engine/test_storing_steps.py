@@ -130,6 +130,7 @@ def test_an_artifact_comes_back_as_it_was(tmp_path):
     grid = np.random.default_rng(1).random((300, 70))
     arrays = [grid, grid[:3].T, grid[3:5], grid[5] > 0.5, np.arange(6).reshape(2, 3), np.array(2.5)]
     arrays += [np.empty((0, 4)), grid[6].astype(np.float32), np.array(["x", "yz"]), grid[7:9]]
+    arrays += [grid.T, grid[::2, ::3], np.tile(grid > 0.5, 9), (grid * 999).astype(np.int64)]
     value = Outer(dict(enumerate(map(Inner, arrays), 2018)), [Inner(grid[9])], None, np.float64(0.5))
     artifacts.save(value, tmp_path / "file.npz")
     loaded = artifacts.load(Outer, tmp_path / "file.npz")

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tiebout.pipeline.engine import yearly
+from tiebout.pipeline.engine import differences, yearly
 from tiebout.pipeline.engine.partition import Partition, Scope
 from tiebout.pipeline.engine.products import amount, integer, number, text
 from tiebout.pipeline.engine.schemas import CheckError
@@ -31,20 +31,20 @@ YEARS = range(2020, 2030)
 
 
 class Store:
-    def __init__(self, folder):
-        self.home = Home(folder)
+    def __init__(self, folder, table=TABLE):
+        self.home, self.table = Home(folder), table
         self.home.published.mkdir()
-        self.connection = duckdb.connect().execute(";".join(stored.yearly_statements(TABLE)))
+        self.connection = duckdb.connect().execute(";".join(stored.yearly_statements(table)))
 
     def write(self, scenario, rows):
         path = self.home.partitions / scenario / "levels.parquet"
         path.parent.mkdir(parents=True, exist_ok=True)
-        entry = yearly.write(TABLE, rows, Partition(2019, scenario=scenario), path)
+        entry = yearly.write(self.table, rows, Partition(2019, scenario=scenario), path)
         entry |= {"file": path.name, "sha256": file_hash(path)}
         commit(path.parent, Manifest("step", {}, "", {TABLE.name: entry}))
         linked_path(self.home, entry).write_bytes(path.read_bytes())
-        stored.delete(self.connection, TABLE, {"scenario": scenario})
-        stored.insert(self.connection, self.home, TABLE, [entry])
+        stored.delete(self.connection, self.table, {"scenario": scenario})
+        stored.insert(self.connection, self.home, self.table, [entry])
         return path, entry
 
     def published(self, scenario):
@@ -78,6 +78,38 @@ def test_differences_read_back_within_their_stated_precision(tmp_path, seed):
     assert (error <= 1e-3 * effect.max(axis=0)).all() and error.max() <= 1e-8 * effect.max()
     assert found.filter(year=2023, region="c")["jobs"].item() == 0
     assert found["gain"].null_count() == 1 and found["name"].to_list() == list("ABCDEF") * 10
+
+
+def test_arrays_read_as_the_rows_do_and_from_a_file_in_the_order_of_its_key(tmp_path):
+    store, (baseline, values) = Store(tmp_path), levels(0)
+    base, _ = store.write("baseline", baseline)
+    path, _ = store.write("plant", replace(baseline, values=values, baseline=base))
+    rows, arrays = yearly.scan(TABLE, path).collect(), yearly.read(TABLE, path, ["jobs", "gain"])
+    assert arrays.series.equals(SERIES) and arrays.years == list(YEARS)
+    for name in ("jobs", "gain"):
+        np.testing.assert_array_equal(arrays.values[name].ravel(), rows[name].to_numpy())
+    pl.read_parquet(base).sort("region", "year").write_parquet(base)
+    np.testing.assert_array_equal(yearly.read(TABLE, base, ["jobs"]).values["jobs"], baseline.values["jobs"])
+
+
+def test_changes_and_percentages_follow_from_the_difference(tmp_path):
+    names = ("gain", "gain_change", "gain_percent")
+    table = replace(TABLE, values=tuple(number(n, "", "", nullable=True) for n in names), compared=("gain",))
+    store, series = Store(tmp_path, table), SERIES.select("region").head(5)
+    before = yearly.Yearly(series, [2020], {"gain": np.array([[200, -50, 0, np.nan, 4]])})
+    base, _ = store.write("baseline", before)
+    after = replace(before, values={"gain": np.array([[210, -25, 3, 8, np.nan]])}, baseline=base)
+    path, _ = store.write("plant", after)
+    expected = [(210, 10, 5), (-25, 25, -50), (3, 3, None), (8, None, None), (None, None, None)]
+    assert yearly.scan(table, path).select(names).collect().rows() == expected
+    assert store.published("plant").select(names).rows() == expected
+
+
+def test_second_differences_come_back_even_when_they_overflow():
+    counts = np.random.default_rng(0).integers(-(2**31), 2**31, (9, 50)).astype(np.int32)
+    np.testing.assert_array_equal(differences.unbent(differences.bends(counts)), counts)
+    line = np.array([[5], [7], [9], [10]], np.int32)
+    assert differences.bends(line).ravel().tolist() == [10, 5, 0, 1]  # 5, -3, 0 and -1
 
 
 def test_a_scenario_keeps_its_levels_when_the_baseline_is_replaced(tmp_path):

@@ -15,9 +15,10 @@ from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Table
 from tiebout.pipeline.engine.schemas import empty
-from tiebout.pipeline.engine.yearly import Yearly
+from tiebout.pipeline.engine.yearly import Yearly, YearlyTable
 from tiebout.pipeline.forecast import tables as forecast
 from tiebout.pipeline.forecast.equity import tables as equity
+from tiebout.pipeline.forecast.frames import cubes_of
 from tiebout.pipeline.history.cubes import keyed_frame, to_array
 from tiebout.pipeline.history.structural import tables as structure
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
@@ -31,6 +32,14 @@ AXES: dict[Table, Axes] = {
     forecast.FORECAST_OCCUPATION: {"occupation": OCCUPATION_CODES},
     forecast.FORECAST_CONSUMPTION: {"category": CONSUMPTION},
     forecast.FORECAST_LABOR_FORCE: PEOPLE,
+}
+INCOMES = [column.name for column in equity.INCOME.values[::3]]
+READ: dict[Table, list[str]] = {
+    forecast.FORECAST_REGION: [*INCOMES, "home_energy_price_index"],
+    forecast.FORECAST_INDUSTRY: ["jobs", "compensation"],
+    forecast.FORECAST_OCCUPATION: ["jobs", "wage_rate"],
+    forecast.FORECAST_CONSUMPTION: ["price_index", "home_energy_share"],
+    forecast.FORECAST_LABOR_FORCE: ["working_age_population", "labor_force", "labor_force_by_workplace"],
 }
 NATIONAL_INPUTS = (
     equity.QUINTILE_MEMBER,
@@ -55,17 +64,18 @@ class Indicators:
 
     def _run(self, partition: Partition) -> Run:
         @cache
-        def column(table: Table, name: str) -> Floats:
+        def columns(table: Table) -> dict[str, Floats]:
             axes = {**self.axes, **AXES[table]}
-            rows = self.reader.scan(table, partition).select(*axes, name).collect()
-            return to_array(rows, name, axes)
+            if isinstance(table, YearlyTable):
+                return cubes_of(self.reader.arrays(table, READ[table], partition), axes)
+            rows = self.reader.scan(table, partition).select(*axes, *READ[table]).collect()
+            return {name: to_array(rows, name, axes) for name in READ[table]}
 
-        return column
+        return lambda table, name: columns(table)[name]
 
     def tables(self) -> dict[Table, Rows]:
         inequality, lorenz = self._inequality()
         levels, degrees = self._education()
-        incomes = [column.name for column in equity.INCOME.values[::3]]
         found: dict[Table, Rows] = {
             equity.INEQUALITY: inequality,
             equity.LORENZ: lorenz,
@@ -76,7 +86,7 @@ class Indicators:
             equity.EDUCATION_LEVEL: levels,
             equity.DEGREE: degrees,
             equity.INCOME: self._compared(
-                {}, lambda run: {n: run(forecast.FORECAST_REGION, n) for n in incomes}
+                {}, lambda run: {n: run(forecast.FORECAST_REGION, n) for n in INCOMES}
             ),
         }
         for table, rows in found.items():

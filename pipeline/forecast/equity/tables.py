@@ -24,7 +24,10 @@ def compared(name: str, unit: str, meaning: str) -> tuple[Column, ...]:
 
 def indicator(name: str, meaning: str, key: tuple[Column, ...], *values: tuple[Column, ...]) -> YearlyTable:
     columns = tuple(column for group in values for column in group)
-    return YearlyTable(f"equity.{name}", meaning, Scope.SCENARIO, key=(REGION, YEAR, *key), values=columns)
+    measures = tuple(group[0].name for group in values if len(group) > 1)
+    return YearlyTable(
+        f"equity.{name}", meaning, Scope.SCENARIO, (REGION, YEAR, *key), columns, compared=measures
+    )
 
 
 JOBS = compared("jobs", "jobs", "Jobs by place of work")

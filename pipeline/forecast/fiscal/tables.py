@@ -3,6 +3,7 @@
 from tiebout.model.fiscal.inputs import GOVERNMENTS, FiscalInputs
 from tiebout.pipeline.engine.partition import Scope
 from tiebout.pipeline.engine.products import Artifact, Table, amount, integer, number, text
+from tiebout.pipeline.engine.yearly import YearlyTable
 from tiebout.pipeline.history.finance.tables import GOVERNMENT, ITEM, SIDE
 from tiebout.pipeline.reference.columns import REGION, YEAR
 
@@ -19,7 +20,7 @@ FISCAL_INPUTS = Artifact(
     "calibration.finances", "The calibrated budgets of an area", Scope.AREA, FiscalInputs
 )
 
-BUDGET = Table(
+BUDGET = YearlyTable(
     "fiscal.budget",
     "General revenue and spending. A state's rows in a region are the part raised or spent there",
     Scope.SCENARIO,
@@ -30,6 +31,8 @@ BUDGET = Table(
         number("policy", "dollars", "The part that the scenario sets directly, before any response"),
         number("balancing", "dollars", "The part that keeps the budget in balance"),
     ),
+    # The accounts are small differences between these figures.
+    series_bits=29,
 )
 TAX_BASE = Table(
     "fiscal.base",

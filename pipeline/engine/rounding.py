@@ -1,0 +1,80 @@
+"""Stores the columns that declare `decimals` in fewer bits, and reads them back.
+
+Most become Parquet decimals. The end of a range becomes a small code for its distance from the value, in
+asinh(figure / unit): a scale that is logarithmic for large figures and passes through zero. Codes go with the
+root of that distance, so that narrow and wide ranges are both kept well. The warehouse's views decode
+as `unpacked` does.
+"""
+
+import polars as pl
+
+from tiebout.pipeline.engine.products import Column, Table
+
+# One code is 1/32 at a distance of 1, so an end that is e times its value is right to 1.6%.
+CODES_PER_ROOT = 64
+DECIMAL_DIGITS = 18
+
+
+def rounded_columns(table: Table) -> list[Column]:
+    return [column for column in table.values if column.decimals is not None]
+
+
+def stored_name(column: Column) -> str:
+    """An end's decimals are part of the stored format, because its code does not say what they were."""
+    if column.decimals is None:
+        return column.name
+    return f"{column.name}_{'code' if column.around else 'rounded'}"
+
+
+def units_in_one(end: Column) -> float:
+    return 10.0 ** (end.decimals or 0)
+
+
+def packed(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """Checked rows as they are stored."""
+    if not (chosen := rounded_columns(table)):
+        return rows
+    rows = rows.with_columns((_encoded if column.around else _decimal)(column) for column in chosen)
+    return rows.rename({column.name: stored_name(column) for column in chosen})
+
+
+def unpacked(table: Table, stored: pl.LazyFrame) -> pl.LazyFrame:
+    """Stored rows with their declared columns. An earlier release's file passes unchanged."""
+    chosen = [column for column in rounded_columns(table) if stored_name(column) in stored.collect_schema()]
+    if not chosen:
+        return stored
+    return (
+        stored.rename({stored_name(column): column.name for column in chosen})
+        .cast({column.name: pl.Float64 for column in chosen})
+        .with_columns(_decoded(column) for column in chosen if column.around)
+    )
+
+
+def _decimal(column: Column) -> pl.Expr:
+    decimals, values = column.decimals or 0, pl.col(column.name)
+    if decimals < 0:
+        values = (values / 10**-decimals).round() * 10**-decimals
+    return values.cast(pl.Decimal(DECIMAL_DIGITS, max(decimals, 0)))
+
+
+def _encoded(end: Column) -> pl.Expr:
+    there, here = ((pl.col(name) * units_in_one(end)).arcsinh() for name in (end.name, end.around))
+    distance = there - here
+    return (distance.sign() * distance.abs().sqrt() * CODES_PER_ROOT).round().cast(pl.Int32)
+
+
+def _decoded(end: Column) -> pl.Expr:
+    value, root, scale = pl.col(end.around), pl.col(end.name) / CODES_PER_ROOT, units_in_one(end)
+    units = ((value * scale).arcsinh() + root * root.abs()).sinh().round()
+    units = pl.when(units != 0).then(units).otherwise(0.0)  # never a negative zero
+    found = units / scale if scale > 1 else units * round(1 / scale)
+    # Rounding must not carry an end across its value.
+    return (
+        pl.when(root < 0)
+        .then(pl.min_horizontal(found, value))
+        .when(root > 0)
+        .then(pl.max_horizontal(found, value))
+        .when(root == 0)
+        .then(value)
+        .alias(end.name)
+    )
