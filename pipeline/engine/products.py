@@ -24,6 +24,8 @@ class Column:
     decimals: int | None = None
     # For the end of a range, the column that the range is around.
     around: str = ""
+    # For the high end of a part, the high end of its whole, which rounding must not carry it past.
+    within: str = ""
 
 
 def number(name: str, unit: str, meaning: str, **limits: Any) -> Column:

@@ -26,6 +26,10 @@ def stored_name(column: Column) -> str:
     return f"{column.name}_{'code' if column.around else 'rounded'}"
 
 
+def whole_of(table: Table, end: Column) -> Column | None:
+    return next((column for column in rounded_columns(table) if column.name == end.within), None)
+
+
 def units_in_one(end: Column) -> float:
     return 10.0 ** (end.decimals or 0)
 
@@ -46,7 +50,7 @@ def unpacked(table: Table, stored: pl.LazyFrame) -> pl.LazyFrame:
     return (
         stored.rename({stored_name(column): column.name for column in chosen})
         .cast({column.name: pl.Float64 for column in chosen})
-        .with_columns(_decoded(column) for column in chosen if column.around)
+        .with_columns(_decoded(table, column) for column in chosen if column.around)
     )
 
 
@@ -63,11 +67,13 @@ def _encoded(end: Column) -> pl.Expr:
     return (distance.sign() * distance.abs().sqrt() * CODES_PER_ROOT).round().cast(pl.Int32)
 
 
-def _decoded(end: Column) -> pl.Expr:
+def _decoded(table: Table, end: Column) -> pl.Expr:
     value, root, scale = pl.col(end.around), pl.col(end.name) / CODES_PER_ROOT, units_in_one(end)
     units = ((value * scale).arcsinh() + root * root.abs()).sinh().round()
     units = pl.when(units != 0).then(units).otherwise(0.0)  # never a negative zero
     found = units / scale if scale > 1 else units * round(1 / scale)
+    if whole := whole_of(table, end):
+        found = pl.min_horizontal(found, pl.coalesce(_decoded(table, whole), whole.around))
     # Rounding must not carry an end across its value.
     return (
         pl.when(root < 0)
