@@ -20,6 +20,7 @@ from tiebout.pipeline.engine.rounding import (
     rounded_columns,
     stored_name,
     units_in_one,
+    whole_of,
 )
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.engine.yearly import YearlyTable, exponent, step_lists
@@ -159,7 +160,7 @@ def _as_stored(home: Home, table: Table, outputs: list[Output]) -> str:
 
 def _decoded(table: Table) -> str:
     values = {column.name: _figure(column) for column in table.columns}
-    values |= {end.name: _end(end, values[end.around]) for end in rounded_columns(table) if end.around}
+    values |= {end.name: _end(table, end, values) for end in rounded_columns(table) if end.around}
     return ", ".join(f"{value} AS {identifier(name)}" for name, value in values.items())
 
 
@@ -170,11 +171,14 @@ def _figure(column: Column) -> str:
     )
 
 
-def _end(end: Column, value: str) -> str:
+def _end(table: Table, end: Column, figures: dict[str, str]) -> str:
+    value = figures[end.around]
     name, coded, scale = identifier(end.name), identifier(stored_name(end)), units_in_one(end)
     distance = f"{coded} * abs({coded}) / {CODES_PER_ROOT**2}"
     units = f"(round(sinh(asinh({value} * {scale}) + {distance})) + 0)"
     found = f"{units} / {scale}" if scale > 1 else f"{units} * {round(1 / scale)}"
+    if whole := whole_of(table, end):
+        found = f"least({found}, coalesce({_end(table, whole, figures)}, {figures[whole.around]}))"
     return (
         f"CASE WHEN {coded} < 0 THEN least({found}, {value}) "
         f"WHEN {coded} > 0 THEN greatest({found}, {value}) "

@@ -1,5 +1,7 @@
 """Rounded columns and coded ranges read back as declared, in Python and in the warehouse."""
 
+from dataclasses import replace
+
 import duckdb
 import numpy as np
 import polars as pl
@@ -77,6 +79,17 @@ def test_zeros_nulls_and_points_are_kept_and_exact_rows_share_the_table(tmp_path
     found = published(home, table, "a", "b")
     assert found.equals(pl.concat([rounded, exact]))
     assert not np.signbit(found["low"].drop_nulls().to_numpy()).any()
+
+
+def test_a_parts_high_end_stays_within_its_wholes(tmp_path):
+    part = (number("part", "", ""), number("part_high", "", "", around="part", within="high"))
+    table = replace(EXACT, values=EXACT.values + part).rounded(high=0, part_high=0)
+    pay = np.linspace(1000, 2000, 50)
+    rows = cells(pay, pay, [None] * 25 + [3000] * 25)
+    rows = rows.with_columns(part=pl.col("pay") / 3, part_high=pl.coalesce("high", "pay"))
+    for found in (write(Home(tmp_path), "a", table, rows), published(Home(tmp_path), table, "a")):
+        share = found["part_high"] / found["high"].fill_null(found["pay"])
+        assert share.is_between(0.95, 1).all()
 
 
 def test_thousands_and_unknown_columns(tmp_path):
