@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from tiebout.model.arrays import Floats, Ints
-from tiebout.model.withheld.newton import System
-from tiebout.model.withheld.solver import reconcile
+from tiebout.model.withheld import two_way
+from tiebout.model.withheld.solver import BATCH_CELLS, require_well_posed
 
-# County totals give way this much more readily than state industries, should the two conflict.
-COUNTY_GIVE = 1e-9
+COUNTY_GIVE = two_way.COUNTY_GIVE
 MET = 1e-6
 
 
@@ -56,8 +54,8 @@ def balance(
     Where the totals cannot be met without them, such cells open with the variance in `reserve`,
     but only in that group and year, and no further than they must.
     """
-    low, high = (np.broadcast_to(end, estimate.shape) for end in plausible)
-    values = _solve(estimate, variance, margins, lower, upper, (low, high))
+    low, high = plausible
+    values = _solve(estimate, variance, margins, lower, upper, plausible)
     if reserve is None:
         return values
     scale = margins.by_group(np.abs(values))
@@ -83,81 +81,27 @@ def _solve(
     margins: Margins,
     lower: ArrayLike,
     upper: ArrayLike,
-    plausible: tuple[Floats, Floats],
+    plausible: tuple[ArrayLike, ArrayLike],
 ) -> Floats:
-    year, county, industry = np.nonzero(np.moveaxis(variance > 0, -1, 0))
-    position = (county * estimate.shape[1] + industry) * estimate.shape[2] + year
-
-    def at(values: ArrayLike) -> Floats:
-        cube = np.asarray(values, dtype=float)
-        return np.broadcast_to(cube, estimate.shape).take(position) if cube.ndim else cube
-
-    fixed = np.where(variance > 0, 0.0, estimate)
-    counties, groups, years = margins.county.shape
-    # Each year's sums are together: its counties' by group, then the state's by industry.
-    left = (margins.county - margins.by_group(fixed)).reshape(-1, years)
-    totals = np.vstack([left, margins.state - fixed.sum(axis=0)]).T
-    county_rows = year * totals.shape[1] + county * groups + margins.group[industry]
-    state_rows = year * totals.shape[1] + len(left) + industry
-    entries = np.column_stack([county_rows, state_rows]).ravel()
-    sums = sparse.csc_array(
-        (np.ones(entries.size), entries, np.arange(0, entries.size + 1, 2)), (totals.size, county.size)
-    )
-    spread = at(variance)
-    fixed[county, industry, year] = reconcile(
-        at(estimate),
-        spread,
-        sums,
-        totals.ravel(),
-        at(lower),
-        at(upper),
-        plausible=(at(plausible[0]), at(plausible[1])),
-        total_variance=COUNTY_GIVE * np.bincount(county_rows, spread, totals.size),
-        equations=lambda system: _TwoWayNormal(system, counties, groups, margins.group),
-    ).values
-    return fixed
-
-
-class _TwoWayNormal:
-    """County sums share no cell, so eliminating them leaves one small dense system of industries a year."""
-
-    rebuild_below = 0.6
-
-    def __init__(self, system: System, counties: int, groups: int, group: Ints) -> None:
-        self._shape, self._group, self._give = (counties, groups), group, system.give
-        self._members = (group[:, None] == np.arange(groups)).astype(float)
-        self._together = group[:, None] == group
-        self._split = counties * groups
-        year, within = np.divmod(system.rows, self._split + group.size)
-        years, layer = np.unique(year, return_inverse=True)
-        self._row, self._years = layer * (self._split + group.size) + within, years.size
-        matrix = system.matrix
-        county_row, state_row = matrix.indices[::2], matrix.indices[1::2]
-        start = (layer * counties + within // groups) * group.size - self._split
-        self._cell = start[county_row] + within[state_row]
-        self._product = matrix.data[::2] * matrix.data[1::2]
-        self._squares = sparse.csc_array((matrix.data**2, matrix.indices, matrix.indptr), matrix.shape)
-
-    def _sides(self, by_row: Floats, missing: float) -> tuple[Floats, Floats]:
-        """By year, county and group; and by year and industry."""
-        laid = np.full((self._years, self._split + self._group.size), missing)
-        laid.ravel()[self._row] = by_row
-        return laid[:, : self._split].reshape(-1, *self._shape), laid[:, self._split :]
-
-    def factorise(self, response: Floats) -> None:
-        self._county, state = self._sides(self._squares @ response + self._give, 1.0)
-        self._links = np.zeros((self._years, self._shape[0], self._group.size))
-        self._links.ravel()[self._cell] = self._product * response
-        self._shares = (self._links / self._county[..., self._group]).swapaxes(1, 2)
-        self._reduced = -(self._shares @ self._links) * self._together
-        self._reduced[:, *np.diag_indices(self._group.size)] += state
-
-    def solve(self, gap: Floats) -> Floats:
-        county, state = self._sides(gap, 0.0)
-        rest = state - ((self._shares @ county) * self._members).sum(axis=-1)
-        state = np.linalg.solve(self._reduced, rest[..., None])
-        county = (county - self._links @ (state * self._members)) / self._county
-        return np.hstack([county.reshape(self._years, -1), state[..., 0]]).ravel()[self._row]
+    counties, groups, _ = margins.county.shape
+    sums = two_way.Sums(counties, margins.group, 1.0 * (margins.group[:, None] == np.arange(groups)))
+    totals = sums.joined(np.moveaxis(margins.county, -1, 0), margins.state.T)
+    values = estimate.astype(float)
+    # A few years at a time stay in the processor's cache.
+    wanted = np.flatnonzero((variance > 0).any(axis=(0, 1)))
+    for at in np.array_split(wanted, min(-(-values.size // BATCH_CELLS), wanted.size)) if wanted.size else ():
+        centre, spread, low, high, *likely = (
+            np.moveaxis(np.broadcast_to(cube, values.shape), -1, 0)[at] if np.ndim(cube) else cube
+            for cube in (estimate, variance, lower, upper, *plausible)
+        )
+        free = spread > 0
+        low, high = np.where(free, low, centre), np.where(free, high, centre)
+        spread = np.where(free, spread, 0.0)
+        require_well_posed(centre, spread, low, high, totals[at])
+        bounds = (low, *(np.minimum(np.maximum(end, low), high) for end in likely), high)
+        solved = two_way.solve(centre, spread * (low < high), bounds, sums, totals[at])
+        np.moveaxis(values, -1, 0)[at] = solved
+    return values
 
 
 def deviation_within(variance: Floats, margins: Margins) -> Floats:

@@ -5,9 +5,9 @@ is one factorisation over the sums. Systems that share no cell are solved side b
 iteration as they converge.
 """
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,8 @@ from scipy import sparse
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+# By cell: the lower bound, the two ends of the plausible range, the upper bound.
+Bounds = Floats | Sequence[Floats]
 
 # Outside its plausible range a cell moves this much less readily.
 IMPLAUSIBLE_GIVE = 1e-4
@@ -22,6 +24,8 @@ IMPLAUSIBLE_GIVE = 1e-4
 FULL_STEPS = 3
 CAUTION, CAUTION_DECAY = 0.01, 0.5
 MAX_STEPS = 2000
+# When less than this share of the cells is unsettled, it pays to set up the equations afresh.
+REBUILD_BELOW = 0.15
 
 
 class ReconciliationError(RuntimeError):
@@ -38,7 +42,7 @@ class System:
     give: Floats
     tolerance: Floats
     row_group: Indices
-    bounds: Floats  # by cell: the lower bound, the two ends of the plausible range, the upper bound
+    bounds: Floats
     cell_group: Indices
 
     def subset(self, rows: Indices, cells: Indices) -> "System":
@@ -61,21 +65,11 @@ class System:
         )
 
 
-class Normal(Protocol):
-    """The equations of a Newton step for one system: `matrix @ diag(response) @ matrix.T + diag(give)`."""
+class Normal:
+    """The equations of a Newton step for one system: `matrix @ diag(response) @ matrix.T + diag(give)`.
 
-    rebuild_below: float
-    """When less than this share of the cells is unsettled, it pays to set up the equations afresh."""
-
-    def factorise(self, response: Floats) -> None: ...
-
-    def solve(self, gap: Floats) -> Floats: ...
-
-
-class SparseNormal:
-    """For any sums. Ordering the matrix costs several factorisations, so it is done once."""
-
-    rebuild_below = 0.15
+    Ordering the matrix costs several factorisations, so it is done once.
+    """
 
     def __init__(self, system: System) -> None:
         matrix, size = system.matrix, system.rows.size
@@ -112,85 +106,94 @@ class SparseNormal:
         return self._solver.solve(gap)
 
 
-def solve(system: System, equations: Callable[[System], Normal], normal: Normal | None = None) -> Floats:
-    """Each cell's move, in its standard deviations. `normal` is `equations(system)`, if that is at hand."""
+def solve(system: System, normal: Normal | None = None) -> Floats:
+    """Each cell's move, in its standard deviations. `normal` is `Normal(system)`, if that is at hand."""
     groups = int(system.row_group.max()) + 1
     answer = np.zeros(system.cell_group.size)
     cells = np.arange(answer.size)
     pull = np.zeros(answer.size)  # the move that the multipliers ask for, before bounds
     target = system.target
     for step in range(MAX_STEPS):
-        move = _move(pull, system.bounds)
+        move = moved(pull, system.bounds)
         gap = target - system.matrix @ move
         unmet = np.bincount(system.row_group, np.abs(gap) > system.tolerance, groups) > 0
         gap *= unmet[system.row_group]
         keep = np.flatnonzero(unmet[system.cell_group])
-        if keep.size < (normal.rebuild_below if normal else 0.9) * cells.size:
+        if keep.size < (REBUILD_BELOW if normal else 0.9) * cells.size:
             answer[cells] = move
             if not keep.size:
                 return answer
             rows = np.flatnonzero(unmet[system.row_group])
             system, target, gap, normal = system.subset(rows, keep), target[rows], gap[rows], None
             cells, pull, move = cells[keep], pull[keep], move[keep]
-        response = slope = _response(pull, move, system.bounds)
+        response = slope = response_of(pull, move, system.bounds)
         if step:
-            response = np.maximum(slope, _caution(system, pull, gap) * CAUTION_DECAY**step)
-        normal = normal or equations(system)
+            reach = np.minimum(np.abs(gap) @ abs(system.matrix), 1.0)
+            response = np.maximum(slope, caution(pull, system.bounds, reach, step))
+        normal = normal or Normal(system)
         normal.factorise(response)
         direction = normal.solve(gap)
         change = direction @ system.matrix
         if step >= FULL_STEPS:
-            length = _step_lengths(system, (pull, move, slope), gap, direction, change, groups)
-            direction *= length[system.row_group]
-            change *= length[system.cell_group]
+            rise = np.bincount(system.row_group, direction * gap, groups)
+            bend = np.bincount(system.row_group, system.give * direction**2, groups)
+            line = Line(pull, move, slope, change, change, system.cell_group)
+            share = line.best_shares(system.bounds, rise, bend)
+            direction *= share[system.row_group]
+            change *= share[system.cell_group]
         pull += change
         target = target - system.give * direction
     raise ReconciliationError(f"{cells.size} cells had not converged after {MAX_STEPS} steps")
 
 
-def _caution(system: System, pull: Floats, gap: Floats) -> Floats:
+def caution(pull: Floats, bounds: Bounds, reach: Floats, step: int) -> Floats:
     """Slope credited to a held cell that the next step may free, so that the step does not overshoot."""
-    reach = CAUTION * np.minimum(np.abs(gap) @ abs(system.matrix), 1.0)
-    distance = np.maximum(system.bounds[1] - pull, pull - system.bounds[2])
-    return reach / (reach + np.maximum(distance, 1e-300))
+    reach = CAUTION * reach
+    distance = np.maximum(bounds[1] - pull, pull - bounds[2])
+    return CAUTION_DECAY**step * reach / (reach + np.maximum(distance, 1e-300))
 
 
-def _step_lengths(
-    system: System,
-    now: tuple[Floats, Floats, Floats],
-    gap: Floats,
-    direction: Floats,
-    change: Floats,
-    groups: int,
-) -> Floats:
-    """How far each group should go along its Newton direction: where the dual stops rising."""
-    pull, start, response = now
-    end = _move(pull + change, system.bounds)
-    # Few cells meet a bound on the way. The others add a straight line, and need no searching.
-    bent = np.abs(end - start - response * change) > 1e-9 * np.abs(end - start) + 1e-14
-    slope = np.bincount(system.row_group, direction * gap, groups)
-    bend = np.bincount(system.row_group, system.give * direction**2, groups)
-    bend += np.bincount(system.cell_group, response * change**2 * ~bent, groups)
-    group, bounds = system.cell_group[bent], system.bounds[:, bent]
-    pull, change, start = pull[bent], change[bent], start[bent]
-    short, long = np.full(groups, 1e-16), np.ones(groups)
-    for _ in range(32):
-        middle = np.sqrt(short * long)
-        spent = np.bincount(group, change * (_move(pull + middle[group] * change, bounds) - start), groups)
-        rising = slope - middle * bend > spent
-        short, long = np.where(rising, middle, short), np.where(rising, long, middle)
-    return long
+@dataclass(frozen=True)
+class Line:
+    """The cells at the start of a Newton step, and what the whole step would do to them."""
+
+    pull: Floats
+    start: Floats
+    response: Floats
+    change: Floats
+    force: Floats  # the change, over the cell's variance
+    group: Indices
+
+    def best_shares(self, bounds: Bounds, rise: Floats, bend: Floats) -> Floats:
+        """How far each group should go: to where the dual stops rising. `rise` and `bend` are the sums'."""
+        straight = self.response * self.change
+        error = np.abs(moved(self.pull + self.change, bounds) - self.start - straight)
+        # Few cells meet a bound on the way. The others add a straight line, and need no searching.
+        bent = np.nonzero(error > 1e-9 * np.abs(straight) + 1e-14 * (np.abs(self.start) + 1))
+        straight[bent] = 0.0
+        bend = bend + np.bincount(self.group.ravel(), (straight * self.force).ravel(), rise.size)
+        pull, start, change, force = (
+            cells[bent] for cells in (self.pull, self.start, self.change, self.force)
+        )
+        group, bounds = self.group[bent], [end[bent] for end in bounds]
+        short, long = np.full(rise.size, 1e-16), np.ones(rise.size)
+        for _ in range(32):
+            middle = np.sqrt(short * long)
+            spent = force * (moved(pull + middle[group] * change, bounds) - start)
+            rising = rise - middle * bend > np.bincount(group, spent, rise.size)
+            short, long = np.where(rising, middle, short), np.where(rising, long, middle)
+        return long
 
 
-def _move(pull: Floats, bounds: Floats) -> Floats:
+def moved(pull: Floats, bounds: Bounds) -> Floats:
     """Where each cell goes when the multipliers pull it this far."""
     low, plausible_low, plausible_high, high = bounds
     within = np.minimum(np.maximum(pull, plausible_low), plausible_high)
     return np.minimum(np.maximum(within + IMPLAUSIBLE_GIVE * (pull - within), low), high)
 
 
-def _response(pull: Floats, move: Floats, bounds: Floats) -> Floats:
-    """The slope of `_move`."""
+def response_of(pull: Floats, move: Floats, bounds: Bounds) -> Floats:
+    """The slope of `moved`."""
     low, plausible_low, plausible_high, high = bounds
     beyond = IMPLAUSIBLE_GIVE * ((move > low) & (move < high))
     return np.maximum((pull >= plausible_low) & (pull <= plausible_high), beyond)

@@ -8,13 +8,18 @@ Floats = NDArray[np.float64]
 
 def interpolate(series: Floats) -> Floats:
     """Straight lines across gaps (NaN), level beyond the ends. An empty series stays NaN."""
-    filled, missing = np.array(series, dtype=float), np.isnan(series)
-    gapped = missing.any(axis=-1) & ~missing.all(axis=-1)
-    part = filled[gapped]
-    before, after = _neighbours(~missing[gapped])
-    start, end = _in_years(part, before), _in_years(part, after)
-    progress = (np.arange(part.shape[-1]) - before) / np.maximum(after - before, 1)
-    filled[gapped] = start + (end - start) * progress
+    filled = np.array(series, dtype=float, order="C")
+    rows = filled.reshape(-1, filled.shape[-1])
+    missing = np.isnan(rows)
+    # With both ends of each series set, one interpolation over all of them never crosses between two.
+    for way in (1, -1):
+        open_end = np.flatnonzero(missing[:, ::way][:, 0])
+        rows[:, ::way][open_end, 0] = rows[:, ::way][open_end, missing[open_end, ::way].argmin(axis=1)]
+    missing[:, 0] = missing[:, -1] = False
+    missing[np.isnan(rows[:, 0])] = False
+    if (gaps := np.flatnonzero(missing)).size:
+        beside = np.flatnonzero(~missing & (np.roll(missing, 1) | np.roll(missing, -1)))
+        rows.put(gaps, np.interp(gaps, beside, rows.take(beside)))
     return filled
 
 

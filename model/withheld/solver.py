@@ -5,7 +5,7 @@
 The paper's closed form ignores bounds. Here the multipliers of its eq. 5 are found by `newton.solve`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +20,6 @@ from tiebout.model.withheld.newton import (
     MAX_STEPS,
     Normal,
     ReconciliationError,
-    SparseNormal,
     System,
     solve,
 )
@@ -68,15 +67,13 @@ def reconcile(
     plausible: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
     total_variance: ArrayLike = 0.0,
     draws: int = 0,
-    equations: Callable[[System], Normal] = SparseNormal,
 ) -> Reconciled:
     """Move estimates as little as their variances allow until every sum holds.
 
     A cell with no variance stays at its estimate, whatever its bounds. A cell leaves its
     `plausible` range only when the sums allow nothing else. `total_variance` loosens
     sums whose totals are themselves noisy. `draws` seeded simulations of the errors measure what
-    uncertainty is left: 24 give each deviation to about a seventh. `equations` may exploit a
-    structure that the sums are known to have.
+    uncertainty is left: 24 give each deviation to about a seventh.
     """
     values = np.array(estimate, dtype=float)
     matrix = sparse.csc_array(sums.tocsc().astype(np.float64, copy=False))
@@ -86,7 +83,7 @@ def reconcile(
         matrix.eliminate_zeros()
     spread, low, high = (_broadcast(a, values.size) for a in (variance, lower, upper))
     wanted, noise = (_broadcast(a, matrix.shape[0]) for a in (totals, total_variance))
-    _require_well_posed(values, spread, low, high, wanted)
+    require_well_posed(values, spread, low, high, wanted)
 
     deviation = np.where(low < high, np.sqrt(spread), 0.0)
     bounds = np.array([low, *(np.clip(_broadcast(end, low.size), low, high) for end in plausible), high])
@@ -112,9 +109,9 @@ def reconcile(
             cell_group,
         )
         for members, batch in _batches(system):
-            at, normal = cells[members], equations(batch) if draws else None
+            at, normal = cells[members], Normal(batch) if draws else None
             left = _remaining_deviation(batch, normal, draws) if normal else 1.0
-            move = solve(batch, equations, normal)
+            move = solve(batch, normal)
             values[at] = np.clip(centre[at] + deviation[at] * move, low[at], high[at])
             deviation[at] *= left
     return Reconciled(values, wanted - matrix @ values, deviation)
@@ -124,7 +121,7 @@ def _broadcast(values: ArrayLike, size: int) -> Floats:
     return np.broadcast_to(np.asarray(values, dtype=float), (size,))
 
 
-def _require_well_posed(
+def require_well_posed(
     estimate: Floats, variance: Floats, lower: Floats, upper: Floats, totals: Floats
 ) -> None:
     for fault, message in (

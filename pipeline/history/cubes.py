@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from tiebout.model.arrays import Floats
-from tiebout.model.withheld.ranges import eighty_percent_range
+from tiebout.model.withheld.ranges import range_above
 from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, INDUSTRY_CODES
 
 SIGNED = ("earnings", "value_added")
@@ -91,7 +91,7 @@ def industry_frame(
         low, high = np.full((2, *uncertain.shape), np.nan)
         values = measure.values[uncertain]
         floor = np.where((values < 0) & (name in SIGNED), -np.inf, 0.0)
-        low[uncertain], high[uncertain] = eighty_percent_range(values, measure.deviation[uncertain], floor)
+        low[uncertain], high[uncertain] = range_above(values, measure.deviation[uncertain], floor)
         columns |= {name: measure.values, f"{name}_low": low, f"{name}_high": high}
         columns[f"{name}_status"] = names.gather(measure.status.ravel())
     return keyed_frame(industry_axes(fips, years), columns)
@@ -100,5 +100,6 @@ def industry_frame(
 def ratio(top: Floats, bottom: Floats, otherwise: Floats | float = 0.0) -> Floats:
     """A quotient, with a stand-in wherever it is not a number."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        quotient = top / bottom
-    return np.where(np.isfinite(quotient), quotient, otherwise)
+        quotient = np.asarray(top / bottom)
+    np.copyto(quotient, otherwise, where=~np.isfinite(quotient))
+    return quotient

@@ -1,6 +1,5 @@
 """The population history of the counties, which add up to their states in every cohort."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
@@ -8,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats, Ints
-from tiebout.model.demography.cohorts import COHORT_SHAPE, headcount, sum_bands
+from tiebout.model.demography.cohorts import COHORT_SHAPE, headcount
 from tiebout.model.demography.inputs import MILITARY, STUDENTS, WORK_BANDS
 from tiebout.model.demography.nation import immigrant_profile, launch_year
 from tiebout.model.demography.special import special_year
@@ -16,7 +15,7 @@ from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.history.cubes import to_array
 from tiebout.pipeline.history.population import components, labor, special, tables, vital
 from tiebout.pipeline.history.population.cubes import county_cubes, tilt_from_deaths
-from tiebout.pipeline.history.population.margins import NEVER, Margins, county_margins
+from tiebout.pipeline.history.population.margins import NEVER, Margins, all_groups, county_margins, in_bands
 from tiebout.pipeline.history.population.records import (
     GROUP_BANDS,
     CohortHistory,
@@ -28,15 +27,14 @@ from tiebout.pipeline.history.population.states import bea_population, recent_ye
 from tiebout.pipeline.history.population.survey import Survey
 from tiebout.pipeline.history.tables import COUNTY_REGION
 from tiebout.pipeline.reference.geography.crosswalk import to_areas
-from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS, read_without
+from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS, read_regional
 
 MILITARY_JOB_LINE = 2002
-OTHER_JOB_ROW = re.compile(rb"(?<=\n)[^\r\n]{0,120}25N,(?!%d,)\d+,[^\r\n]*" % MILITARY_JOB_LINE)
 
 
 def _military_jobs(context: Context, counties: Sequence[str]) -> Floats:
     """As published in the last year that has them. They are only weights, so a withheld cell is zero."""
-    table = read_without(context.files(COUNTY_JOBS), OTHER_JOB_ROW).between(0, context.vintage)
+    table = read_regional(context.files(COUNTY_JOBS)).between(0, context.vintage)
     for file, release in table.releases.items():
         context.used(file, release=release)
     rows = pl.DataFrame({"fips": table.fips, "jobs": np.nan_to_num(table.line(MILITARY_JOB_LINE)[:, -1])})
@@ -158,9 +156,8 @@ class CountyHistory:
         )
         margins = Margins(self._margins.single_ages.part(at), self._margins.races.part(at))
         cubes = county_cubes(whole, margins, self._years, population, expected, tilt)
-        shares = per_thousand(cubes)
-        self._by_age[:, at] = shares @ np.ones((shares.shape[-1], 1))
-        self._by_group[:, at] = sum_bands(shares, GROUP_BANDS)
+        self._by_age[:, at] = per_thousand(all_groups(cubes)[..., None])
+        self._by_group[:, at] = per_thousand(in_bands(cubes, GROUP_BANDS))
 
         counts = special.within_the_bulge(counts, cubes[-1], self._housed[at])
         kinds = special.special_cubes(counts, self._profiles, cubes[-1])

@@ -13,7 +13,7 @@ from tiebout.model.demography.cohorts import (
     sum_bands,
 )
 from tiebout.model.demography.raking import fit
-from tiebout.pipeline.history.population.margins import NEVER, Margins
+from tiebout.pipeline.history.population.margins import NEVER, Margins, all_groups
 from tiebout.pipeline.history.population.records import FIRST_YEAR
 
 SWEEPS = 6
@@ -46,28 +46,29 @@ def fit_margins(
     The count nearer in time sets the five-year totals of each sex, and the other only divides them.
     `whole` is the cube that the places should add up to, if there is one.
     """
-    unit = seed / headcount(seed)[:, None, None, None]
-    ages = _with_prior(*single, margins.single_ages.of(unit), year)
-    groups = _with_prior(*races, margins.races.of(unit), year)
-    starts = margins.races.starts
-    from_ages, from_groups = sum_bands(ages, starts, axis=1), groups.sum(axis=-1)
-    groups_lead = np.abs(races[1] - year) < np.abs(single[1] - year)
-    bands = np.where(groups_lead[:, None, None], from_groups, from_ages)
-    ages *= (bands / from_ages)[:, band_of_age(starts)[: ages.shape[1]]]
-    groups *= (bands / from_groups)[..., None]
+    people, starts = headcount(seed), margins.races.starts
+    ages = _with_prior(*single, margins.single_ages.of(seed), people, year)
+    if has_races := (races[1] != NEVER).any():
+        groups = _with_prior(*races, margins.races.of(seed), people, year)
+        from_ages, from_groups = sum_bands(ages, starts, axis=1), all_groups(groups)
+        groups_lead = np.abs(races[1] - year) < np.abs(single[1] - year)
+        bands = np.where(groups_lead[:, None, None], from_groups, from_ages)
+        ages *= (bands / from_ages)[:, band_of_age(starts)[: ages.shape[1]]]
+        groups *= (bands / from_groups)[..., None]
     cube = seed.copy()
-    for _ in range(SWEEPS if (races[1] != NEVER).any() else 1):
+    for _ in range(SWEEPS if has_races else 1):
         if whole is not None:
             cube *= whole / all_regions(cube)
-        cube *= spread_bands(np.nan_to_num(groups / margins.races.of(cube), nan=1.0), starts)
+        if has_races:
+            cube *= spread_bands(np.nan_to_num(groups / margins.races.of(cube), nan=1.0), starts)
         factors = np.nan_to_num(ages / margins.single_ages.of(cube), nan=1.0)
         cube *= spread_bands(factors, margins.single_ages.starts, axis=1)[..., None]
     return cube
 
 
-def _with_prior(counts: Floats, found: Ints, shares: Floats, year: int) -> Floats:
-    people = np.where(found == year, PRIOR_PEOPLE_IN_OWN_YEAR, PRIOR_PEOPLE)
-    return counts + shares * people.reshape(-1, *[1] * (counts.ndim - 1))
+def _with_prior(counts: Floats, found: Ints, seed: Floats, people: Floats, year: int) -> Floats:
+    weight = np.where(found == year, PRIOR_PEOPLE_IN_OWN_YEAR, PRIOR_PEOPLE) / people
+    return counts + seed * weight.reshape(-1, *[1] * (counts.ndim - 1))
 
 
 def state_cubes(reference: Floats, margins: Margins, years: Ints, population: Floats) -> Floats:
@@ -84,15 +85,15 @@ def county_cubes(
     state: Floats, margins: Margins, years: Ints, population: Floats, special: Floats, tilt: Floats
 ) -> Floats:
     """(years, counties, cube) for one state's counties, which add up to `state` in every cohort."""
-    cubes = []
-    for year, whole, totals in zip(years, state, population, strict=True):
+    cubes = np.empty((*population.shape, *state.shape[1:]))
+    for at, (year, whole, totals) in enumerate(zip(years, state, population, strict=True)):
         seed = county_seed(whole, totals, special, tilt)
         cube = fit_margins(
             seed, margins, margins.single_ages.nearest(year), margins.races.nearest(year), year, whole
         )
         cells = whole.ravel() * totals.sum() / whole.sum()
-        cubes.append(fit(cube.reshape(len(totals), -1), [((1,), cells), ((0,), totals)]).reshape(cube.shape))
-    return np.array(cubes)
+        cubes[at] = fit(cube.reshape(len(totals), -1), [((1,), cells), ((0,), totals)]).reshape(cube.shape)
+    return cubes
 
 
 def county_seed(state: Floats, totals: Floats, special: Floats, tilt: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from tiebout.model.arrays import Floats, Ints, ratio
-from tiebout.model.demography.cohorts import GROUPS, SEXES, sum_bands
+from tiebout.model.demography.cohorts import GROUPS, SEXES, band_of_age
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.history.cubes import to_array
@@ -20,6 +20,17 @@ NEVER = 9999
 WHOLE_STATE = 0.03
 
 
+def all_groups(cube: Floats) -> Floats:
+    """Sum over the groups. One long product is several times as fast as a sum over so short an axis."""
+    return (cube.reshape(-1, len(GROUPS)) @ np.ones(len(GROUPS))).reshape(cube.shape[:-1])
+
+
+def in_bands(cube: Floats, starts: Sequence[int]) -> Floats:
+    """`sum_bands` of cubes that hold no NaN, as a product."""
+    is_in = (band_of_age(starts) == np.arange(len(starts))[:, None]).astype(float)
+    return (is_in @ cube.reshape(*cube.shape[:-2], -1)).reshape(*cube.shape[:-3], -1, *cube.shape[-2:])
+
+
 @dataclass(frozen=True)
 class Margin:
     """Counts of (years, places, age bands, sex) or (..., group). NaN where a place has none in a year."""
@@ -30,8 +41,9 @@ class Margin:
 
     def of(self, cube: Floats) -> Floats:
         """A cube's own counts in this margin's shape."""
-        banded = sum_bands(cube, self.starts)
-        return banded if self.counts.ndim == 5 else banded @ np.ones(len(GROUPS))
+        if self.counts.ndim == 5:
+            return in_bands(cube, self.starts)
+        return in_bands(all_groups(cube)[..., None], self.starts)[..., 0]
 
     def part(self, places: Ints) -> "Margin":
         return Margin(self.starts, self.years, self.counts[:, places])

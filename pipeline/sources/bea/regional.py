@@ -191,7 +191,7 @@ def _merge(parts: list[RegionalTable]) -> RegionalTable:
         release = max(part.releases.values())
         kept = [fips for fips in part.fips if newest.setdefault(fips, release) == release]
         if kept:
-            current.append(part.select(kept))
+            current.append(part if len(kept) == len(part.places) else part.select(kept))
     places = {place.fips: place for part in reversed(current) for place in part.places}
     lines = {line.code: line for part in current for line in part.lines}
     years = sorted({year for part in current for year in part.years})
@@ -205,13 +205,19 @@ def _merge(parts: list[RegionalTable]) -> RegionalTable:
         np.full(shape, np.nan),
         np.full(shape, Mark.NO_ROW, dtype=np.uint8),
     )
+    row_of, seen = {fips: row for row, fips in enumerate(whole.fips)}, np.zeros(len(places), dtype=bool)
     for part in current:
-        _insert(whole, part)
+        rows = [row_of[fips] for fips in part.fips]
+        if (part.codes, part.years) == (whole.codes, whole.years) and not seen[rows].any():
+            whole.values[rows], whole.marks[rows] = part.values, part.marks
+        else:
+            _insert(whole, part, rows)
+        seen[rows] = True
     return whole
 
 
-def _insert(whole: RegionalTable, part: RegionalTable) -> None:
-    at = np.ix_(whole.rows(part.fips), whole.positions(part.codes), [*map(whole.years.index, part.years)])
+def _insert(whole: RegionalTable, part: RegionalTable, rows: list[int]) -> None:
+    at = np.ix_(rows, whole.positions(part.codes), [*map(whole.years.index, part.years)])
     for place, line, year in np.argwhere(np.abs(whole.values[at] - part.values) > 0)[:1]:
         where = f"place {part.fips[place]}, line {part.codes[line]}, {part.years[year]}"
         raise InputError(part.origin, where, "differs from another file of the same release")

@@ -59,7 +59,7 @@ USUAL_UNITS = dict.fromkeys(("EMP25", "EMP27"), "number of jobs") | dict.fromkey
 QUARTER = re.compile(r"(\d{4})[:. ]?q([1-4])")
 TABLE_NAME = re.compile(r"[SCM][AQ](?:[A-Z]*\d+[A-Z]?|RPP|RPI|IRPD|SUMMARY)(?![A-Za-z0-9])")
 HEAD_CHARACTERS = 150_000  # unused; programs written against earlier releases may import it
-LARGEST_REMEMBERED = 1_000_000  # bytes
+LARGEST_REMEMBERED = 2_500_000  # bytes
 Warn = Callable[[str], None]
 
 
@@ -73,7 +73,7 @@ def parse_regional(file: RawFile, warn: Warn | None = None) -> RegionalTable:
 
 @lru_cache(maxsize=320)
 def _remembered(file: RawFile) -> RegionalTable:
-    """Up to four steps read each county table, in fifty files. An archived file never changes."""
+    """Up to five steps read each county table, in fifty files. An archived file never changes."""
     return _parse(file, None)
 
 

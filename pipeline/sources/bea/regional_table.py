@@ -139,7 +139,11 @@ class RegionalTable:
         layers = self._find("year", self.years if years is None else years, self.years)
 
         def part(cube: NDArray[Any]) -> NDArray[Any]:
-            return cube.take(rows, 0).take(columns, 1).take(layers, 2)
+            cut = cube
+            for axis, at in enumerate((rows, columns, layers)):
+                if at != list(range(cube.shape[axis])):
+                    cut = cut.take(at, axis)
+            return cube.copy() if cut is cube else cut
 
         return replace(
             self,

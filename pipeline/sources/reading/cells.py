@@ -21,6 +21,8 @@ KNOWN_FAULTS = {
 
 def refuse(file: object, rows: pl.DataFrame, bad: pl.Series | pl.Expr, column: str, cause: str) -> None:
     """Raise for the first of the rows that is bad, quoting its cell in `column`."""
+    if isinstance(bad, pl.Series) and not bad.any():
+        return
     for row in rows.filter(bad).head(1).iter_rows(named=True):
         place = f"line {row[ROW]}, column {column}" if ROW in row else f"column {column}"
         raise InputError(
@@ -66,7 +68,9 @@ def whole_numbers(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
 
 def calendar_years(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
     """A column of years. A raised footnote number that a workbook runs into its year is refused."""
-    cells = rows[column].str.replace(r"^(\d)[, ](\d{3})", "${1}${2}").str.replace(MARKED_YEAR, "${1}")
+    cells = rows[column]
+    if not _all_digits(cells, 4):
+        cells = cells.str.replace(r"^(\d)[, ](\d{3})", "${1}${2}").str.replace(MARKED_YEAR, "${1}")
     years = cells.cast(pl.Float64, strict=False)
     is_year = years.is_between(1900, 2099) & (years == years.round())
     refuse(file, rows, ~is_year.fill_null(False), column, "is not a year")
@@ -75,8 +79,15 @@ def calendar_years(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
 
 def codes(file: object, rows: pl.DataFrame, column: str, width: int = 5) -> pl.Series:
     """Digit codes such as FIPS, with the leading zeros that a spreadsheet may have dropped."""
+    if _all_digits(rows[column], width):
+        return rows[column]
     cells = rows[column].str.strip_chars("\"'= ").str.replace(r"\.0{1,2}$", "")
     cells = cells.str.replace(r"^(\d{1,2}),(\d{3})$", "${1}${2}")
     bad = ~cells.str.contains(rf"^\d{{1,{width}}}$").fill_null(False)
     refuse(file, rows, bad, column, f"is not a code of up to {width} digits")
     return cells.str.zfill(width)
+
+
+def _all_digits(cells: pl.Series, width: int) -> bool:
+    """Whether a column needs no tidying. Long files have few distinct codes, so those are quick to test."""
+    return bool(cells.unique().str.contains(rf"^[0-9]{{{width}}}$").fill_null(False).all())
