@@ -54,7 +54,9 @@ def keyed_frame(
 ) -> pl.DataFrame:
     """One row for each cell of arrays whose axes hold these keys. NaN becomes null."""
     index = np.indices([len(keys) for keys in axes.values()], dtype=np.uint32).reshape(len(axes), -1)
-    keys = [pl.Series(name, list(axes[name])).gather(at) for name, at in zip(axes, index, strict=True)]
+    keys = [
+        pl.Series(name, list(axes[name])).gather(pl.Series(at)) for name, at in zip(axes, index, strict=True)
+    ]
     values = [
         cube.alias(name) if isinstance(cube, pl.Series) else pl.Series(name, cube.ravel(), nan_to_null=True)
         for name, cube in columns.items()
@@ -64,16 +66,26 @@ def keyed_frame(
 
 def to_array(frame: pl.DataFrame, column: str | pl.Expr, axes: Mapping[str, Sequence[object]]) -> Floats:
     """A column laid out along these keys, NaN where the frame has no value. Other rows are ignored."""
-    positions = [
-        pl.col(name).replace_strict(list(keys), range(len(keys)), default=None, return_dtype=pl.Int64)
-        for name, keys in axes.items()
-    ]
-    value = pl.col(column) if isinstance(column, str) else column
-    cube = np.full([len(keys) for keys in axes.values()], np.nan)
-    if not frame.is_empty():
-        placed = frame.select(*positions, _value=value.cast(pl.Float64)).drop_nulls()
-        cube[tuple(placed[name].to_numpy() for name in axes)] = placed["_value"].to_numpy()
-    return cube
+    return to_arrays(frame, [column], axes)[0]
+
+
+def to_arrays(
+    frame: pl.DataFrame, columns: Sequence[str | pl.Expr], axes: Mapping[str, Sequence[object]]
+) -> list[Floats]:
+    """`to_array` of several columns, which looks up the keys once."""
+    cubes = [np.full([len(keys) for keys in axes.values()], np.nan) for _ in columns]
+    if frame.is_empty():
+        return cubes
+    cell = pl.lit(0, pl.Int64)
+    for name, keys in axes.items():
+        at = pl.col(name).replace_strict(list(keys), range(len(keys)), default=None, return_dtype=pl.Int64)
+        cell = cell * len(keys) + at
+    cells = frame.select(cell).to_series()
+    for cube, column in zip(cubes, columns, strict=True):
+        value = pl.col(column) if isinstance(column, str) else column
+        placed = frame.select(_cell=cells, _value=value.cast(pl.Float64)).drop_nulls()
+        cube.put(placed["_cell"].to_numpy(), placed["_value"].to_numpy())
+    return cubes
 
 
 def industry_axes(fips: Sequence[str], years: Sequence[int]) -> dict[str, Sequence[object]]:
@@ -93,7 +105,7 @@ def industry_frame(
         floor = np.where((values < 0) & (name in SIGNED), -np.inf, 0.0)
         low[uncertain], high[uncertain] = range_above(values, measure.deviation[uncertain], floor)
         columns |= {name: measure.values, f"{name}_low": low, f"{name}_high": high}
-        columns[f"{name}_status"] = names.gather(measure.status.ravel())
+        columns[f"{name}_status"] = names.gather(pl.Series(measure.status.ravel()).cast(pl.UInt32))
     return keyed_frame(industry_axes(fips, years), columns)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tiebout.model.arrays import Floats
 from tiebout.model.withheld.smoothing import along_path, interpolate, years_from_known
-from tiebout.pipeline.history.cubes import Status, industry_axes, ratio, to_array
+from tiebout.pipeline.history.cubes import Status, industry_axes, ratio, to_arrays
 
 # Assumed relative errors of a county's share of its state: from the source's concept, and per root year.
 CONCEPT_ERROR = {"qcew": 0.03, "cbp": 0.20}
@@ -92,7 +92,7 @@ def _scaled(
         pl.col("wages_variance").sqrt() / pl.col("wages") if "wages_variance" in rows.columns else pl.lit(1.0)
     )
     columns = ("jobs", "wages", "jobs_variance", "known", pl.col("known") | (doubt < NEARLY_KNOWN))
-    jobs, wages, variance, known, nearly = (to_array(rows, column, axes) for column in columns)
+    jobs, wages, variance, known, nearly = to_arrays(rows, columns, axes)
     wages_known = known[1:] == 1
     # The paper scales QCEW by its state figure, and CBP by the sum of its counties.
     summed = np.nansum(jobs[1:], axis=0)

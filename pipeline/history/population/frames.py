@@ -43,9 +43,9 @@ def cohort_frame(people: PlacePeople, cubes: Floats) -> pl.DataFrame:
 
 
 def five_year_frames(history: CohortHistory) -> Iterator[pl.DataFrame]:
-    """A year at a time, to the hundredth of a person."""
+    """A year at a time."""
     for year in history.years.tolist():
-        bands = history.bands(year).round(2)
+        bands = history.bands(year)
         columns = dict(zip(BY_SEX_AND_GROUP, bands.reshape(-1, len(BY_SEX_AND_GROUP)).T, strict=True))
         yield keyed_frame({"year": [year], "fips": history.fips, "age": FIVE_YEAR_AGES}, columns)
 

@@ -10,7 +10,7 @@ from tiebout.model.arrays import Floats, Ints, ratio
 from tiebout.model.demography.cohorts import GROUPS, SEXES, band_of_age
 from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.engine.source import RawFile
-from tiebout.pipeline.history.cubes import to_array
+from tiebout.pipeline.history.cubes import to_arrays
 from tiebout.pipeline.reference.geography.crosswalk import is_state, require_places, state_of, to_areas
 from tiebout.pipeline.sources.census import population_ages as ages
 from tiebout.pipeline.sources.census.population_totals import edition
@@ -161,5 +161,5 @@ def _usable(
         context.used(list(frames)[at], year=last)
     years = sorted(rows["year"].unique())
     axes: dict[str, Sequence[object]] = {"year": years, "fips": places, "age": starts}
-    counts = np.stack([to_array(rows, column, axes) for column in columns], axis=-1)
+    counts = np.stack(to_arrays(rows, columns, axes), axis=-1)
     return Margin(starts, np.array(years, dtype=np.int64), counts)

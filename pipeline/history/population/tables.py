@@ -167,7 +167,7 @@ COUNTY_POPULATION = Table(
         for sex in SEXES
         for group in GROUPS
     ),
-)
+).rounded(**{f"{sex}_{group}": 2 for sex in SEXES for group in GROUPS})
 
 NATIONAL_PEOPLE = Table(
     "national.people",

@@ -9,7 +9,7 @@ import polars as pl
 from tiebout.model.arrays import Floats
 from tiebout.model.withheld.smoothing import interpolate
 from tiebout.pipeline.history.county.areas import Areas
-from tiebout.pipeline.history.cubes import keyed_frame, ratio, to_array
+from tiebout.pipeline.history.cubes import industry_axes, keyed_frame, ratio, to_array, to_arrays
 from tiebout.pipeline.history.sic.conversion import line_axes
 from tiebout.pipeline.history.sic.lines import (
     CODES,
@@ -40,6 +40,7 @@ INTO_SECTORS = members(np.array([SECTOR_CODES.index(industry.sector) for industr
 PRIVATE = ~np.isin(SECTOR_CODES, (FARMS, *GOVERNMENT))
 # A county's payroll mix is drawn toward its state's as if by this many jobs in each line. Assumed.
 PRIOR_JOBS = 5.0
+SUMMED = ("jobs", "earnings")
 FIT_ROUNDS, RAKING_ROUNDS = 150, 300
 
 
@@ -58,6 +59,14 @@ def sum_sectors(history: pl.DataFrame) -> pl.DataFrame:
     return run(
         "sum_sectors", history=history.select("fips", "year", "industry", "jobs", "earnings"), sectors=sectors
     )
+
+
+def naics_sectors(history: pl.LazyFrame, areas: Areas) -> pl.DataFrame:
+    """`sum_sectors` of county history, which has every county, industry and year."""
+    axes = industry_axes(areas.fips, areas.years)
+    cubes = to_arrays(history.select(*axes, *SUMMED).collect(), SUMMED, axes)
+    sums = {name: INTO_SECTORS.T @ cube for name, cube in zip(SUMMED, cubes, strict=True)}
+    return keyed_frame({"fips": areas.fips, "sector": SECTOR_CODES, "year": areas.years}, sums)
 
 
 def filled_divisions(

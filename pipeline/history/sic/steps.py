@@ -96,19 +96,18 @@ def county_sic_payroll(context: Context) -> Outputs:
 )
 def county_sector_history(context: Context) -> Outputs:
     """One series of sectors for each county: SIC divisions converted to 2000, and NAICS from 2001."""
-    columns = ("fips", "year", "industry", "jobs", "earnings")
-    later = counties.sum_sectors(context.scan(COUNTY_INDUSTRY).select(columns).collect())
+    areas = Areas.of(context.read(PLACE), context.vintage)
+    later = counties.naics_sectors(context.scan(COUNTY_INDUSTRY), areas)
     summed = later.with_columns(status=pl.lit("summed"))
     before = context.read(tables.STATE_CONVERTED)
     if before.is_empty() or not context.files(COUNTY_JOBS):
-        return {tables.COUNTY_SECTOR: _rounded(summed)}
-    areas = Areas.of(context.read(PLACE), context.vintage)
+        return {tables.COUNTY_SECTOR: iter([summed])}
     divisions = counties.filled_divisions(
         read_source(context, COUNTY_JOBS), read_optional(context, COUNTY_EARNINGS), areas, context.note
     )
     whole = counties.sum_sectors(pl.concat([before, context.read(STATE_INDUSTRY)]))
     known = {
-        "sectors": pl.concat([whole, later.filter(year=areas.years[0])]),
+        "sectors": pl.concat([whole, later.filter(year=areas.years[0])], how="diagonal_relaxed"),
         "lines": context.read(tables.SIC_INDUSTRY),
         "weights": context.read(tables.SIC_WEIGHTS),
         "payroll": context.read(tables.SIC_PAYROLL),
@@ -120,9 +119,4 @@ def county_sector_history(context: Context) -> Outputs:
         context.note(
             f"{lacking:,} counties start in {areas.years[0]}: the SIC job table lacks part of their state."
         )
-    return {tables.COUNTY_SECTOR: _rounded(pl.concat([converted, summed], how="diagonal_relaxed"))}
-
-
-def _rounded(sectors: pl.DataFrame) -> pl.DataFrame:
-    """Digits beyond these say nothing, and take most of the table's space."""
-    return sectors.with_columns(pl.col("jobs").round(4), pl.col("earnings").round(0))
+    return {tables.COUNTY_SECTOR: iter([converted, summed])}

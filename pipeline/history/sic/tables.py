@@ -32,7 +32,7 @@ COUNTY_SECTOR = Table(
             allowed=("converted", "summed"),
         ),
     ),
-)
+).rounded(jobs=4, earnings=0)
 
 SIC_SCHEME = Table(
     "sic.scheme",
