@@ -136,6 +136,26 @@ def test_cbo_s_long_layout_gives_what_its_wide_one_does(text):
         read_outlook([text(content.replace("CY", "FY"))])
 
 
+@pytest.mark.parametrize("mark", [".", " .", "*", " (1)", ":"])
+def test_a_stray_mark_after_a_series_or_state_loses_no_figure(text, mark):
+    name = "Annual_CY_May2025.csv"
+    wide = text(f"date,gdp,real_gdp,empl_payroll_nf,compensation{mark}\n2025,1,2,3,4\n", name)
+    assert read_outlook([wide])[1]["compensation"].to_list() == [4]
+    rows = "".join(
+        f"{y},{each},{y}\n" for y in (2025, 2026) for each in ("gdp", "real_gdp", "empl_payroll_nf")
+    )
+    long = text("date,variable,value\n" + rows.replace("2026,gdp", f"2026,gdp{mark}"), name)
+    assert read_outlook([long])[1]["gdp"].to_list() == [2025, 2026]
+
+    fuels = "State,MSN,2023\n" + "".join(
+        f"{state},{series},5\n" for state in ("US", "UT") for series in SERIES
+    )
+    marked = fuels.replace("UT,ESCCD", f"UT{mark},ESCCD").replace("UT,NGCCD", f"UT,NGCCD{mark}")
+    assert read_prices(text(marked), 2023)[1].rows() == [("US", *[5] * 6), ("UT", *[5] * 6)]
+    with pytest.raises(InputError, match=r"line 8.*postal code"):
+        read_prices(text(fuels.replace("UT,ESCCD", "Utah,ESCCD")), 2023)
+
+
 def test_a_summary_file_is_read_without_its_tracts_and_keeps_its_line_numbers(text):
     content = "GEO_ID|B01001_E001|B01001_M001\n1400000US49035100100|4|1\n0500000US49035|{}|-555555555\n"
     name = "acsdt5y2024-b01001.dat"

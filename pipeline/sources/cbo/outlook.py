@@ -7,7 +7,7 @@ import polars as pl
 
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import Download, RawFile, Source
-from tiebout.pipeline.sources.reading.cells import calendar_years, numbers, refuse
+from tiebout.pipeline.sources.reading.cells import calendar_years, numbers, refuse, short_names
 from tiebout.pipeline.sources.reading.text import read_delimited
 
 # CBO's own site refuses many scripts. Its repository has the same series in long form.
@@ -90,7 +90,7 @@ def _wide(file: RawFile, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _long(file: RawFile, rows: pl.DataFrame) -> pl.DataFrame:
-    rows = rows.with_columns(pl.col("variable").str.to_lowercase())
+    rows = rows.with_columns(short_names(rows, "variable"))
     rows = rows.filter(pl.col("variable").is_in([*REQUIRED, *OPTIONAL]))
     refuse(
         file, rows, pl.col("date").str.starts_with("FY"), "date", "is a fiscal year; use the calendar file"

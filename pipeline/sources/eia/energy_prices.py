@@ -5,7 +5,7 @@ import polars as pl
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile, Source, fixed
 from tiebout.pipeline.sources.reading.blocks import nearest_year
-from tiebout.pipeline.sources.reading.cells import calendar_years, numbers, refuse
+from tiebout.pipeline.sources.reading.cells import calendar_years, numbers, refuse, short_names
 from tiebout.pipeline.sources.reading.text import read_delimited
 
 ENERGY_PRICES = Source(
@@ -25,6 +25,8 @@ SERIES = {
     "DFCCD": "petroleum_commercial",
     "DFICD": "petroleum_industrial",
 }
+# X3 and X5 are offshore areas.
+PLACE_CODE = r"^([A-Z]{2}|X\d)$"
 
 
 def read_prices(file: RawFile, vintage: int) -> tuple[int, pl.DataFrame]:
@@ -32,7 +34,9 @@ def read_prices(file: RawFile, vintage: int) -> tuple[int, pl.DataFrame]:
 
     EIA adds a year one fuel at a time. A price of zero means that nothing was bought, and becomes null.
     """
-    rows = read_delimited(file, ["msn"]).rows.filter(pl.col("msn").is_in(list(SERIES)))
+    rows = read_delimited(file, ["msn"]).rows
+    rows = rows.with_columns(short_names(rows, "msn").str.to_uppercase())
+    rows = rows.filter(pl.col("msn").is_in(list(SERIES)))
     for series in set(SERIES) - set(rows["msn"]):
         raise InputError(file, None, f"has no series {series}")
     if {"statecode", "year", "data"} <= set(rows.columns):
@@ -46,8 +50,16 @@ def read_prices(file: RawFile, vintage: int) -> tuple[int, pl.DataFrame]:
         year = nearest_year(years, vintage)
         cells, state, column = years.pop(year)
         price = numbers(file, cells, column, markers=["NA"], blank=True)
+        postal = short_names(cells, state).str.to_uppercase()
+        refuse(
+            file,
+            cells,
+            ~postal.str.contains(PLACE_CODE).fill_null(False),
+            state,
+            "is not a state's postal code",
+        )
         prices = cells.select(
-            postal=pl.col(state).str.to_uppercase(),
+            postal=postal,
             series=pl.col("msn").replace(SERIES),
             price=pl.when(price > 0).then(price),
         )

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import polars as pl
 
 from tiebout.pipeline.engine.errors import InputError
-from tiebout.pipeline.sources.reading.marks import MARKED_NUMBER, MARKED_YEAR
+from tiebout.pipeline.sources.reading.marks import MARKED_NUMBER, MARKED_YEAR, STRAY_END
 from tiebout.pipeline.sources.reading.text import ROW
 
 GROUPED = r"^[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?$"
@@ -86,6 +86,12 @@ def codes(file: object, rows: pl.DataFrame, column: str, width: int = 5) -> pl.S
     bad = ~cells.str.contains(rf"^\d{{1,{width}}}$").fill_null(False)
     refuse(file, rows, bad, column, f"is not a code of up to {width} digits")
     return cells.str.zfill(width)
+
+
+def short_names(rows: pl.DataFrame, column: str) -> pl.Series:
+    """Names of series or places in lower case, without a stray mark that would get their row passed over."""
+    written = rows[column].unique().drop_nulls()
+    return rows[column].replace(written, written.str.replace(STRAY_END, "").str.to_lowercase())
 
 
 def _all_digits(cells: pl.Series, width: int) -> bool:

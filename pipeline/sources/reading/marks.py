@@ -10,6 +10,8 @@ _AFTER_A_NUMBER = rf"(?:{TRAILING_MARKS}|\s*[pPrR]|[a-z]/)"
 # The one group is the number itself.
 MARKED_NUMBER = rf"^(?:(?:{_BRACKETED})\s*)?([+-]?\$?[\d,.' ]*?\d){_AFTER_A_NUMBER}?$"
 MARKED_YEAR = rf"^((?:19|20)\d\d)(?:\.0+)?{_AFTER_A_NUMBER}?$"
+# What may stray onto the end of a series' name or a code, which themselves end in a letter or digit.
+STRAY_END = rf"(?:{TRAILING_MARKS}|[\s.,;:])+$"
 
 
 def year_of(cell: object) -> int | None:
@@ -21,6 +23,11 @@ def year_of(cell: object) -> int | None:
 def unmarked(label: str | None) -> str:
     """A label without the footnote marks at its end."""
     return re.sub(f"{TRAILING_MARKS}$", "", label or "").strip()
+
+
+def bare_name(name: str) -> str:
+    """A header or code without footnote marks or punctuation at its end."""
+    return re.sub(STRAY_END, "", name)
 
 
 def number_of(cell: str | None) -> float | None:

@@ -11,7 +11,7 @@ import polars as pl
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.sources.reading.encoding import decode
-from tiebout.pipeline.sources.reading.marks import unmarked, year_of
+from tiebout.pipeline.sources.reading.marks import bare_name, year_of
 from tiebout.pipeline.sources.reading.plain import plain_cells
 
 __all__ = [
@@ -54,7 +54,7 @@ def header_names(cells: Sequence[object], required: Sequence[str]) -> list[str]:
     """Column names. "Area Fips" or "area_fips(1)" stands for a required area_fips, and "2025(1)" for 2025."""
     names = [str(year_of(name) or name) for name in map(column_name, cells)]
     missing = {re.sub("[ _-]", "", name): name for name in required if name not in names}
-    return [missing.get(re.sub("[ _-]", "", unmarked(name)), name) for name in names] if missing else names
+    return [missing.get(re.sub("[ _-]", "", bare_name(name)), name) for name in names] if missing else names
 
 
 def read_delimited(
