@@ -21,7 +21,7 @@ from tiebout.pipeline.history.withheld.series import fill_series
 from tiebout.pipeline.reference.classifications.industries import INDUSTRIES, SECTORS
 from tiebout.pipeline.reference.geography.crosswalk import is_state
 from tiebout.pipeline.sources.bea import regional as bea
-from tiebout.pipeline.sources.bls.nation_payroll import NATIONAL_PAYROLL
+from tiebout.pipeline.sources.bls.national_qcew import NATIONAL_PAYROLL
 from tiebout.pipeline.sources.bls.qcew import QCEW
 
 SPAN = 3

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
 from tiebout.model.arrays import Floats, shares
 from tiebout.pipeline.engine.context import Context
+from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.reference.classifications.industries import GOVERNMENT
 from tiebout.pipeline.reference.classifications.payroll_codes import FEDERAL, PRIVATE
 from tiebout.pipeline.reference.detail.industries import DETAILED_INDEX, with_naics
@@ -26,6 +28,12 @@ class Payroll:
     wages: Floats
 
 
+def six_digit_cells(file: RawFile) -> pl.DataFrame:
+    """year, ownership, naics, jobs and wages, without withheld and empty cells."""
+    cells = read_national_qcew(file).filter(pl.col("code").str.contains(r"^\d{6}$"), pl.col("jobs") > 0)
+    return cells.select("year", "ownership", pl.col("code").alias("naics"), "jobs", "wages")
+
+
 def national_payroll(context: Context, weights: Floats) -> Payroll:
     """From the year nearest the vintage. A NAICS code in several industries is divided by `weights`."""
     totals = np.zeros((2, len(weights)))
@@ -34,12 +42,12 @@ def national_payroll(context: Context, weights: Floats) -> Payroll:
         key=lambda file: (NATION not in file.name.upper(), abs((year_in_name(file) or 0) - context.vintage)),
     )
     for file in files:
-        cells = read_national_qcew(file)
+        cells = six_digit_cells(file)
         if cells.is_empty():
             continue
         year = min(cells["year"], key=lambda each: abs(each - context.vintage))
         context.used(file, year=year)
-        for _, ownership, naics, jobs, wages in cells.filter(year=year).rows():
+        for ownership, naics, jobs, wages in cells.filter(year=year).drop("year").rows():
             holders = _holders(ownership, naics)
             totals[:, holders] += np.outer([jobs, wages], shares(weights[holders]))
         return Payroll(year, *totals)

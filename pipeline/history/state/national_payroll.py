@@ -8,7 +8,7 @@ from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.reference.classifications import naics
 from tiebout.pipeline.reference.classifications import payroll_codes as codes
 from tiebout.pipeline.reference.classifications.industries import FEDERAL_CIVILIAN, STATE_AND_LOCAL
-from tiebout.pipeline.sources.bls.nation_payroll import MEASURES, read_national_payroll
+from tiebout.pipeline.sources.bls.national_qcew import MEASURES, read_national_qcew
 
 ALL_INDUSTRIES = "10"
 PUBLIC = {codes.FEDERAL: FEDERAL_CIVILIAN, codes.STATE: STATE_AND_LOCAL, codes.LOCAL: STATE_AND_LOCAL}
@@ -24,7 +24,7 @@ def national_payroll(
         return None
     for file in wanted:
         used(file)
-    cells = pl.concat(map(read_national_payroll, wanted))
+    cells = pl.concat(map(read_national_qcew, wanted))
     # Across a new edition of NAICS the change is not that of the same code.
     comparable = [year for year in years[1:] if _edition(year) == _edition(year - 1)]
     before = cells.filter(pl.col("year").is_in(comparable)).select(

@@ -26,7 +26,7 @@ from tiebout.pipeline.history.withheld.filling import fill_regional
 from tiebout.pipeline.history.withheld.series import fill_series
 from tiebout.pipeline.sources.bea import regional as bea
 from tiebout.pipeline.sources.bea.regional_table import RegionalTable, is_county
-from tiebout.pipeline.sources.bls.nation_payroll import NATIONAL_PAYROLL
+from tiebout.pipeline.sources.bls.national_qcew import NATIONAL_PAYROLL
 
 SERIES = {
     "jobs": bea.STATE_JOBS,

@@ -14,6 +14,7 @@ from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.source import RawFile, local_files
 from tiebout.pipeline.history.detail.benchmark import MEMBER, on_codes
 from tiebout.pipeline.history.detail.industries import SOURCES, detail_economy
+from tiebout.pipeline.history.detail.payroll import six_digit_cells
 from tiebout.pipeline.history.detail.tables import DETAIL, DETAILED_INDUSTRY
 from tiebout.pipeline.history.national.tables import NATIONAL_PATH
 from tiebout.pipeline.operations.sample.writers._sheets import write_sheets
@@ -23,7 +24,6 @@ from tiebout.pipeline.reference.detail.industries import DETAILED_CODES, DETAILE
 from tiebout.pipeline.reference.detail.search import match
 from tiebout.pipeline.sources.bea import detail_tables as bea
 from tiebout.pipeline.sources.bea.detail_output import DETAIL_OUTPUT, PRICES, SALES, read_detail_output
-from tiebout.pipeline.sources.bls.national_qcew import read_national_qcew
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def newer(recent):
 
 def test_every_naics_code_is_in_the_model_industry_that_payrolls_give_it(newer, real_mirror):
     [file] = local_files(newer / "bls/qcew/2024_annual_US000.zip")
-    of_2022 = read_national_qcew(file).filter(ownership="5")["naics"]
+    of_2022 = six_digit_cells(file).filter(ownership="5")["naics"]
     of_2017 = pl.read_excel(real_mirror / "census/concordances/2017_to_2012_NAICS.xlsx", has_header=False)[
         :, 0
     ]
@@ -152,7 +152,7 @@ def test_every_naics_code_is_in_the_model_industry_that_payrolls_give_it(newer, 
 def test_real_industries_are_near_their_payrolls(recent, newer):
     rows = {row["code"]: row for row in recent.get(DETAILED_INDUSTRY).to_dicts()}
     [file] = local_files(newer / "bls/qcew/2024_annual_US000.zip")
-    survey = dict(read_national_qcew(file).filter(ownership="5").select("naics", "jobs").rows())
+    survey = dict(six_digit_cells(file).filter(ownership="5").select("naics", "jobs").rows())
     assert len(rows) == 402
     for code, naics in (
         ("324110", "324110"),
