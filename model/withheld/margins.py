@@ -91,8 +91,7 @@ def _solve(
     wanted = np.flatnonzero((variance > 0).any(axis=(0, 1)))
     for at in np.array_split(wanted, min(-(-values.size // BATCH_CELLS), wanted.size)) if wanted.size else ():
         centre, spread, low, high, *likely = (
-            np.moveaxis(np.broadcast_to(cube, values.shape), -1, 0)[at] if np.ndim(cube) else cube
-            for cube in (estimate, variance, lower, upper, *plausible)
+            _in_years(cube, at, values.shape) for cube in (estimate, variance, lower, upper, *plausible)
         )
         free = spread > 0
         low, high = np.where(free, low, centre), np.where(free, high, centre)
@@ -102,6 +101,12 @@ def _solve(
         solved = two_way.solve(centre, spread * (low < high), bounds, sums, totals[at])
         np.moveaxis(values, -1, 0)[at] = solved
     return values
+
+
+def _in_years(cube: ArrayLike, years: Ints, shape: tuple[int, ...]) -> Floats:
+    """With years first. A single number stays one."""
+    cells = np.asarray(cube, dtype=float)
+    return np.moveaxis(np.broadcast_to(cells, shape), -1, 0)[years] if cells.ndim else cells
 
 
 def deviation_within(variance: Floats, margins: Margins) -> Floats:

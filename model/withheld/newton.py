@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from tiebout.model.arrays import sum_by
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 # By cell: the lower bound, the two ends of the plausible range, the upper bound.
@@ -135,8 +137,8 @@ def solve(system: System, normal: Normal | None = None) -> Floats:
         direction = normal.solve(gap)
         change = direction @ system.matrix
         if step >= FULL_STEPS:
-            rise = np.bincount(system.row_group, direction * gap, groups)
-            bend = np.bincount(system.row_group, system.give * direction**2, groups)
+            rise = sum_by(system.row_group, direction * gap, groups)
+            bend = sum_by(system.row_group, system.give * direction**2, groups)
             line = Line(pull, move, slope, change, change, system.cell_group)
             share = line.best_shares(system.bounds, rise, bend)
             direction *= share[system.row_group]

@@ -1,4 +1,4 @@
-"""`solver.reconcile` for full arrays of years, counties and industries, at a third of its cost.
+"""`solver.reconcile` for full arrays of years, counties and industries.
 
 The sums need no sparse matrix here. County sums share no cell, so eliminating them leaves one small
 dense system of industries a year. The steps are those of `newton.solve`, in the cells' own units.
@@ -55,7 +55,7 @@ class Sums:
         (own, diagonal), (county, state) = self.sides(self.of(slope) + give), self.sides(gap)
         shares = (slope / self.by_industry(own)).swapaxes(1, 2)
         reduced = (shares @ slope) * -(self.members @ self.members.T)
-        reduced[:, *np.diag_indices(self.group.size)] += diagonal
+        np.einsum("yii->yi", reduced)[:] += diagonal
         rest = state - ((shares @ county) * self.members).sum(axis=-1)
         state = np.linalg.solve(reduced, rest[..., None])
         return self.joined((county - slope @ (state * self.members)) / own, state[..., 0])
@@ -89,8 +89,8 @@ def solve(estimate: Floats, variance: Floats, bounds: newton.Bounds, sums: Sums,
     for step in range(newton.MAX_STEPS):
         move = newton.moved(pull, years.bounds)
         gap = totals - sums.of(move)
-        unmet = sums.by_group(1.0 * (np.abs(gap) > years.tolerance)) > 0
-        gap *= sums.on_rows(1.0 * unmet) * np.isfinite(years.length)
+        unmet = sums.by_group((np.abs(gap) > years.tolerance).astype(float)) > 0
+        gap *= sums.on_rows(unmet.astype(float)) * np.isfinite(years.length)
         if (keep := np.flatnonzero(unmet.any(axis=1))).size < len(gap):
             answer[years.at] = move
             if not keep.size:

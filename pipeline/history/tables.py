@@ -5,6 +5,8 @@ from tiebout.pipeline.engine.products import Table, amount, integer, number, tex
 from tiebout.pipeline.reference.columns import FIPS, INDUSTRY, YEAR
 
 MEASURES = ("jobs", "wage_salary_jobs", "wages", "compensation", "earnings", "value_added")
+# The measures that are part of another.
+WHOLES = {"wage_salary_jobs": "jobs", "wages": "compensation"}
 
 HISTORY_INDUSTRY = Table(
     "history.industry",
@@ -28,6 +30,8 @@ HISTORY_INDUSTRY = Table(
                 "jobs" if name.endswith("jobs") else "dollars",
                 f"The {end} end of the 80% range of {name}; empty where no range is estimated",
                 nullable=True,
+                around=name,
+                within=f"{WHOLES[name]}_high" if name in WHOLES and end == "high" else "",
             )
             for name in MEASURES
             for end in ("low", "high")
@@ -35,7 +39,13 @@ HISTORY_INDUSTRY = Table(
     ),
 )
 STATE_INDUSTRY = HISTORY_INDUSTRY.part("history.state_industry")
-COUNTY_INDUSTRY = HISTORY_INDUSTRY.part("history.county_industry")
+COUNTY_INDUSTRY = HISTORY_INDUSTRY.part("history.county_industry").rounded(
+    **{
+        f"{name}{end}": jobs if name.endswith("jobs") else dollars
+        for name in MEASURES
+        for end, jobs, dollars in (("", 4, 0), ("_low", 2, -2), ("_high", 2, -2))
+    }
+)
 
 HISTORY_REGION = Table(
     "history.region",

@@ -25,7 +25,6 @@ TOTALS = ("jobs", "wages", "compensation", "proprietors_income", "gdp")
 LARGEST_MISS = 0.01
 # Checking a frame against its schema has a fixed cost, so small states are handed on together.
 ROWS_AT_ONCE = 300_000
-WHOLES = {"wage_salary_jobs": "jobs", "wages": "compensation"}
 
 
 def state_problems(
@@ -79,7 +78,7 @@ def county_industry(
     for counties, problem in state_problems(areas, state_industry, region, evidence, payroll):
         measures = solve_state(problem)
         worst = max(worst, *_misses(problem, measures, counties, areas.years))
-        rows = _as_published(industry_frame(counties, areas.years, measures))
+        rows = industry_frame(counties, areas.years, measures)
         compared.append(agreement.beside_reports(rows, reports.filter(pl.col("fips").is_in(counties))))
         waiting.append(rows)
         if sum(map(len, waiting)) >= ROWS_AT_ONCE or counties[-1] == areas.fips[-1]:
@@ -89,25 +88,6 @@ def county_industry(
     if worst[0] > LARGEST_MISS:
         raise TieboutError(f"County history does not add up: {worst[1]} is missed by {worst[0]:.1%}.")
     note(f"Counties add to states and industries to county totals, to {worst[0]:.0e} at worst ({worst[1]})")
-
-
-def _as_published(rows: pl.DataFrame) -> pl.DataFrame:
-    """No part's range passes its whole's. Digits that are only noise go, since they fill the disk."""
-    columns = []
-    for name in MEASURES:
-        low, high = pl.col(f"{name}_low"), pl.col(f"{name}_high")
-        if name.endswith("jobs"):
-            columns += [
-                pl.col(name).round(4),
-                ((low * 10).floor() / 10).round(1),
-                ((high * 10).ceil() / 10).round(1),
-            ]
-        else:
-            columns += [pl.col(name).round(), (low / 1000).floor() * 1000, (high / 1000).ceil() * 1000]
-    return rows.with_columns(columns).with_columns(
-        pl.col(f"{part}_high").clip(upper_bound=pl.max_horizontal(pl.coalesce(f"{whole}_high", whole), part))
-        for part, whole in WHOLES.items()
-    )
 
 
 def _misses(
