@@ -99,4 +99,5 @@ def _payroll(folder: Path, jobs: Floats, wages: Floats) -> None:
         "annual_avg_emplvl": jobs.round().astype(int),
         "total_annual_wages": wages.round().astype(int),
     }
-    pl.DataFrame(columns).drop_nulls().write_csv(folder / "bls" / "qcew" / "US000.csv")
+    rows = pl.DataFrame(columns).drop_nulls().group_by(list(columns)[:4], maintain_order=True).sum()
+    rows.write_csv(folder / "bls" / "qcew" / "US000.csv")
