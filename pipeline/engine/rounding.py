@@ -6,6 +6,7 @@ root of that distance, so that narrow and wide ranges are both kept well. The wa
 as `unpacked` does.
 """
 
+import numpy as np
 import polars as pl
 
 from tiebout.pipeline.engine.products import Column, Table
@@ -38,7 +39,7 @@ def packed(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     """Checked rows as they are stored."""
     if not (chosen := rounded_columns(table)):
         return rows
-    rows = rows.with_columns((_encoded if column.around else _decimal)(column) for column in chosen)
+    rows = rows.with_columns(_encoded(c, rows) if c.around else _decimal(c) for c in chosen)
     return rows.rename({column.name: stored_name(column) for column in chosen})
 
 
@@ -61,10 +62,15 @@ def _decimal(column: Column) -> pl.Expr:
     return values.cast(pl.Decimal(DECIMAL_DIGITS, max(decimals, 0)))
 
 
-def _encoded(end: Column) -> pl.Expr:
-    there, here = ((pl.col(name) * units_in_one(end)).arcsinh() for name in (end.name, end.around))
+def _encoded(end: Column, rows: pl.DataFrame) -> pl.Series:
+    # Single precision is far finer than a code, and several times as quick.
+    there, here = (
+        np.arcsinh(rows[name].cast(pl.Float32).to_numpy() * np.float32(units_in_one(end)))
+        for name in (end.name, end.around)
+    )
     distance = there - here
-    return (distance.sign() * distance.abs().sqrt() * CODES_PER_ROOT).round().cast(pl.Int32)
+    codes = np.rint(np.copysign(np.sqrt(np.abs(distance)), distance) * CODES_PER_ROOT)
+    return pl.Series(end.name, codes, nan_to_null=True).cast(pl.Int32)
 
 
 def _decoded(table: Table, end: Column) -> pl.Expr:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from tiebout.model.national.path import CONSUMPTION
 from tiebout.pipeline.engine.products import Table
 from tiebout.pipeline.engine.yearly import Yearly
 from tiebout.pipeline.forecast import tables
-from tiebout.pipeline.history.cubes import keyed_frame, to_array
+from tiebout.pipeline.history.cubes import keyed_frame
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 from tiebout.pipeline.reference.classifications.occupations import OCCUPATION_CODES
 
@@ -92,7 +93,10 @@ class ForecastFrames:
 def cubes_of(rows: Yearly, axes: Mapping[str, Sequence[object]]) -> dict[str, Floats]:
     """Each number laid out along these keys. `year` is the second of them, and has all of the rows' years."""
     others = {name: keys for name, keys in axes.items() if name != "year"}
-    series = to_array(rows.series.with_row_index("series"), "series", others).astype(np.intp)
+    position = {
+        keys: at for at, keys in enumerate(zip(*(rows.series[n].to_list() for n in others), strict=True))
+    }
+    series = np.reshape([position[keys] for keys in product(*others.values())], [*map(len, others.values())])
     return {name: np.moveaxis(values[:, series], 0, 1).copy() for name, values in rows.values.items()}
 
 

@@ -6,6 +6,7 @@ with drafted(home) as draft:
     ...  # no other run can replace the results until the block ends
 """
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -27,7 +28,7 @@ class Draft(Home):
 
     copy: Path
     # By name, the identity of each file as it was copied.
-    copied: dict[Path, tuple[int, int]] = field(compare=False)
+    copied: dict[str, tuple[int, int]] = field(compare=False)
     held: ExitStack = field(compare=False)
 
     @property
@@ -41,9 +42,9 @@ def drafted(home: Home | Path) -> Iterator[Draft]:
     undo.recover(home)
     with undo.pending_folder(home) as pending, ExitStack() as held:
         folder = pending / "draft"
-        for file in undo.files_in(home.definitions):
+        for name, file in _files(home.definitions):
             with suppress(FileNotFoundError):  # another run has just removed it
-                undo.link(file, folder / file.relative_to(home.definitions))
+                undo.link(Path(file), folder / name)
         yield Draft(home.root, folder, _identities(folder), held)
 
 
@@ -94,16 +95,25 @@ def _read_by(draft: Draft, tasks: Sequence[Task]) -> set[Path]:
     return {path.relative_to(draft.copy) for path in paths if path.is_relative_to(draft.copy)}
 
 
-def _identities(folder: Path) -> dict[Path, tuple[int, int]]:
-    statuses = {file.relative_to(folder): file.stat() for file in undo.files_in(folder)}
-    return {name: (status.st_ino, status.st_mtime_ns) for name, status in statuses.items()}
+def _files(folder: Path, within: str = "") -> Iterator[tuple[str, os.DirEntry[str]]]:
+    """With their names from the folder down. There is one for each scenario, and paths are slow to make."""
+    with suppress(FileNotFoundError):
+        for entry in list(os.scandir(folder)):
+            if entry.is_dir():
+                yield from _files(Path(entry), f"{within}{entry.name}/")
+            elif not entry.name.startswith("."):
+                yield within + entry.name, entry
+
+
+def _identities(folder: Path) -> dict[str, tuple[int, int]]:
+    return {name: (file.inode(), file.stat().st_mtime_ns) for name, file in _files(folder)}
 
 
 def _edits(draft: Draft) -> dict[Path, bytes | None]:
     """What the command wrote or deleted, even if that is what the file held: another run may change it."""
     now = _identities(draft.copy)
     edited = (name for name in now | draft.copied if now.get(name) != draft.copied.get(name))
-    return {name: _content(draft.copy / name) for name in edited}
+    return {Path(name): _content(draft.copy / name) for name in edited}
 
 
 def _changes(home: Home, edits: dict[Path, bytes | None]) -> dict[Path, bytes | None]:

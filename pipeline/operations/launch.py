@@ -1,7 +1,7 @@
 """Brings partitions up to date, and publishes them once all have succeeded."""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -21,7 +21,11 @@ from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
 from tiebout.pipeline.sources.acquisition.mirrors import Mirror, from_environment
 from tiebout.pipeline.sources.acquisition.pins import inherit_pins
 from tiebout.pipeline.warehouse.ledger import partition_of, read_ledger
+from tiebout.pipeline.warehouse.meta import Row
 from tiebout.pipeline.warehouse.publish import check_rows, is_published, publish
+from tiebout.pipeline.warehouse.spare import CopyAhead
+
+CASES = (Scope.SCENARIO, Scope.VARIANT)
 
 
 @dataclass
@@ -68,7 +72,10 @@ def materialize(
             return _renew_and_publish(supplier, tasks, progress)
         acquire(supplier, tasks, progress)
         acquire_for_later_commands(supplier, tasks)
-        return publish_run(home, tasks, build(home, tasks, progress), progress)
+        pending = runner.stale(home, tasks, Supplier(home))
+        is_brief = pending and all(step.scope in CASES for step, _ in pending) and not _through_dagster(home)
+        with CopyAhead(home, draft.copy.with_name("copy")) if is_brief else nullcontext() as ahead:
+            return publish_run(home, tasks, _run(home, pending, progress), progress, ahead)
 
 
 def _renew_and_publish(supplier: Supplier, tasks: list[Task], progress: Progress) -> Outcome:
@@ -120,7 +127,10 @@ def acquire_for_later_commands(supplier: Supplier, tasks: Sequence[Task]) -> Non
 
 def build(home: Home, tasks: Sequence[Task], progress: Progress) -> list[Task]:
     """Run the stale ones of some ordered tasks from the archived files, and list those that did work."""
-    pending = runner.stale(home, tasks, Supplier(home))
+    return _run(home, runner.stale(home, tasks, Supplier(home)), progress)
+
+
+def _run(home: Home, pending: Sequence[Task], progress: Progress) -> list[Task]:
     if not pending:
         return []
     progress.plan(len(pending))
@@ -131,17 +141,19 @@ def build(home: Home, tasks: Sequence[Task], progress: Progress) -> list[Task]:
     return execute(home, pending, progress)
 
 
-def publish_run(home: Home, tasks: Sequence[Task], built: list[Task], progress: Progress) -> Outcome:
+def publish_run(
+    home: Home, tasks: Sequence[Task], built: list[Task], progress: Progress, ahead: CopyAhead | None = None
+) -> Outcome:
     outcome = Outcome(home.warehouse, is_synthetic_home(home), built)
-    if not is_published(home, tasks):
+    if built or not is_published(home, tasks):
         already_stale = read_ledger(home).stale()
         with progress.working("Publishing"):
-            _publish(home, tasks)
+            checks = _publish(home, tasks, ahead)
         outcome.published, outcome.stale = True, say_what_is_stale(home, already_stale, progress.say)
         vintages = {partition.vintage for _, partition in tasks}
         outcome.warnings = [
             f"{row['check_name']} of {row['subject']}, {row['vintage']}: {row['detail']}"
-            for row in check_rows(home, read_ledger(home))
+            for row in checks
             if not row["passed"] and row["vintage"] in vintages
         ]
     # A scenario's author has seen the vintage's warnings already.
@@ -166,14 +178,16 @@ def say_what_is_stale(home: Home, already_stale: set[str], say: Callable[[str], 
     return names
 
 
-def _publish(home: Home, tasks: Sequence[Task]) -> None:
+def _publish(home: Home, tasks: Sequence[Task], ahead: CopyAhead | None) -> list[Row]:
+    """Gives the checks of what is then published."""
     if _through_dagster(home):
         from tiebout.assets.execution import execute_publish
 
         execute_publish(home, tasks)
-    else:
-        publish(home, tasks)
-        records.record_publication(home)
+        return check_rows(home, read_ledger(home))
+    publish(home, tasks, ahead=ahead)
+    records.record_publication(home, checks := check_rows(home, read_ledger(home)))
+    return checks
 
 
 def _through_dagster(home: Home) -> bool:

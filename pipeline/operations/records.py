@@ -28,6 +28,7 @@ from tiebout.pipeline.operations.batches import Batch, waves
 from tiebout.pipeline.sources.acquisition.archive import Supplier
 from tiebout.pipeline.sources.acquisition.pins import now, read_pin
 from tiebout.pipeline.warehouse.ledger import read_ledger
+from tiebout.pipeline.warehouse.meta import Row
 from tiebout.pipeline.warehouse.publish import check_rows
 
 FOLDER, PUBLICATION = "records", "-warehouse.json"
@@ -101,15 +102,15 @@ def run_and_record(home: Home, pending: Sequence[Task], progress: Progress) -> l
     return built
 
 
-def record_publication(home: Home) -> None:
-    with _kept(home, Record(publication=publication(home))):
+def record_publication(home: Home, checks: list[Row] | None = None) -> None:
+    with _kept(home, Record(publication=publication(home, checks))):
         pass
 
 
-def publication(home: Home) -> Publication:
+def publication(home: Home, checks: list[Row] | None = None) -> Publication:
     ledger = read_ledger(home)
     faults = {"consistency": sorted(ledger.stale())}
-    for row in check_rows(home, ledger):
+    for row in check_rows(home, ledger) if checks is None else checks:
         if not row["passed"]:
             fault = f"{row['check_name']} of {row['subject']}, {row['vintage']}: {row['detail']}"
             faults.setdefault(row["check_name"], []).append(fault)

@@ -95,11 +95,15 @@ def files_in(path: Path) -> list[Path]:
 
 def link(file: Path, target: Path) -> None:
     """A link keeps the old content, because these files are replaced whole and never edited in place."""
-    if not target.parent.is_dir():
-        target.parent.mkdir(parents=True)
     try:
         os.link(file, target)
+    except FileNotFoundError:
+        if target.parent.is_dir():
+            raise
+        target.parent.mkdir(parents=True)
+        link(file, target)
     except OSError:  # a file system without hard links
+        target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, target)
 
 

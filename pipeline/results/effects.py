@@ -22,9 +22,12 @@ def levels(run: Run, focus: Focus) -> pl.DataFrame:
 def effects(run: Run, focus: Focus) -> pl.DataFrame:
     """year, variable, baseline, value, effect and percent, for the regions taken together."""
     return run.frame(
-        "SELECT year, variable, baseline, value, effect, percent "
-        "FROM roll_up_effects($vintage, $area, MAP {'focus': $regions}) "
+        # As roll_up_effects, which would first sum every stored scenario.
+        "WITH pair AS (FROM roll_up($vintage, $area, MAP {'focus': $regions}) "
+        "WHERE scenario IN ($scenario, $baseline)) "
+        "SELECT year, variable, baseline, value, effect, percent FROM effects_of('pair') "
         "WHERE scenario = $scenario ORDER BY variable, year",
+        baseline=run.baseline().scenario,
         regions=focus.regions,
     )
 

@@ -9,7 +9,7 @@ import duckdb
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.products import Column, Table
 from tiebout.pipeline.engine.store import Home
-from tiebout.pipeline.warehouse.ledger import Ledger
+from tiebout.pipeline.warehouse.ledger import Ledger, partition_name
 from tiebout.pipeline.warehouse.meta import Row
 from tiebout.pipeline.warehouse.reading import identifier, literal
 from tiebout.pipeline.warehouse.stored import scan
@@ -69,7 +69,8 @@ def summarize(connection: duckdb.DuckDBPyConnection, table: Table, earlier: str,
 def update_changes(connection: duckdb.DuckDBPyConnection, home: Home, before: Ledger, after: Ledger) -> None:
     """Bring the ledger's comparisons of history up to date, repeating none whose files are the same."""
     after.changes = {}
-    old, new = before.slices(), after.slices()
+    history = {partition_name({"vintage": year}) for year in (*before.vintages(), *after.vintages())}
+    old, new = before.only(history).slices(), after.only(history).slices()
     for name, table in catalog.published_tables().items():
         if not name.startswith("history."):
             continue

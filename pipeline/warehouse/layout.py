@@ -10,9 +10,10 @@ from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.errors import InputError
 from tiebout.pipeline.engine.products import Column
 from tiebout.pipeline.warehouse.comments import add_comments
+from tiebout.pipeline.warehouse.held import HASHES
 from tiebout.pipeline.warehouse.meta import META_TABLES
 from tiebout.pipeline.warehouse.reading import FORMAT_VERSION, identifier, literal
-from tiebout.pipeline.warehouse.stored import SQL_TYPES, view_statements
+from tiebout.pipeline.warehouse.stored import SQL_TYPES, internal_table, view_statements
 
 
 def table_statements(synthetic: bool) -> list[str]:
@@ -22,7 +23,7 @@ def table_statements(synthetic: bool) -> list[str]:
         statements += _create(name, label + table.meaning, table.columns, view_statements(table))
     for name, (meaning, columns) in META_TABLES.items():
         statements += _create(name, meaning, columns)
-    return statements
+    return statements + internal_table(HASHES, {"partition": "VARCHAR", "hash": "VARCHAR"}, "meta.partitions")
 
 
 def scripts() -> dict[str, str]:

@@ -4,16 +4,20 @@ The store may hold the first half of a failed run. The ledger never does, and it
 each of its files, so the warehouse can always be built again from it.
 """
 
-import json
+import hashlib
 import os
 import shutil
+import uuid
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
+
+from pydantic_core import from_json, to_json
 
 from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.errors import InputError
@@ -29,6 +33,8 @@ Slice = tuple[str, tuple[tuple[str, int | str], ...]]
 
 @dataclass
 class Ledger:
+    """Readers share one, and it remembers what it has worked out: make another to change its manifests."""
+
     # By the partition's folder, relative to the store.
     manifests: dict[str, Manifest] = field(default_factory=dict)
     # Comparisons of history, by table and pair of vintages: `basis`, the files compared, and `rows`.
@@ -36,6 +42,25 @@ class Ledger:
 
     def vintages(self) -> list[int]:
         return sorted({manifest.partition["vintage"] for manifest in self.manifests.values()})
+
+    def only(self, partitions: Collection[str]) -> "Ledger":
+        """The manifests of the partitions with these names."""
+        names = self._partition_names
+        return Ledger({folder: m for folder, m in self.manifests.items() if names[folder] in partitions})
+
+    @cached_property
+    def _partition_names(self) -> dict[str, str]:
+        return {folder: partition_name(manifest.partition) for folder, manifest in self.manifests.items()}
+
+    @cached_property
+    def hashes(self) -> dict[str, str]:
+        """By partition, a hash that changes when one of its steps has run again or become stale."""
+        lines = defaultdict(list)
+        for folder, m in sorted(self.manifests.items()):
+            files = [output["sha256"] for output in m.outputs.values()]
+            run = f"{folder} {m.fingerprint} {m.built_at} {m.seconds} {folder in self._stale}"
+            lines[self._partition_names[folder]] += [run, *files]
+        return {name: hashlib.sha256(" ".join(each).encode()).hexdigest() for name, each in lines.items()}
 
     def slices(self) -> dict[Slice, list[dict[str, Any]]]:
         """The stored outputs behind each partition of each published table."""
@@ -47,21 +72,34 @@ class Ledger:
 
     def stale(self) -> set[str]:
         """The partitions that were built from something which has since been replaced or removed."""
-        current = {
-            f"{folder}/{output['file']}"
-            for folder, manifest in self.manifests.items()
-            for output in manifest.outputs.values()
-        }
-        found: set[str] = set()
-        while True:
-            more = {
-                folder
-                for folder, manifest in self.manifests.items()
-                if any(file not in current or file.rpartition("/")[0] in found for file in manifest.upstream)
-            }
-            if more == found:
-                return found
-            found = more
+        return set(self._stale)
+
+    @cached_property
+    def _stale(self) -> set[str]:
+        readers = defaultdict(list)
+        for folder, manifest in self.manifests.items():
+            for file in manifest.upstream:
+                readers[file].append(folder)
+        found, pending, followers = set(), [], defaultdict(list)
+        for file, folders in readers.items():
+            source, _, name = file.rpartition("/")
+            followers[source].append(folders)
+            outputs = self.manifests[source].outputs.values() if source in self.manifests else ()
+            if name not in [output["file"] for output in outputs]:
+                pending += folders
+        while pending:
+            if (folder := pending.pop()) not in found:
+                found.add(folder)
+                pending += chain.from_iterable(followers[folder])
+        return found
+
+
+# The ledger that was last read or written, by the identity of its file. A command asks for it many times.
+_latest: dict[tuple[object, ...], Ledger] = {}
+
+
+def partition_name(where: Mapping[str, int | str]) -> str:
+    return " ".join([f"{key}={value}" for key, value in where.items()])
 
 
 def partition_of(manifest: Manifest) -> Partition:
@@ -91,24 +129,39 @@ def read_ledger(home: Home) -> Ledger:
     pending = next_folder(home) / FILE_NAME
     swapped = pending.exists() and not pending.with_name(home.warehouse.name).exists()
     for path in [pending] * swapped + [home.published / FILE_NAME]:
-        with suppress(FileNotFoundError):
-            manifests, changes = _parsed(path.read_bytes(), path)
-            return Ledger({f: m for f, m in manifests.items() if m.step in catalog.steps()}, dict(changes))
+        with suppress(FileNotFoundError), path.open("rb") as file:
+            identity = _identity(file)
+            return _latest.get(identity) or _remember(identity, _parsed(file.read(), path))
     return Ledger()
 
 
-@lru_cache(maxsize=1)
-def _parsed(content: bytes, path: Path) -> tuple[dict[str, Manifest], dict[str, dict[str, Any]]]:
-    fields = json.loads(content)
+def _parsed(content: bytes, path: Path) -> Ledger:
+    fields, steps = from_json(content), catalog.steps()
     if fields["format_version"] > FORMAT_VERSION:
         raise InputError(path, None, "was written by a newer Tiebout; upgrade to use this home")
-    return {folder: Manifest(**entry) for folder, entry in fields["manifests"].items()}, fields["changes"]
+    entries = fields["manifests"].items()
+    return Ledger({f: Manifest(**entry) for f, entry in entries if entry["step"] in steps}, fields["changes"])
 
 
 def write_ledger(home: Home, ledger: Ledger, folder: Path | None = None) -> None:
     manifests = {name: vars(manifest) for name, manifest in ledger.manifests.items()}
     fields = {"format_version": FORMAT_VERSION, "manifests": manifests, "changes": ledger.changes}
-    write_whole((folder or home.published) / FILE_NAME, json.dumps(fields).encode())
+    write_whole(path := (folder or home.published) / FILE_NAME, to_json({"id": uuid.uuid4().hex, **fields}))
+    with path.open("rb") as file:
+        _remember(_identity(file), ledger)
+
+
+def _identity(file: BinaryIO) -> tuple[object, ...]:
+    """The file opens with a random `id`, since some file systems' times are too coarse to tell two apart."""
+    status, start = os.fstat(file.fileno()), file.read(64)
+    file.seek(0)
+    return start, status.st_mtime_ns, status.st_size, catalog.package()
+
+
+def _remember(identity: tuple[object, ...], ledger: Ledger) -> Ledger:
+    global _latest
+    _latest = {identity: ledger}
+    return ledger
 
 
 def settle_next(home: Home) -> None:
@@ -136,10 +189,10 @@ def link_files(home: Home, folder: str, manifest: Manifest) -> None:
 
 def drop_unlisted_files(home: Home, ledger: Ledger) -> None:
     outputs = (output for manifest in ledger.manifests.values() for output in manifest.outputs.values())
-    listed = {linked_path(home, output).name for output in _with_baselines(outputs)}
-    for path in [*home.published.glob("*.parquet"), *home.published.glob(".*.partial")]:
-        if path.name not in listed:
-            path.unlink()
+    listed = {f"{output['sha256']}.parquet" for output in _with_baselines(outputs)}
+    for entry in list(os.scandir(home.published)):
+        if entry.name not in listed and entry.name.endswith((".parquet", ".partial")):
+            Path(entry).unlink()
 
 
 def _with_baselines(outputs: Iterable[dict[str, Any]]) -> Iterator[dict[str, Any]]:

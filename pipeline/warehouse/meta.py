@@ -87,7 +87,8 @@ META_TABLES: dict[str, tuple[str, tuple[Column, ...]]] = {
 def input_rows(ledger: Ledger) -> list[Row]:
     """One row a file. Of the years that steps took from it, the one farthest from the vintage is shown."""
     rows: dict[tuple[int, str, str], Row] = {}
-    for _, manifest in sorted(ledger.manifests.items(), key=lambda item: (item[1].built_at, item[0])):
+    readers = [item for item in ledger.manifests.items() if item[1].inputs]
+    for _, manifest in sorted(readers, key=lambda item: (item[1].built_at, item[0])):
         vintage = manifest.partition["vintage"]
         for used in manifest.inputs:
             key = (vintage, used["source"], used["file"])
@@ -110,8 +111,9 @@ def note_rows(ledger: Ledger) -> Iterator[Row]:
             yield {**manifest.partition, "step": manifest.step, "note": note}
 
 
-def partition_rows(ledger: Ledger) -> Iterator[Row]:
-    stale = ledger.stale()
+def partition_rows(ledger: Ledger, stale: set[str] | None = None) -> Iterator[Row]:
+    """For a part of a ledger, `stale` must come from the whole."""
+    stale = ledger.stale() if stale is None else stale
     for folder, manifest in sorted(ledger.manifests.items()):
         for table, output in published_outputs(manifest):
             yield {

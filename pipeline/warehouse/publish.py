@@ -2,32 +2,25 @@
 
 import hashlib
 import json
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 
 import duckdb
-import polars as pl
 from filelock import FileLock
 
-from tiebout.pipeline.engine import catalog
 from tiebout.pipeline.engine.configuration import load_configuration
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.runner import Task, folder_of
-from tiebout.pipeline.engine.schemas import POLARS_TYPES
 from tiebout.pipeline.engine.store import Home, Manifest, flush_to_disk, read_manifest
-from tiebout.pipeline.engine.yearly import YearlyTable
 from tiebout.pipeline.sources.acquisition.listing import is_synthetic_home
-from tiebout.pipeline.sources.acquisition.pins import now
 from tiebout.pipeline.sources.freshness import freshness_check_rows
-from tiebout.pipeline.warehouse import meta, spare, stored
+from tiebout.pipeline.warehouse import meta, spare, writing
 from tiebout.pipeline.warehouse.changes import revision_check_rows, update_changes
-from tiebout.pipeline.warehouse.layout import create_layout, layout_hash
+from tiebout.pipeline.warehouse.held import Held, inspect
+from tiebout.pipeline.warehouse.layout import layout_hash
 from tiebout.pipeline.warehouse.ledger import (
     Ledger,
-    Slice,
     drop_unlisted_files,
     link_files,
     next_folder,
@@ -35,44 +28,48 @@ from tiebout.pipeline.warehouse.ledger import (
     settle_next,
     write_ledger,
 )
-from tiebout.pipeline.warehouse.reading import (
-    FORMAT_VERSION,
-    PORTABLE,
-    literal,
-    require_known_format,
-)
-
-Held = dict[Slice, set[str]]
 
 
 def publish(
-    home: Home, tasks: Iterable[Task] = (), withdraw: Callable[[Manifest], bool] | None = None
+    home: Home,
+    tasks: Iterable[Task] = (),
+    withdraw: Callable[[Manifest], bool] | None = None,
+    *,
+    ahead: spare.CopyAhead | None = None,
 ) -> bool:
     """Publish the stored results of tasks that all succeeded. Says whether the warehouse changed.
 
     Every other partition stays as it was last published, unless `withdraw` picks it.
     """
-    with FileLock(home.locks / "publish"):
+    with FileLock(home.locks / "publish"), duckdb.connect() as connection:
         settle_next(home)
         before = read_ledger(home)
         after = _next_ledger(home, before, tasks, withdraw)
-        synthetic = is_synthetic_home(home)
-        layout, contents, held = _inspect(home.warehouse)
-        if layout != layout_hash(synthetic):
-            held = {}
-        elif contents == _contents_hash(home, after):
+        layout, checks = layout_hash(is_synthetic_home(home)), check_rows(home, after)
+        held = inspect(connection, home.warehouse, after, layout)
+        if held.contents == _contents_hash(after, checks):
             return False
         scratch = next_folder(home)
         scratch.mkdir()
         try:
             built = scratch / home.warehouse.name
-            held = _start(home, built, held, after, layout)
-            _build(home, built, held, before, after, synthetic)
+            with connection:
+                held = _start(connection, home, built, held, after, ahead)
+                writing.open_next(connection, home, built)
+                update_changes(connection, home, before, after)
+                checks = checks if after.changes == before.changes else check_rows(home, after)
+                writing.write_results(connection, home, held, after)
+                contents = _contents_hash(after, checks)
+                writing.write_meta(connection, home, held, after, checks, layout=layout, contents=contents)
+                connection.execute("CHECKPOINT warehouse")
+            flush_to_disk(built)
+            # A log of the old file, left by someone who wrote to it, must not be applied to the new one.
+            home.warehouse.with_name(f"{home.warehouse.name}.wal").unlink(missing_ok=True)
             write_ledger(home, after, scratch)
             # After a removal the user expects the space back.
-            if held and withdraw is None:
+            if held.layout and withdraw is None:
                 spare.keep_as_spare(home)
-            built.replace(home.warehouse)
+            spare.swap_in(home, built)
         except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
             raise TieboutError(f"The warehouse could not be written, and stays as it was: {error}") from None
         finally:
@@ -88,9 +85,9 @@ def upgrade(folder: Path) -> None:
     """
     home = Home(folder.absolute())
     with suppress(OSError, TieboutError):
-        ledger, held = read_ledger(home), _inspect(home.warehouse)[2]
-        wanted = ledger.slices()
-        if held and _kept(held, wanted) == held.keys() == wanted.keys():
+        with duckdb.connect() as connection:
+            held = inspect(connection, home.warehouse, ledger := read_ledger(home), None)
+        if held.slices and held.kept(ledger) == held.slices.keys() == ledger.slices().keys():
             with FileLock(home.locks / "publish", timeout=0):
                 pass
             publish(home)
@@ -98,10 +95,11 @@ def upgrade(folder: Path) -> None:
 
 def is_published(home: Home, tasks: Iterable[Task]) -> bool:
     """Whether publishing these tasks would change nothing."""
-    layout, contents, _ = _inspect(home.warehouse)
-    ledger = read_ledger(home)
-    ledger.manifests.update(_stored(home, tasks))
-    return layout == layout_hash(is_synthetic_home(home)) and contents == _contents_hash(home, ledger)
+    before = read_ledger(home)
+    after = Ledger(before.manifests | _stored(home, tasks), before.changes)
+    with duckdb.connect() as connection:
+        held = inspect(connection, home.warehouse, after, layout_hash(is_synthetic_home(home)))
+    return held.contents == _contents_hash(after, check_rows(home, after))
 
 
 def check_rows(home: Home, ledger: Ledger) -> list[meta.Row]:
@@ -134,105 +132,26 @@ def _next_ledger(
     return Ledger(kept | new, before.changes)
 
 
-def _contents_hash(home: Home, ledger: Ledger) -> str:
-    manifests = {folder: vars(manifest) for folder, manifest in ledger.manifests.items()}
-    warnings = sorted(
-        (row["vintage"], row["subject"], row["check_name"])
-        for row in check_rows(home, ledger)
-        if not row["passed"]
-    )
-    return hashlib.sha256(json.dumps([manifests, warnings], sort_keys=True).encode()).hexdigest()
+def _contents_hash(ledger: Ledger, checks: list[meta.Row]) -> str:
+    warnings = [(row["vintage"], row["subject"], row["check_name"]) for row in checks if not row["passed"]]
+    return hashlib.sha256(json.dumps([ledger.hashes, sorted(warnings)], sort_keys=True).encode()).hexdigest()
 
 
-def _inspect(path: Path) -> tuple[str, str, Held]:
-    """A warehouse's layout and contents hashes, and the files behind each slice. Empty if it is unusable."""
-    held: Held = defaultdict(set)
-    with duckdb.connect() as connection:
-        try:
-            connection.execute(f"ATTACH {literal(path)} AS warehouse (READ_ONLY); USE warehouse")
-            require_known_format(connection, path)
-            [(layout, contents)] = connection.execute(
-                "SELECT layout, contents FROM meta.warehouse"
-            ).fetchall()
-            keys = [column.name for column in meta.WHERE]
-            rows = connection.execute(
-                f"SELECT table_name, sha256, {', '.join(keys)} FROM meta.partitions"
-            ).fetchall()
-        except duckdb.Error:
-            # Missing, damaged, or locked by someone who opened it for writing: the ledger can rebuild it.
-            return "", "", {}
-    for table, digest, *values in rows:
-        held[table, tuple((k, v) for k, v in zip(keys, values, strict=True) if v is not None)].add(digest)
-    return layout, contents, dict(held)
-
-
-def _kept(held: Held, wanted: dict[Slice, list[meta.Row]]) -> set[Slice]:
-    return {key for key, outputs in wanted.items() if held.get(key) == {o["sha256"] for o in outputs}}
-
-
-def _start(home: Home, path: Path, held: Held, ledger: Ledger, layout: str) -> Held:
+def _start(
+    connection: duckdb.DuckDBPyConnection,
+    home: Home,
+    path: Path,
+    held: Held,
+    ledger: Ledger,
+    ahead: spare.CopyAhead | None,
+) -> Held:
     """Put the file to build on at `path`, and return what it holds. No file means a fresh start."""
     # DuckDB files do not shrink, so when much is replaced a fresh one is both smaller and as quick.
-    if 2 * len(_kept(held, ledger.slices())) <= len(held):
+    if 2 * (len(held.slices) - len(held.kept(ledger))) >= held.slice_count:
         spare.spare_path(home).unlink(missing_ok=True)
-        return {}
-    if spare.take_spare(home, path):
-        spare_layout, _, spare_held = _inspect(path)
-        if spare_layout == layout:
-            return spare_held
-    spare.copy_published(home, path)
+        return Held(differing=frozenset(ledger.hashes))
+    if spare.take_spare(home, path) and (older := inspect(connection, path, ledger, held.layout)).layout:
+        return older
+    if not (ahead and ahead.take(path)):
+        spare.copy_published(home, path)
     return held
-
-
-def _build(home: Home, path: Path, held: Held, before: Ledger, after: Ledger, synthetic: bool) -> None:
-    wanted, afresh = after.slices(), not path.exists()
-    kept = _kept(held, wanted)
-    with duckdb.connect() as connection:
-        connection.execute(f"SET temp_directory = {literal(path.parent / 'spill')}")
-        # Or DuckDB would merge each new scenario's rows with older ones, and write those again.
-        connection.execute("SET max_vacuum_tasks = 0")
-        connection.execute(f"ATTACH {literal(path)} AS warehouse {PORTABLE * afresh}; USE warehouse")
-        if afresh:
-            create_layout(connection, synthetic)
-        update_changes(connection, home, before, after)
-        connection.execute("BEGIN")
-        tables = catalog.published_tables()
-        for name, where in held.keys() - kept:
-            stored.delete(connection, tables[name], dict(where))
-        for name, where in sorted(wanted.keys() - kept):
-            stored.insert(connection, home, tables[name], wanted[name, where])
-        for name, table in tables.items():
-            if isinstance(table, YearlyTable):
-                outputs = [output for (of, _), each in wanted.items() if of == name for output in each]
-                stored.keep_replaced_levels(connection, home, table, outputs)
-        _write_meta(connection, home, after, synthetic)
-        connection.execute("COMMIT; CHECKPOINT warehouse")
-    flush_to_disk(path)
-    # A write-ahead log of the old file, left by someone who wrote to it, must not be applied to the new one.
-    home.warehouse.with_name(f"{home.warehouse.name}.wal").unlink(missing_ok=True)
-
-
-def _write_meta(connection: duckdb.DuckDBPyConnection, home: Home, ledger: Ledger, synthetic: bool) -> None:
-    about = {
-        "format_version": FORMAT_VERSION,
-        "tiebout_version": version("tiebout"),
-        "synthetic": synthetic,
-        "published_at": now().isoformat(timespec="seconds"),
-        "layout": layout_hash(synthetic),
-        "contents": _contents_hash(home, ledger),
-    }
-    contents: dict[str, Iterable[meta.Row]] = {
-        "meta.warehouse": [about],
-        "meta.inputs": meta.input_rows(ledger),
-        "meta.notes": meta.note_rows(ledger),
-        "meta.checks": [*meta.schema_check_rows(ledger), *check_rows(home, ledger)],
-        "meta.partitions": meta.partition_rows(ledger),
-        "meta.changes": [
-            row for _, comparison in sorted(ledger.changes.items()) for row in comparison["rows"]
-        ],
-    }
-    for name, rows in contents.items():
-        schema = {column.name: POLARS_TYPES[column.type] for column in meta.META_TABLES[name][1]}
-        frame = pl.DataFrame([[row.get(key) for key in schema] for row in rows], schema, orient="row")
-        connection.execute(f"DELETE FROM {name}")
-        stored.insert_frame(connection, name, frame)

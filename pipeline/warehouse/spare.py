@@ -9,12 +9,15 @@ import shutil
 import sys
 from contextlib import suppress
 from pathlib import Path
+from threading import Event, Thread
+from typing import Self
 
 import duckdb
+from filelock import FileLock, Timeout
 
-from tiebout.pipeline.engine.store import Home
+from tiebout.pipeline.engine.store import Home, flush_to_disk
 
-# A smaller file is copied in about a second, which is not worth twice the disk.
+# A smaller file is copied while a scenario is solved, so a spare is not worth twice the disk.
 SMALLEST_BYTES = 1_000_000_000
 
 
@@ -27,6 +30,20 @@ def keep_as_spare(home: Home) -> None:
     if sys.platform == "linux" and home.warehouse.stat().st_size >= SMALLEST_BYTES:
         with suppress(OSError):
             os.link(home.warehouse, spare_path(home))
+
+
+def swap_in(home: Home, built: Path) -> None:
+    """Publish a file, without waiting for the old one to be freed."""
+    old = None
+    with suppress(OSError):
+        if sys.platform == "linux" and home.warehouse.stat().st_nlink == 1:
+            old = home.warehouse.open("rb")
+    try:
+        built.replace(home.warehouse)
+    finally:
+        # Whoever closes a file last frees its blocks, which takes time in proportion to them.
+        if old:
+            Thread(target=old.close).start()
 
 
 def take_spare(home: Home, target: Path) -> bool:
@@ -51,11 +68,60 @@ def _is_open(home: Home) -> bool:
 
 
 def copy_published(home: Home, target: Path) -> None:
-    """Copy inside the kernel, which XFS, Btrfs, ZFS and NFS 4.2 do by sharing blocks."""
+    _copy(home.warehouse, target, Event())
+
+
+class CopyAhead:
+    """Copies the warehouse while a scenario is solved, so that its publish need not wait for that."""
+
+    def __init__(self, home: Home, target: Path) -> None:
+        self._home, self._target, self._unwanted = home, target, Event()
+        self._copied: tuple[int, ...] | None = None
+        self._thread = Thread(target=self._run)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._unwanted.set()
+        self._thread.join()
+        self._target.unlink(missing_ok=True)
+
+    def take(self, target: Path) -> bool:
+        """Move the copy to `target` if it is of the published file. The caller holds the lock."""
+        self._thread.join()
+        if self._copied != _identity(self._home.warehouse):
+            self._target.unlink(missing_ok=True)
+            return False
+        self._target.replace(target)
+        return True
+
+    def _run(self) -> None:
+        # One at a time: of several runs, only the first to publish could use its copy.
+        with suppress(OSError, Timeout), FileLock(self._home.locks / "copy", timeout=0):
+            if not spare_path(self._home).exists():
+                identity = _identity(self._home.warehouse)
+                try:
+                    _copy(self._home.warehouse, self._target, self._unwanted)
+                    if not self._unwanted.is_set():
+                        flush_to_disk(self._target)
+                        self._copied = identity
+                except OSError:
+                    self._target.unlink(missing_ok=True)
+
+
+def _identity(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
+def _copy(source: Path, target: Path, unwanted: Event) -> None:
+    """Inside the kernel, which XFS, Btrfs, ZFS and NFS 4.2 do by sharing blocks."""
     target.unlink(missing_ok=True)
     try:
-        with home.warehouse.open("rb") as old, target.open("wb") as new:
-            while os.copy_file_range(old.fileno(), new.fileno(), 1 << 30):
+        with source.open("rb") as old, target.open("wb") as new:
+            while not unwanted.is_set() and os.copy_file_range(old.fileno(), new.fileno(), 1 << 27):
                 pass
     except (AttributeError, OSError):
-        shutil.copyfile(home.warehouse, target)
+        shutil.copyfile(source, target)

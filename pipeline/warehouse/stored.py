@@ -54,7 +54,7 @@ def view_statements(table: Table) -> list[str]:
         types[stored_name(column)] = "INTEGER" if column.around else decimal
     rows = f"SELECT {_decoded(table)} FROM {identifier(levels_of(table))}"
     return [
-        *_internal_table(levels_of(table), types, table),
+        *internal_table(levels_of(table), types, table.name),
         f"CREATE VIEW {identifier(table.name)} AS {rows}",
     ]
 
@@ -84,8 +84,8 @@ def yearly_statements(table: YearlyTable) -> list[str]:
     shared = [identifier(key) for key in (*series, "year", "edition") if key != "scenario"]
     years = f"first_year + unnest(range(len({identifier(table.stepped[0].name)})))::INTEGER"
     return [
-        *_internal_table(levels_of(table), typed | {"edition": "VARCHAR"}, table),
-        *_internal_table(differences_of(table), packed | {"edition": "VARCHAR"}, table),
+        *internal_table(levels_of(table), typed | {"edition": "VARCHAR"}, table.name),
+        *internal_table(differences_of(table), packed | {"edition": "VARCHAR"}, table.name),
         f"CREATE VIEW {identifier(table.name)} AS "
         f"SELECT {', '.join(map(identifier, typed))} FROM {levels} WHERE scenario IS NOT NULL UNION ALL "
         f"SELECT {', '.join(f'{value} AS {identifier(name)}' for name, value in values.items())} "
@@ -186,12 +186,12 @@ def _end(table: Table, end: Column, figures: dict[str, str]) -> str:
     )
 
 
-def _internal_table(name: str, types: dict[str, str], behind: Table) -> list[str]:
+def internal_table(name: str, types: dict[str, str], behind: str) -> list[str]:
     table, columns = identifier(name), ", ".join(f"{identifier(c)} {kind}" for c, kind in types.items())
     return [
         f"CREATE SCHEMA IF NOT EXISTS {SCHEMA}",
         f"CREATE TABLE {table} ({columns})",
-        f"COMMENT ON TABLE {table} IS 'Internal: read {behind.name}'",
+        f"COMMENT ON TABLE {table} IS 'Internal: read {behind}'",
         *(f"COMMENT ON COLUMN {table}.{identifier(column)} IS 'Internal'" for column in types),
     ]
 

@@ -61,6 +61,10 @@ def test_the_code_hash_follows_every_form_of_import_and_nothing_else(tmp_path, m
         noticed |= {name} if fingerprint.code_hash("lab.steps") != before else set()
     assert noticed == PACKAGE.keys() - {"unused.py"}
     assert "lab" not in sys.modules
+    # The next process must not trust the imports that this one kept.
+    (tmp_path / "lab/far.py").write_text("import lab.unused\n")
+    fingerprint._imports.cache_clear()
+    assert fingerprint._imports((*fingerprint.PACKAGES, "lab"))["lab.far"] == ["lab.unused"]
 
 
 @pytest.mark.parametrize(

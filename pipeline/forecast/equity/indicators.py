@@ -19,7 +19,7 @@ from tiebout.pipeline.engine.yearly import Yearly, YearlyTable
 from tiebout.pipeline.forecast import tables as forecast
 from tiebout.pipeline.forecast.equity import tables as equity
 from tiebout.pipeline.forecast.frames import cubes_of
-from tiebout.pipeline.history.cubes import keyed_frame, to_array
+from tiebout.pipeline.history.cubes import keyed_frame, to_array, to_arrays
 from tiebout.pipeline.history.structural import tables as structure
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 from tiebout.pipeline.reference.classifications.occupations import EDUCATION, OCCUPATION_CODES
@@ -69,7 +69,7 @@ class Indicators:
             if isinstance(table, YearlyTable):
                 return cubes_of(self.reader.arrays(table, READ[table], partition), axes)
             rows = self.reader.scan(table, partition).select(*axes, *READ[table]).collect()
-            return {name: to_array(rows, name, axes) for name in READ[table]}
+            return dict(zip(READ[table], to_arrays(rows, READ[table], axes), strict=True))
 
         return lambda table, name: columns(table)[name]
 

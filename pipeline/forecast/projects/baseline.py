@@ -6,7 +6,7 @@ import polars as pl
 
 from tiebout.model.arrays import Floats
 from tiebout.model.projects.sizing import Totals
-from tiebout.pipeline.history.cubes import to_array
+from tiebout.pipeline.history.cubes import to_arrays
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 
 # By calendar year, the (R, I) columns of forecast.industry.
@@ -30,7 +30,7 @@ class StoredBaseline:
             rows = self.rows.filter(pl.col("year").is_between(year, self.years[-1]))
             frame = rows.select("year", "region", "industry", *COLUMNS).collect()
             axes = {"year": self.years, "region": self.regions, "industry": INDUSTRY_CODES}
-            self.held = {name: to_array(frame, name, axes) for name in COLUMNS}
+            self.held = dict(zip(COLUMNS, to_arrays(frame, COLUMNS, axes), strict=True))
         return {name: values[year - self.years[0]] for name, values in self.held.items()}
 
 

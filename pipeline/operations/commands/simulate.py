@@ -1,5 +1,6 @@
 """`tiebout simulate`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -25,11 +26,19 @@ def simulate(
     home: Home = DEFAULT_HOME,
 ) -> None:
     """Simulate a scenario against the baseline."""
-    from tiebout.pipeline.operations import simulation
-    from tiebout.pipeline.operations.commands._effects import print_effects
-    from tiebout.pipeline.operations.vintages import stored_vintage
+    # All that is loaded here lasts, so the collector would only lose time on it.
+    gc.disable()
+    try:
+        from tiebout.pipeline.engine import catalog
+        from tiebout.pipeline.operations import simulation
+        from tiebout.pipeline.operations.commands._effects import print_effects
+        from tiebout.pipeline.operations.vintages import stored_vintage
 
-    vintage = stored_vintage(home, vintage)
+        catalog.steps()
+        vintage = stored_vintage(home, vintage)
+    finally:
+        gc.freeze()
+        gc.enable()
     with simulation.simulated(home, files, vintage, area, mirror=mirror) as partitions:
         print_effects(home, partitions)
 
