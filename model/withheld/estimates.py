@@ -82,15 +82,21 @@ def first_estimates(
                 continue
             family = (line, lines.parents[line], line_roots[line])
             above = places.parents[rows]
-            readings = evidence and Evidence(evidence.values[rows, line], evidence.variance[rows, line])
             mean, spread = np.zeros(wanted.shape), np.full(wanted.shape, np.inf)
             for cubes, covered in _related_sets(related, rows, above, line, wanted):
-                guides = _guides(estimate, cubes, rows, above, family)
+                at = np.flatnonzero(covered.any(axis=1))
+                guides = _guides(estimate, cubes, rows[at], above[at], family)
                 if shares is not None and above[0] < 0 and not cubes and wanted.all():
                     guides = replace(guides, base=guides.base + np.log(shares[line]))
-                trial = _estimate_block(np.where(covered, published[rows, line], np.nan), guides, readings)
-                better = covered & (trial[1] < spread)
-                mean, spread = np.where(better, trial[0], mean), np.where(better, trial[1], spread)
+                shown = np.where(covered[at], published[rows[at], line], np.nan)
+                # Every series teaches the regressions, but only one with a hidden cell needs estimates.
+                asked = np.flatnonzero((wanted & covered)[at].any(axis=1))
+                at = at[asked]
+                cells = (rows[at], line)
+                readings = evidence and Evidence(evidence.values[cells], evidence.variance[cells])
+                trial = _estimate_block(shown, guides, asked, readings)
+                better = covered[at] & (trial[1] < spread[at])
+                mean[at], spread[at] = np.where(better, trial, (mean[at], spread[at]))
             estimate[rows, line] = np.where(wanted, mean, estimate[rows, line])
             variance[rows, line] = np.where(wanted, spread, 0.0)
     return estimate, variance
@@ -143,14 +149,16 @@ def _guides(
     return _Guides(base, np.array(departures), np.array(default))
 
 
-def _estimate_block(published: Floats, guides: _Guides, evidence: Evidence | None) -> tuple[Floats, Floats]:
-    """Pool what other places and other years say about one line in places of one rank."""
-    known = ~np.isnan(published)
+def _estimate_block(
+    published: Floats, guides: _Guides, asked: Indices, evidence: Evidence | None
+) -> tuple[Floats, Floats]:
+    """Pool what other years, and other places of the same rank, say about one line in the `asked` places."""
     across, across_scale = _across_places(published, guides)
     path = guides.level(_change_coefficients(published, guides))
     ratio = published / path
-    step_scale, volatility = _yearly_steps(ratio, path)
+    step_scale, volatility = _yearly_steps(ratio, path, asked)
 
+    known, across, path, ratio = ~np.isnan(published[asked]), across[asked], path[asked], ratio[asked]
     size = interpolate(ratio) * path
     size = np.where(np.isnan(size), across, size)
     across_gap = leap(ratio) * path
@@ -208,18 +216,18 @@ def _change_coefficients(published: Floats, guides: _Guides) -> Floats:
     )
 
 
-def _yearly_steps(ratio: Floats, path: Floats) -> tuple[ErrorScale, Floats]:
-    """Size of a year's surprise among peers, and each series' variance relative to that."""
+def _yearly_steps(ratio: Floats, path: Floats, asked: Indices) -> tuple[ErrorScale, Floats]:
+    """Size of a year's surprise among peers, and each asked series' variance relative to that."""
     lag = _lag(ratio)
     if not lag:
-        return YEARLY_STEP, np.ones((len(ratio), 1))
+        return YEARLY_STEP, np.ones((asked.size, 1))
     size = ratio[:, :-lag] * path[:, lag:]
     error = (ratio[:, lag:] * path[:, lag:] - size) / np.sqrt(lag)
     seen = ~np.isnan(error)
     sample = thinned(seen & (size != 0))
     scale = YEARLY_STEP.fitted(error.ravel()[sample], size.ravel()[sample])
-    surprise = np.minimum((error / scale.deviation(size)) ** 2, 25.0)
-    volatility = (np.nansum(surprise, axis=1) + PEER_YEARS) / (seen.sum(axis=1) + PEER_YEARS)
+    surprise = np.minimum((error[asked] / scale.deviation(size[asked])) ** 2, 25.0)
+    volatility = (np.nansum(surprise, axis=1) + PEER_YEARS) / (seen[asked].sum(axis=1) + PEER_YEARS)
     return scale, volatility[:, None]
 
 
