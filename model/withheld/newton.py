@@ -39,7 +39,6 @@ class System:
     """Independent systems, in standard deviations from the estimates, with unit-length rows."""
 
     matrix: sparse.csc_array
-    rows: Indices  # the caller's number for each sum
     target: Floats
     give: Floats
     tolerance: Floats
@@ -49,15 +48,9 @@ class System:
 
     def subset(self, rows: Indices, cells: Indices) -> "System":
         """Some whole groups: `rows` holds every sum that `cells` enter."""
-        columns = self.matrix[:, cells]
-        position = np.empty(self.rows.size, dtype=columns.indices.dtype)
-        position[rows] = np.arange(rows.size)
         first = self.row_group[rows].min()
         return System(
-            sparse.csc_array(
-                (columns.data, position[columns.indices], columns.indptr), (rows.size, cells.size)
-            ),
-            self.rows[rows],
+            submatrix(self.matrix, rows, cells),
             self.target[rows],
             self.give[rows],
             self.tolerance[rows],
@@ -67,6 +60,16 @@ class System:
         )
 
 
+def submatrix(matrix: sparse.csc_array, rows: Indices, cells: Indices) -> sparse.csc_array:
+    """`rows` must hold every sum that `cells` enter."""
+    columns = matrix[:, cells]
+    position = np.empty(matrix.shape[0], dtype=columns.indices.dtype)
+    position[rows] = np.arange(rows.size)
+    return sparse.csc_array(
+        (columns.data, position[columns.indices], columns.indptr), (rows.size, cells.size)
+    )
+
+
 class Normal:
     """The equations of a Newton step for one system: `matrix @ diag(response) @ matrix.T + diag(give)`.
 
@@ -74,7 +77,7 @@ class Normal:
     """
 
     def __init__(self, system: System) -> None:
-        matrix, size = system.matrix, system.rows.size
+        matrix, size = system.matrix, system.target.size
         counts = np.diff(matrix.indptr)
         cell = np.repeat(np.arange(counts.size), counts)
         later = matrix.indptr[1:][cell] - np.arange(cell.size) - 1
@@ -86,11 +89,16 @@ class Normal:
         keys, slot = np.unique(keys, return_inverse=True)
         starts = np.searchsorted(keys, np.arange(size + 1) * size)
         self._upper = sparse.csc_array((np.ones(keys.size), keys % size, starts), (size, size))
-        self._diagonal, self._give = slot[:size], system.give
+        self._diagonal, self._pairs = slot[:size], (first, second)
         self._slot = np.append(slot[matrix.indices], slot[size:])
         self._cell = np.append(cell, cell[first])
-        self._product = np.append(matrix.data**2, matrix.data[first] * matrix.data[second])
         self._solver: Any = None
+        self.rescale(system)
+
+    def rescale(self, system: System) -> None:
+        """Take the figures of a system that has the same cells in the same sums."""
+        entries, (first, second) = system.matrix.data, self._pairs
+        self._product, self._give = np.append(entries**2, entries[first] * entries[second]), system.give
 
     def factorise(self, response: Floats) -> None:
         # A held cell keeps a trace of slope, and so its place in the pattern.

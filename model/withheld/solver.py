@@ -6,7 +6,7 @@ The paper's closed form ignores bounds. Here the multipliers of its eq. 5 are fo
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +22,7 @@ from tiebout.model.withheld.newton import (
     ReconciliationError,
     System,
     solve,
+    submatrix,
 )
 
 __all__ = [
@@ -43,6 +44,8 @@ Indices = NDArray[np.intp]
 SLACK_VARIANCE = 1e-11
 RELATIVE_TOLERANCE = 1e-10
 BATCH_CELLS = 40_000
+# Settling leaves alone a sum that misses by no more than this.
+SETTLED_SLACK = 1e-4
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,8 @@ class Reconciled:
     """Total minus cells, for each sum. Zero to rounding unless the sums or bounds conflict."""
     deviation: Floats
     """Standard deviation that the sums leave to each cell (its first one if `draws` is 0)."""
+    settled: Floats | None = None
+    """The values without the slack that very unequal variances leave; what must remain goes by size."""
 
 
 def reconcile(
@@ -67,13 +72,15 @@ def reconcile(
     plausible: tuple[ArrayLike, ArrayLike] = (-np.inf, np.inf),
     total_variance: ArrayLike = 0.0,
     draws: int = 0,
+    settle: bool = False,
 ) -> Reconciled:
     """Move estimates as little as their variances allow until every sum holds.
 
     A cell with no variance stays at its estimate, whatever its bounds. A cell leaves its
     `plausible` range only when the sums allow nothing else. `total_variance` loosens
     sums whose totals are themselves noisy. `draws` seeded simulations of the errors measure what
-    uncertainty is left: 24 give each deviation to about a seventh.
+    uncertainty is left: 24 give each deviation to about a seventh. With `settle`, for figures in
+    rounding units, the result also has `settled`.
     """
     values = np.array(estimate, dtype=float)
     matrix = sparse.csc_array(sums.tocsc().astype(np.float64, copy=False))
@@ -90,31 +97,57 @@ def reconcile(
     centre = np.where(deviation > 0, values, np.where(spread > 0, low, values))
     values = np.where(spread > 0, np.clip(values, bounds[1], bounds[2]), values)
     cells = np.flatnonzero((deviation > 0) & (np.diff(matrix.indptr) > 0))
-    if cells.size:
-        free, spread = matrix if cells.size == values.size else matrix[:, cells], deviation[cells]
-        entries = free.data * np.repeat(spread, np.diff(free.indptr))
-        length = np.sqrt(np.bincount(free.indices, entries**2, wanted.size))
-        length[length == 0] = 1.0  # such a sum has no cell to move, and joins no batch
-        scaled = sparse.csc_array((entries / length[free.indices], free.indices, free.indptr), free.shape)
-        size = abs(matrix) @ np.abs(centre) + np.abs(wanted)
-        row_group, cell_group = _independent_groups(scaled)
-        system = System(
-            scaled,
-            np.arange(wanted.size),
-            (wanted - matrix @ centre) / length,
+    fixed = centre.copy()
+    fixed[cells] = 0.0
+    left, size = wanted - matrix @ fixed, abs(matrix) @ np.abs(fixed) + np.abs(wanted)
+    settled = values.copy() if settle else None
+    free = matrix if cells.size == values.size else matrix[:, cells]
+    for rows, members, groups in _batches(free) if cells.size else ():
+        at = cells[members]
+        batch = _Batch(submatrix(free, rows, members), left[rows], size[rows], *groups)
+        ends, first, scale = bounds.take(at, axis=1), centre[at], deviation[at]
+        system = batch.system(first, scale, ends, noise[rows])
+        normal = Normal(system) if draws or settle else None
+        if normal and draws:
+            deviation[at] *= _remaining_deviation(system, normal, draws)
+        values[at] = found = np.clip(first + scale * solve(system, normal), ends[0], ends[3])
+        if normal and settled is not None:
+            settled[at] = batch.settled(found, ends, normal)
+    return Reconciled(values, wanted - matrix @ values, deviation, settled)
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """Whole groups of sums, with the cells in them that can move."""
+
+    sums: sparse.csc_array
+    totals: Floats  # less the cells that cannot move
+    size: Floats  # of those cells and the totals, for the tolerance
+    row_group: Indices
+    cell_group: Indices
+
+    def system(self, centre: Floats, deviation: Floats, bounds: Floats, noise: Floats | float) -> System:
+        sums = self.sums
+        entries = sums.data * np.repeat(deviation, np.diff(sums.indptr))
+        length = np.sqrt(np.bincount(sums.indices, entries**2, self.totals.size))
+        return System(
+            sparse.csc_array((entries / length[sums.indices], sums.indices, sums.indptr), sums.shape),
+            (self.totals - sums @ centre) / length,
             SLACK_VARIANCE + noise / length**2,
-            RELATIVE_TOLERANCE * (size / length + 1),
-            row_group,
-            (bounds.take(cells, axis=1) - centre[cells]) / spread,
-            cell_group,
+            RELATIVE_TOLERANCE * ((self.size + abs(sums) @ np.abs(centre)) / length + 1),
+            self.row_group,
+            (bounds - centre) / deviation,
+            self.cell_group,
         )
-        for members, batch in _batches(system):
-            at, normal = cells[members], Normal(batch) if draws else None
-            left = _remaining_deviation(batch, normal, draws) if normal else 1.0
-            move = solve(batch, normal)
-            values[at] = np.clip(centre[at] + deviation[at] * move, low[at], high[at])
-            deviation[at] *= left
-    return Reconciled(values, wanted - matrix @ values, deviation)
+
+    def settled(self, values: Floats, bounds: Floats, normal: Normal) -> Floats:
+        slack = self.totals - self.sums @ values
+        if (met := np.abs(slack) <= SETTLED_SLACK).all():
+            return values
+        batch, deviation = replace(self, totals=self.totals - slack * met), np.sqrt(np.abs(values) + 1e-3)
+        system = batch.system(values, deviation, bounds[[0, 0, 3, 3]], 0.0)
+        normal.rescale(system)
+        return np.clip(values + deviation * solve(system, normal), bounds[0], bounds[3])
 
 
 def _broadcast(values: ArrayLike, size: int) -> Floats:
@@ -149,19 +182,21 @@ def _independent_groups(matrix: sparse.csc_array) -> tuple[Indices, Indices]:
     return groups, groups[first_row]
 
 
-def _batches(system: System) -> Iterator[tuple[Indices, System]]:
-    """Whole groups, gathered into batches small enough to stay in the processor's cache."""
-    sizes = np.bincount(system.cell_group)
+def _batches(matrix: sparse.csc_array) -> Iterator[tuple[Indices, Indices, tuple[Indices, Indices]]]:
+    """Whole groups, in batches that stay in the processor's cache: the sums, the cells, and their groups."""
+    row_group, cell_group = _independent_groups(matrix)
+    sizes = np.bincount(cell_group)
     batch_of = np.unique((np.cumsum(sizes) - sizes) // BATCH_CELLS, return_inverse=True)[1]
     count = int(batch_of[-1]) + 1
     # Small integers sort in linear time.
     batch_of = np.append(batch_of, count).astype(np.min_scalar_type(count))
     rows, cells = (
         np.split(np.argsort(batch, kind="stable"), np.cumsum(np.bincount(batch)))[:count]
-        for batch in (batch_of[system.row_group], batch_of[system.cell_group])
+        for batch in (batch_of[row_group], batch_of[cell_group])
     )
     for sums, members in zip(rows, cells, strict=True):
-        yield members, system.subset(sums, members)
+        first = row_group[sums].min()
+        yield sums, members, (row_group[sums] - first, cell_group[members] - first)
 
 
 def _remaining_deviation(system: System, normal: Normal, draws: int) -> Floats:

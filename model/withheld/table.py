@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from tiebout.model.withheld.bounds import implied_bounds
 from tiebout.model.withheld.estimates import Evidence, first_estimates
 from tiebout.model.withheld.ranges import FAR, eighty_percent_range
-from tiebout.model.withheld.solver import Reconciled, reconcile
+from tiebout.model.withheld.solver import reconcile
 from tiebout.model.withheld.trees import CubeSums, Tree, cube_sums
 
 Floats = NDArray[np.float64]
@@ -128,6 +128,7 @@ def fill_table(
             plausible=likely or (np.where(estimate >= 0, estimate / SHRINK_LIMIT, loss), np.inf),
             total_variance=(looseness * first[0].ravel()[sums.total_cell]) ** 2,
             draws=DRAWS if remaining or evidence is None else 0,
+            settle=not (remaining or looseness),
         )
         # Later passes reuse the same sums, and would count their precision twice.
         if evidence is None:
@@ -135,7 +136,9 @@ def fill_table(
             deviation = result.deviation * np.maximum(surprise / LARGEST_SURPRISE, 1.0)
         if remaining:
             evidence = _lessons(hidden, result.values, result.deviation**2, variance)
-    values = result.values if looseness else _settled(result, sums, low, high)
+    values = result.values
+    if result.settled is not None:
+        values = np.where(np.abs(result.settled) < 1e-6, np.clip(0.0, low, high), result.settled)
     low = np.where(values >= 0, np.maximum(low, 0.0), low)
     sums = replace(sums, totals=sums.totals * unit)
     values, deviation, low, high = (each * unit for each in (values, deviation, low, high))
@@ -168,15 +171,6 @@ def _without_basis(known: Floats, places: Tree, lines: Tree, related: Sequence[F
     for cube in related:
         blind &= np.isnan(cube).all(axis=-1)
     return blind[..., None]
-
-
-def _settled(result: Reconciled, sums: CubeSums, lower: Floats, upper: Floats) -> Floats:
-    """Take up the slack that very unequal variances leave, and weigh what must remain by size."""
-    values, met = result.values, np.abs(result.slack) <= 1e-4
-    if not met.all():
-        totals = sums.totals - result.slack * met
-        values = reconcile(values, np.abs(values) + 1e-3, sums.matrix, totals, lower, upper).values
-    return np.where(np.abs(values) < 1e-6, np.clip(0.0, lower, upper), values)
 
 
 def _lessons(hidden: Mask, values: Floats, after: Floats, before: Floats) -> Evidence:

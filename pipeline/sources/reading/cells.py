@@ -69,7 +69,7 @@ def whole_numbers(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
 def calendar_years(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
     """A column of years. A raised footnote number that a workbook runs into its year is refused."""
     cells = rows[column]
-    if not _all_digits(cells, 4):
+    if not cells.unique().str.contains("^[0-9]{4}$").all():
         cells = cells.str.replace(r"^(\d)[, ](\d{3})", "${1}${2}").str.replace(MARKED_YEAR, "${1}")
     years = cells.cast(pl.Float64, strict=False)
     is_year = years.is_between(1900, 2099) & (years == years.round())
@@ -79,21 +79,18 @@ def calendar_years(file: object, rows: pl.DataFrame, column: str) -> pl.Series:
 
 def codes(file: object, rows: pl.DataFrame, column: str, width: int = 5) -> pl.Series:
     """Digit codes such as FIPS, with the leading zeros that a spreadsheet may have dropped."""
-    if _all_digits(rows[column], width):
-        return rows[column]
-    cells = rows[column].str.strip_chars("\"'= ").str.replace(r"\.0{1,2}$", "")
+    written = rows[column].unique()
+    cells = written.str.strip_chars("\"'= ").str.replace(r"\.0{1,2}$", "")
     cells = cells.str.replace(r"^(\d{1,2}),(\d{3})$", "${1}${2}")
-    bad = ~cells.str.contains(rf"^\d{{1,{width}}}$").fill_null(False)
-    refuse(file, rows, bad, column, f"is not a code of up to {width} digits")
-    return cells.str.zfill(width)
+    bad = written.filter(~cells.str.contains(rf"^\d{{1,{width}}}$").fill_null(False))
+    if len(bad):
+        is_bad = rows[column].is_in(bad.to_list(), nulls_equal=True)
+        refuse(file, rows, is_bad, column, f"is not a code of up to {width} digits")
+    cells = cells.str.zfill(width)
+    return rows[column] if cells.equals(written) else rows[column].replace_strict(written, cells)
 
 
 def short_names(rows: pl.DataFrame, column: str) -> pl.Series:
     """Names of series or places in lower case, without a stray mark that would get their row passed over."""
     written = rows[column].unique().drop_nulls()
     return rows[column].replace(written, written.str.replace(STRAY_END, "").str.to_lowercase())
-
-
-def _all_digits(cells: pl.Series, width: int) -> bool:
-    """Whether a column needs no tidying. Long files have few distinct codes, so those are quick to test."""
-    return bool(cells.unique().str.contains(rf"^[0-9]{{{width}}}$").fill_null(False).all())
