@@ -64,6 +64,12 @@ def keyed_frame(
     return pl.DataFrame([*keys, *values])
 
 
+def in_order_of_size(rows: pl.DataFrame, column: str, length: int) -> pl.DataFrame:
+    """Runs of `length` rows, with those of like size together: stored figures take their neighbours' bits."""
+    bits = np.frexp(rows[column].to_numpy().reshape(-1, length).max(axis=1))[1]
+    return rows[(np.argsort(bits, kind="stable")[:, None] * length + np.arange(length)).ravel()]
+
+
 def to_array(frame: pl.DataFrame, column: str | pl.Expr, axes: Mapping[str, Sequence[object]]) -> Floats:
     """A column laid out along these keys, NaN where the frame has no value. Other rows are ignored."""
     return to_arrays(frame, [column], axes)[0]

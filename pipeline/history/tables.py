@@ -91,7 +91,9 @@ HISTORY_REGION = Table(
     ),
 )
 STATE_REGION = HISTORY_REGION.part("history.state_region")
-COUNTY_REGION = HISTORY_REGION.part("history.county_region")
+COUNTY_REGION = HISTORY_REGION.part("history.county_region").rounded(
+    **{column.name: 0 for column in HISTORY_REGION.values if column.unit == "dollars"}
+)
 
 COUNTY_ADJUSTMENT = Table(
     "history.county_adjustment",

@@ -17,7 +17,7 @@ from tiebout.pipeline.history.county.money import (
     county_wages,
 )
 from tiebout.pipeline.history.county.payroll_rules import merge_payroll
-from tiebout.pipeline.history.cubes import Measure, industry_axes, industry_frame, to_array
+from tiebout.pipeline.history.cubes import Measure, in_order_of_size, industry_axes, industry_frame, to_array
 from tiebout.pipeline.history.tables import MEASURES
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 
@@ -82,7 +82,7 @@ def county_industry(
         compared.append(agreement.beside_reports(rows, reports.filter(pl.col("fips").is_in(counties))))
         waiting.append(rows)
         if sum(map(len, waiting)) >= ROWS_AT_ONCE or counties[-1] == areas.fips[-1]:
-            yield pl.concat(waiting)
+            yield in_order_of_size(pl.concat(waiting, rechunk=True), "jobs", len(areas.years))
             waiting = []
     agreement.check_agreement(pl.concat(compared), check)
     if worst[0] > LARGEST_MISS:

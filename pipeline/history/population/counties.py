@@ -30,6 +30,7 @@ from tiebout.pipeline.reference.geography.crosswalk import to_areas
 from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS, read_regional
 
 MILITARY_JOB_LINE = 2002
+COHORT_BITS = 37  # which leaves two bytes of each figure empty
 
 
 def _military_jobs(context: Context, counties: Sequence[str]) -> Floats:
@@ -41,8 +42,12 @@ def _military_jobs(context: Context, counties: Sequence[str]) -> Floats:
     return np.nan_to_num(to_array(to_areas(rows, ["jobs"]), "jobs", {"fips": counties}))
 
 
-def _in_single_precision(people: PlacePeople) -> PlacePeople:
-    """The large arrays that no identity rests on, at half the size."""
+def _with_fewer_digits(people: PlacePeople) -> PlacePeople:
+    """The large arrays that no identity rests on, at half the size. Cohorts keep eleven digits."""
+    fraction, exponent = np.frexp(people.cohorts)
+    people = replace(
+        people, cohorts=np.ldexp(np.round(np.ldexp(fraction, COHORT_BITS)), exponent - COHORT_BITS)
+    )
     names = ("special", "fertility_ratio", "mortality_ratio", "mobility", "net_migrants", "at_risk")
     return replace(people, **{name: getattr(people, name).astype(np.float32) for name in names})
 
@@ -120,9 +125,11 @@ class CountyHistory:
             at_risk=migrants.at_risk[recent].mean(axis=0),
             participation_ratio=states.participation_ratio[state_of],
         )
-        groups = GroupHistory(self._by_group, self._state_cubes.astype(np.float32), state_of)
-        history = CohortHistory(self._counties, self._years, self._population, self._by_age, groups)
-        return _in_single_precision(people), history
+        # A share's years compress better side by side.
+        by_age, by_group = np.asfortranarray(self._by_age), np.asfortranarray(self._by_group)
+        groups = GroupHistory(by_group, self._state_cubes.astype(np.float32), state_of)
+        history = CohortHistory(self._counties, self._years, self._population, by_age, groups)
+        return _with_fewer_digits(people), history
 
     def _members(self, state: int) -> Ints:
         return np.flatnonzero(self._state_of == state)

@@ -43,11 +43,13 @@ def cohort_frame(people: PlacePeople, cubes: Floats) -> pl.DataFrame:
 
 
 def five_year_frames(history: CohortHistory) -> Iterator[pl.DataFrame]:
-    """A year at a time."""
-    for year in history.years.tolist():
-        bands = history.bands(year)
-        columns = dict(zip(BY_SEX_AND_GROUP, bands.reshape(-1, len(BY_SEX_AND_GROUP)).T, strict=True))
-        yield keyed_frame({"year": [year], "fips": history.fips, "age": FIVE_YEAR_AGES}, columns)
+    """Counties of like size are together, so that their figures are stored in few bits."""
+    years, order = history.years.tolist(), np.argsort(history.population[-1], kind="stable")
+    bands = np.empty((len(BY_SEX_AND_GROUP), len(order), len(FIVE_YEAR_AGES), len(years)))
+    for at, year in enumerate(years):
+        bands[..., at] = np.moveaxis(history.bands(year)[order].reshape(*bands.shape[1:3], -1), -1, 0)
+    axes: dict[str, Sequence[object]] = {"fips": [history.fips[at] for at in order], "age": FIVE_YEAR_AGES}
+    yield keyed_frame(axes | {"year": years}, dict(zip(BY_SEX_AND_GROUP, bands, strict=True)))
 
 
 def national_frame(nation: NationalPeople) -> pl.DataFrame:

@@ -60,7 +60,10 @@ class GroupHistory:
 
     def divide(self, at: int, by_age: Floats, population: Floats) -> Floats:
         """One year's shares by age and sex, (P, 101, 2, 1), as cubes that add up to the states'."""
-        states, by_group = self.states[at].astype(float), self.per_thousand[at].astype(float)
+        states, by_group = (
+            self.states[at].astype(float, order="C"),
+            self.per_thousand[at].astype(float, order="C"),
+        )
         members = (self.state_of == np.arange(len(states))[:, None]) * population / 1000
         cube = states[self.state_of]
         for _ in range(GROUP_SWEEPS):
@@ -83,7 +86,7 @@ class CohortHistory:
     def cube(self, year: int) -> Floats:
         """The people of one year, (P, cube), which add up to each place's population."""
         at = self.years.tolist().index(year)
-        shares = self.per_thousand[at].astype(float)
+        shares = self.per_thousand[at].astype(float, order="C")
         return self._people(
             at, self.groups.divide(at, shares, self.population[at]) if self.groups else shares
         )
@@ -93,7 +96,7 @@ class CohortHistory:
         if self.groups is None:
             return sum_bands(self.cube(year), GROUP_BANDS)
         at = self.years.tolist().index(year)
-        return self._people(at, self.groups.per_thousand[at].astype(float))
+        return self._people(at, self.groups.per_thousand[at].astype(float, order="C"))
 
     def _people(self, at: int, shares: Floats) -> Floats:
         return shares * ratio(self.population[at], headcount(shares))[:, None, None, None]
