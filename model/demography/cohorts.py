@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from tiebout.model.arrays import Floats, ratio
+from tiebout.model.arrays import Floats, across, down, ratio
 from tiebout.model.demography.inputs import WORK_BANDS
 from tiebout.model.demography.interface import AGES, GROUPS, SEXES
 
@@ -24,25 +24,23 @@ INFANT_DEATHS_BEFORE_JULY = 0.88
 
 def headcount(cube: Floats) -> Floats:
     """Sum over age, sex and group."""
-    cells = cube.reshape(*cube.shape[:-3], -1)
-    return cells @ np.ones(cells.shape[-1])  # a product is several times as fast as a sum
+    return across(cube.reshape(*cube.shape[:-3], -1))
 
 
 def all_regions(values: Floats) -> Floats:
     """Sum over the first axis."""
-    return (np.ones(len(values)) @ values.reshape(len(values), -1)).reshape(values.shape[1:])
+    return down(values)
 
 
 def by_age(cube: Floats) -> Floats:
     """Sum over sex and group."""
-    cells = cube.reshape(*cube.shape[:-2], -1)
-    return cells @ np.ones(cells.shape[-1])
+    return across(cube.reshape(-1, cube.shape[-2] * cube.shape[-1])).reshape(cube.shape[:-2])
 
 
 def grow_older(people: Floats, axis: int = -3) -> Floats:
     """Move everyone up a year of age (eq. 23): the last age is open, and age 0 is left empty."""
     older = np.empty_like(people)
-    before, after = np.moveaxis(people, axis, 0), np.moveaxis(older, axis, 0)
+    before, after = people.swapaxes(axis, 0), older.swapaxes(axis, 0)
     after[0] = 0.0
     after[1:] = before[:-1]
     after[-1] += before[-1]
@@ -90,14 +88,16 @@ def sum_bands(values: Floats, starts: Sequence[int], axis: int = -3) -> Floats:
 
 def in_work_bands(cube: Floats, first_age: int = 0) -> Floats:
     """The people of working age, as (..., 13, 2, 4). The cube may hold only some ages, from `first_age`."""
-    bands = band_of_age(WORK_BANDS)[first_age : first_age + cube.shape[-3]]
-    is_in = (bands == np.arange(len(WORK_BANDS))[:, None]).astype(float)
+    is_in = IN_WORK_BAND[:, first_age : first_age + cube.shape[-3]]
     return (is_in @ cube.reshape(*cube.shape[:-2], -1)).reshape(*cube.shape[:-3], -1, *cube.shape[-2:])
 
 
 def band_of_age(starts: Sequence[int]) -> NDArray[np.intp]:
     """Each single age's band, or -1 below the first."""
     return np.searchsorted(np.asarray(starts), np.arange(AGES), side="right") - 1
+
+
+IN_WORK_BAND = (band_of_age(WORK_BANDS) == np.arange(len(WORK_BANDS))[:, None]).astype(float)
 
 
 def spread_bands(values: Floats, starts: Sequence[int], axis: int = -3) -> Floats:

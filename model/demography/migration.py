@@ -6,7 +6,7 @@ it, so moves sum to zero in each cohort, and nobody leaves who was not there.
 
 import numpy as np
 
-from tiebout.model.arrays import Floats, ratio, shares
+from tiebout.model.arrays import Floats, across, ratio, shares
 from tiebout.model.demography.cohorts import (
     AGES,
     RETIREMENT_AGE,
@@ -123,7 +123,7 @@ class Turnover:
     def net(self, young: Floats) -> Floats:
         """Net migrants among `young`, the cohorts aged 1 to 64."""
         leavers = young.reshape(len(young), -1) * self._leaving
-        pool, replacements = all_regions(leavers), leavers @ np.ones(leavers.shape[1])
+        pool, replacements = all_regions(leavers), across(leavers)
         by_cohort = ratio(pool, all_regions(self._pull))
         for _ in range(BALANCING_ROUNDS):
             by_region = ratio(replacements, self._pull @ by_cohort)

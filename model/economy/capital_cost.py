@@ -65,7 +65,7 @@ def inventory_cost(profit_tax: Floats, federal: float, interest: float, debt_sha
 
 def log_tax_cost(inputs: EconomyInputs, year: Year, parameters: Parameters) -> Floats:
     """(R, I) the part of eq. 38 that taxes set, relative to the nation, in logs."""
-    costs, (regions, industries) = inputs.costs, inputs.accounts.jobs.shape
+    costs, industries = inputs.costs, len(inputs.industries.codes)
     weights = inputs.accounts.compensation.sum(axis=1)
     lives = np.array([parameters[f"{name}_tax_life"] for name in ASSETS])
 
@@ -109,7 +109,7 @@ def log_tax_cost(inputs: EconomyInputs, year: Year, parameters: Parameters) -> F
     relative = _log_costs(local, year, parameters) - _log_costs(national, year, parameters)
     # Government pays none of these taxes.
     weights_by_asset = inputs.industries.asset_shares[:, :3] * ~inputs.industries.government[:, None]
-    return (np.broadcast_to(relative, (regions, industries, 3)) * weights_by_asset).sum(axis=-1)
+    return np.vecdot(relative, weights_by_asset) if changed else relative[:, 0] @ weights_by_asset.T
 
 
 TAX_VARIABLES = ("corporate_tax_rate", "investment_tax_credit", "property_tax_rate", "depreciation_life")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from tiebout.model.arrays import Floats, Ints, ratio, sum_by
+from tiebout.model.arrays import Floats, Ints, across, ratio, sum_by
 from tiebout.model.economy.inputs import Commuters, Parameters
 from tiebout.model.economy.year import Year, adjust
 
@@ -19,7 +19,7 @@ def commuter_base(compensation: Floats, contributions: Floats) -> Floats:
 
     The papers leave out the military's, but near a large base it is most of BEA's adjustment.
     """
-    total = compensation.sum(axis=1)
+    total = across(compensation)
     return np.maximum(total - contributions, 0.1 * total)
 
 
@@ -102,6 +102,12 @@ class Commuting:
         self.commuters, self.parameters = commuters, parameters
         self.unplaced_rate = commuters.unplaced / base
         self.labor_force = self.living_cost = np.ones(len(base))
+        self.is_away, self.by_home = (
+            commuters.work != commuters.home,
+            np.argsort(commuters.home, kind="stable"),
+        )
+        starts = np.searchsorted(commuters.home[self.by_home], np.arange(len(base) + 1))
+        self.rows = commuters.work[self.by_home], starts
 
     def open_year(self, year: Year) -> None:
         self.year = year
@@ -114,7 +120,16 @@ class Commuting:
             distance = 1 + self._distance_change()
             pull = pull * np.maximum(distance, 0.01) ** -parameters["commuter_distance_decay"]
         self.share = commuter_shares(commuters, pull)
-        self.away = self.share * (commuters.work != commuters.home)
+        self.away = self.share * self.is_away
+        self.leaving = sum_by(commuters.work, self.away, len(attraction))
+        self.to_homes = self._by_home(self.away)
+
+    def _by_home(self, values: Floats) -> "Floats | sparse.csr_array":
+        """A value of each pair as a matrix, with homes in its rows."""
+        commuters, count = self.commuters, len(self.labor_force)
+        if count <= FEW_REGIONS:
+            return sum_by(commuters.home * count + commuters.work, values, count**2).reshape(count, count)
+        return sparse.csr_array((values[self.by_home], *self.rows), shape=(count, count))
 
     def flows(self, base: Floats) -> Floats:
         """CI_FLOW, for each pair of regions in `commuters`."""
@@ -122,7 +137,7 @@ class Commuting:
 
     def jobs_at_home(self, jobs: Floats, vintage_level: Floats) -> Floats:
         """Civilian jobs by the residence of their holders, at the level of RAE in the vintage year."""
-        held = sum_by(self.commuters.home, self.share * jobs[self.commuters.work], len(jobs))
+        held = self.to_homes @ jobs + (1 - self.leaving) * jobs
         if self.year.t == 0:
             self.level = vintage_level / held
         return held * self.level
@@ -130,10 +145,11 @@ class Commuting:
     def adjustment(self, base: Floats) -> tuple[Floats, Floats, Floats]:
         """The gross inflow, the gross outflow and the residence adjustment."""
         year, commuters, count = self.year, self.commuters, len(base)
-        flows = self.flows(base)
-        inflow, outflow = sum_by(commuters.home, flows, count), sum_by(commuters.work, flows, count)
+        inflow, outflow = self.to_homes @ base, self.leaving * base
         if "commuter_income" in year.levers:
-            pairs = sparse.coo_array((flows, (commuters.home, commuters.work)), shape=(count, count))
+            pairs = sparse.coo_array(
+                (self.flows(base), (commuters.home, commuters.work)), shape=(count, count)
+            )
             added = year.levers.change("commuter_income", pairs.toarray())
             inflow, outflow = inflow + added.sum(axis=1), outflow + added.sum(axis=0)
         inflow, outflow = (
@@ -169,7 +185,8 @@ def labor_force_at_work(
     count = len(labor_force)
     inflow = sum_by(commuters.home, flows, count)
     part = ratio(flows, np.maximum(earnings_at_home, inflow)[commuters.home])
-    carried = part[:, None] * labor_force[commuters.home]
-    arriving = np.column_stack([sum_by(commuters.work, group, count) for group in carried.T])
+    arriving = np.column_stack(
+        [sum_by(commuters.work, part * g[commuters.home], count) for g in labor_force.T]
+    )
     staying = np.maximum(1 - sum_by(commuters.home, part, count), 0)
     return labor_force * staying[:, None] + arriving

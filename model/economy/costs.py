@@ -59,7 +59,9 @@ def housing_price(
 
 def unit_cost(cost: CostShares, factor_cost: Floats, delivered_price: Floats) -> Floats:
     """Eq. 33. `factor_cost` is the Cobb-Douglas term over relative productivity."""
-    return cost.factors * factor_cost + delivered_price @ cost.inputs
+    total = delivered_price @ cost.inputs
+    total += cost.factors * factor_cost
+    return total
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class ProductionCosts:
     def __init__(self, inputs: EconomyInputs, nation: NationalPath, parameters: Parameters) -> None:
         self.inputs, self.parameters = inputs, parameters
         self.vintage_tax_cost = log_tax_cost(inputs, vintage_year(nation), parameters)
+        self.priced_assets = np.ascontiguousarray(inputs.industries.asset_shares[:, [0, 1, 3]].T)
 
     def open_year(self, year: Year, reference_output: Floats) -> None:
         """`reference_output` is the real output over which a cost given in dollars is spread."""
@@ -105,10 +108,20 @@ class ProductionCosts:
         return np.maximum(imposed[:, industry], SMALLEST_FACTOR)
 
     def evaluate(self, log_wage: Floats, delivered_price: Floats, housing: Floats) -> Production:
-        labor = log_wage + self.log_other_labor_cost  # eq. 34
+        levers, cost = self.year.levers, self.shares
+        labor = log_wage + self.log_other_labor_cost if "labor_cost" in levers else log_wage  # eq. 34
         asset_prices = np.column_stack([delivered_price @ self.investment_bridge, housing])  # eq. 39
-        capital = self.log_tax + np.log(asset_prices) @ self.inputs.industries.asset_shares[:, [0, 1, 3]].T
-        log_factor_cost = self.shares.labor * labor + self.shares.capital * capital + self.fuel_term
-        cost = unit_cost(self.shares, np.exp(log_factor_cost) / self.productivity, delivered_price)
-        cost = self.year.levers.bounded("production_cost", cost + self.added_cost, SMALLEST_FACTOR)
-        return Production(cost, labor, capital, np.exp(log_factor_cost - labor))
+        capital = np.log(asset_prices) @ self.priced_assets
+        capital += self.log_tax
+        log_factor_cost = cost.labor * labor
+        log_factor_cost += cost.capital * capital
+        if "fuel_cost" in levers:
+            log_factor_cost += self.fuel_term
+        factor_cost = np.exp(log_factor_cost)
+        if "factor_productivity" in levers:
+            factor_cost /= self.productivity
+        total = unit_cost(cost, factor_cost, delivered_price)
+        if "production_cost" in levers:
+            total = levers.bounded("production_cost", total + self.added_cost, SMALLEST_FACTOR)
+        log_factor_cost -= labor
+        return Production(total, labor, capital, np.exp(log_factor_cost, out=log_factor_cost))

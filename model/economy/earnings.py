@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebout.model.arrays import Floats, ratio
+from tiebout.model.arrays import Floats, across, down, ratio, within
 from tiebout.model.economy.inputs import Accounts, Parameters
 from tiebout.model.economy.labor import Employment
 from tiebout.model.economy.margins import Ratios, national_ratios
@@ -41,6 +41,8 @@ class Pay:
         self.rates = ratio(totals, jobs, self.new_rates)
         # A little pay is recorded where BEA counts no job. It follows the industry's national pay.
         self.jobless = np.where(jobs > 0, 0, totals)
+        self.jobless_at = np.flatnonzero(self.jobless)
+        self.new_premium = self.new_rates[:2] - self.rates[:2]
         self.contribution_rates = {
             name: accounts.income[name] / accounts.wages.sum(axis=1)
             for name in ("employee_contributions", "employer_contributions")
@@ -48,11 +50,12 @@ class Pay:
 
     def evaluate(self, year: Year, employment: Employment, relative_wage: Floats) -> Earnings:
         nation, t, control, levers = year.nation, year.t, year.control, year.levers
-        jobs = employment.jobs - employment.project_jobs
-        totals = self.rates * (jobs * relative_wage) + self.jobless
+        jobs = employment.jobs - employment.project_jobs if levers.projects else employment.jobs
+        totals = self.rates * (jobs * relative_wage)
+        totals.flat[self.jobless_at] += self.jobless.flat[self.jobless_at]
         if employment.added_jobs is not None:
-            new_jobs = np.clip(employment.added_jobs, 0, jobs)
-            totals[:2] += (self.new_rates[:2] - self.rates[:2]) * (new_jobs * relative_wage)
+            new_jobs = within(employment.added_jobs, 0, jobs)
+            totals[:2] += self.new_premium * (new_jobs * relative_wage)
         wages = control.scale("wages", totals[0], nation.wages[t])
         supplements = control.scale("supplements", totals[1], nation.compensation[t] - nation.wages[t])
         proprietors = self._proprietors(year, totals[2], totals[0])
@@ -64,8 +67,9 @@ class Pay:
             factor = ratio(_changed(year, "compensation", wages + supplements), wages + supplements, 1.0)
             wages, supplements = wages * factor, supplements * factor
         wages, supplements, proprietors = levers.projects.with_pay(wages, supplements, proprietors)
+        all_wages = across(wages)
         employee, employer = (
-            control.scale(name, rate * wages.sum(axis=1), nation.income[name][t])
+            control.scale(name, rate * all_wages, nation.income[name][t])
             for name, rate in self.contribution_rates.items()
         )
         compensation = wages + supplements
@@ -86,7 +90,7 @@ class Pay:
 
     def new_earnings(self, year: Year) -> Floats:
         """(R, I) a scenario's earnings per new job, at the vintage's relative wages."""
-        growth = year.control.values["wages"], year.control.values["supplements"], _pay_growth(year)
+        growth = year.control.values["wages"], year.control.values["supplements"], year.pay_growth
         return np.sum([rate * factor for rate, factor in zip(self.new_rates, growth, strict=True)], axis=0)
 
     def _at_the_margin(self, year: Year, jobs: Floats) -> Floats:
@@ -97,23 +101,19 @@ class Pay:
         baseline = year.control.values["industry_jobs"]
         own = self.rates[2] + np.abs(self.rates[2]) * year.control.values["proprietors"]
         beyond = (jobs - baseline) * np.minimum(ratio(jobs, baseline, 1.0), 1)
-        return (self.new_rates[2] - own) * _pay_growth(year) * beyond
+        return (self.new_rates[2] - own) * year.pay_growth * beyond
 
     def _proprietors(self, year: Year, at_vintage_rates: Floats, wages: Floats) -> Floats:
         """Losses make the national total too near zero to scale to, so its remainder is shared out."""
         nation, t = year.nation, year.t
-        income = at_vintage_rates * _pay_growth(year)
-        weights = np.abs(income) + 1e-6 * wages
+        income = at_vintage_rates * year.pay_growth
+        weights = np.abs(income)
+        weights += 1e-6 * wages
         if year.control.is_baseline:
-            remainder = nation.earnings[t] - nation.compensation[t] - income.sum(axis=0)
-            year.control.fixed("proprietors", ratio(remainder, weights.sum(axis=0)))
-        return income + weights * year.control.values["proprietors"]
-
-
-def _pay_growth(year: Year) -> float:
-    """The nation's earnings per job, over the vintage year's."""
-    first, now = (year.nation.earnings[t].sum() / year.nation.jobs[t].sum() for t in (0, year.t))
-    return float(now / first)
+            remainder = nation.earnings[t] - nation.compensation[t] - down(income)
+            year.control.fixed("proprietors", ratio(remainder, down(weights)))
+        weights *= year.control.values["proprietors"]
+        return np.add(income, weights, out=income)
 
 
 def _changed(year: Year, name: str, value: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebout.model.arrays import Floats, ratio
+from tiebout.model.arrays import Floats, ratio, within
 from tiebout.model.economy.inputs import Accounts, Parameters
 from tiebout.model.economy.margins import Ratios, national_ratios
 from tiebout.model.economy.margins import credible_rate as credible_rate
@@ -46,21 +46,24 @@ class LaborDemand:
         """Eq. 20 and 21. National productivity growth enters through the control."""
         intensity = adjust(self.intensity, best_intensity, self.speed)
         need = intensity / productivity
-        if year.control.is_baseline:
-            year.control.scale("jobs", self.rate * need * output, year.nation.jobs[year.t])
-        need = need * year.control.values["jobs"]
         per_output = self.rate * need
+        if year.control.is_baseline:
+            unscaled = np.einsum("ri,ri->i", per_output, output)
+            year.control.fixed("jobs", ratio(year.nation.jobs[year.t], unscaled, 1.0))
+        per_output *= year.control.values["jobs"]
         jobs = per_output * output
         added_output = added_jobs = None
         if added is not None:
-            per_new_output = self.new_rate * need
+            per_new_output = self.new_rate * need * year.control.values["jobs"]
             added_output = added.total(per_output, per_new_output)
             added_jobs = added_output * np.where(added_output > 0, per_new_output, per_output)
-            jobs += (per_new_output - per_output) * np.clip(added_output, 0, output)
+            jobs += (per_new_output - per_output) * within(added_output, 0, output)
         if "employment" in year.levers:
             jobs = year.levers.bounded("employment", year.levers.apply("employment", jobs), 0)
         own = year.levers.projects.added_jobs(jobs)
-        return Employment(jobs + own, intensity, per_output, added_output, added_jobs, own)
+        if year.levers.projects:
+            jobs = jobs + own
+        return Employment(jobs, intensity, per_output, added_output, added_jobs, own)
 
     def close_year(self, result: Employment) -> None:
         self.intensity = result.intensity

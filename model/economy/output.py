@@ -62,6 +62,47 @@ class Demand:
     from_stocks: Floats | float = 0.0  # what a fall in the nation's inventories takes off `traded`
 
 
+class DemandRecipes:
+    """What each kind of spending buys in one year, by industry."""
+
+    def __init__(self, year: Year, industries: Industries) -> None:
+        self.year, nation, t = year, year.nation, year.t
+        bridge = nation.government.bridge[t]
+        is_own = np.zeros(bridge.shape, bool)
+        is_own[industries.government, FEDERAL] = is_own[industries.state_and_local] = True
+        self.own_work, self.purchases = (bridge * is_own).T, (bridge * ~is_own).T
+        self.private = np.hstack([nation.consumption.bridge[t], nation.investment.bridge[t]]).T
+        self.stocks_used = np.maximum(-nation.inventories[t], 0)
+        federal = bridge[:, FEDERAL] @ nation.government.totals[t, FEDERAL]
+        self.at_sellers = federal + np.maximum(nation.inventories[t], 0)
+
+    def demand(
+        self, inputs_used: Floats, spending: tuple[Floats, Floats, Floats], national_shares: Floats
+    ) -> Demand:
+        """The bracket of eq. 2. `spending` holds consumption, investment and government by category."""
+        year, (consumption, investment, government) = self.year, spending
+        intermediate, purchases = (
+            inputs_used @ year.nation.coefficients[year.t].T,
+            government @ self.purchases,
+        )
+        traded = np.concatenate([consumption, investment], axis=1) @ self.private
+        traded += intermediate
+        is_changed = "demand" in year.levers or "government_spending" in year.levers
+        floor = np.minimum(traded, 0) if is_changed else 0.0
+        traded += purchases
+        # Buyers draw stocks down, so that no region's sellers are left with a negative demand.
+        from_stocks = year.control.scale("from_stocks", np.maximum(traded, 0), self.stocks_used)
+        traded -= from_stocks
+        if "demand" in year.levers:
+            traded += year.real_change("demand", traded, year.price)
+        if is_changed:
+            traded = year.levers.bounded("demand", traded, floor)
+        direct = government @ self.own_work
+        direct += national_shares * self.at_sellers
+        exports = national_shares * year.nation.exports[year.t]
+        return Demand(traded, intermediate, purchases, direct, exports, from_stocks)
+
+
 def regional_demand(
     year: Year,
     industries: Industries,
@@ -69,30 +110,7 @@ def regional_demand(
     spending: tuple[Floats, Floats, Floats],
     national_shares: Floats,
 ) -> Demand:
-    """The bracket of eq. 2. `spending` holds consumption, investment and government by category."""
-    nation, t = year.nation, year.t
-    consumption, investment, government = spending
-    intermediate = inputs_used @ nation.coefficients[t].T
-    is_own = np.zeros(nation.government.bridge[t].shape, bool)
-    is_own[industries.government, FEDERAL] = is_own[industries.state_and_local] = True
-    own_work, purchases = (government @ (nation.government.bridge[t] * part).T for part in (is_own, ~is_own))
-    private = np.hstack([consumption, investment])
-    bridges = np.hstack([nation.consumption.bridge[t], nation.investment.bridge[t]])
-    traded = intermediate + private @ bridges.T
-    floor = np.minimum(traded, 0)
-    traded += purchases
-    # Buyers draw stocks down, so that no region's sellers are left with a negative demand.
-    from_stocks = year.control.scale(
-        "from_stocks", np.maximum(traded, 0), np.maximum(-nation.inventories[t], 0)
-    )
-    traded -= from_stocks
-    if "demand" in year.levers:
-        traded += year.real_change("demand", traded, year.price)
-    if "demand" in year.levers or "government_spending" in year.levers:
-        traded = year.levers.bounded("demand", traded, floor)
-    federal = nation.government.bridge[t, :, FEDERAL] @ nation.government.totals[t, FEDERAL]
-    direct = own_work + national_shares * (federal + np.maximum(nation.inventories[t], 0))
-    return Demand(traded, intermediate, purchases, direct, national_shares * nation.exports[t], from_stocks)
+    return DemandRecipes(year, industries).demand(inputs_used, spending, national_shares)
 
 
 def vintage_markets(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiebout.model.arrays import Floats, ratio
+from tiebout.model.arrays import Floats, across, ratio
 from tiebout.model.demography.interface import PopulationYear
 from tiebout.model.economy.added_sales import place_added_sales
 from tiebout.model.economy.commuting import labor_force_at_work
@@ -64,10 +64,10 @@ def year_result(economy: Economy, solved: Pass, population: PopulationYear, step
     slack = np.inf if economy.projects else ROUNDING * industry["output"].max(axis=0)
     trade = {name: np.where(flow > -slack, np.maximum(flow, 0), flow) for name, flow in trade.items()}
     region |= {
-        "gdp": industry["value_added"].sum(axis=1),
-        "real_gdp": industry["real_value_added"].sum(axis=1),
-        "output": industry["output"].sum(axis=1),
-        "real_output": industry["real_output"].sum(axis=1),
+        "gdp": across(industry["value_added"]),
+        "real_gdp": across(industry["real_value_added"]),
+        "output": across(industry["output"]),
+        "real_output": across(industry["real_output"]),
     }
     _check(economy, solved, region)
     jobs, wage = economy.wages.occupations_of(industry["jobs"], np.exp(solved.supply.shifts[PAY]))
@@ -176,7 +176,7 @@ def _spending(economy: Economy, solved: Pass, trade: dict[str, Floats]) -> dict[
         "exports": trade["to_other_regions"] + trade["to_abroad"],
         "imports": trade["from_other_regions"] + trade["from_abroad"],
     }
-    return {name: values.sum(axis=1) for name, values in parts.items()}
+    return {name: across(values) for name, values in parts.items()}
 
 
 def _people_and_income(economy: Economy, solved: Pass) -> dict[str, Floats]:
@@ -184,16 +184,16 @@ def _people_and_income(economy: Economy, solved: Pass) -> dict[str, Floats]:
     people, earnings, income = households.people, households.earnings, households.income
     national_price = year.nation.consumer_price[year.t]
     price = costs.price_parity * households.prices.index * national_price
-    compensation, proprietors = earnings.compensation.sum(axis=1), earnings.proprietors_income.sum(axis=1)
+    compensation, proprietors = across(earnings.compensation), across(earnings.proprietors_income)
     housing = solved.supply.price[:, economy.inputs.industries.real_estate]
     return {
-        "jobs": solved.supply.employment.jobs.sum(axis=1),
+        "jobs": across(solved.supply.employment.jobs),
         "resident_jobs": households.signals.resident_jobs,
         "population": people.population,
         "labor_force": people.labor_force,
         "employed": people.employed,
         "unemployment_rate": people.unemployment_rate,
-        "wages": earnings.wages.sum(axis=1),
+        "wages": across(earnings.wages),
         "compensation": compensation,
         "proprietors_income": proprietors,
         "earnings": compensation + proprietors,
@@ -211,7 +211,7 @@ def _people_and_income(economy: Economy, solved: Pass) -> dict[str, Floats]:
         "personal_income_per_head": income.personal / people.population,
         "disposable_income_per_head": income.disposable / people.population,
         "real_disposable_income_per_head": income.disposable / price / people.population,
-        "wage_rate": earnings.wages.sum(axis=1) / solved.supply.employment.jobs.sum(axis=1),
+        "wage_rate": across(earnings.wages) / across(solved.supply.employment.jobs),
         "relative_real_wage": households.signals.real_wage,
         "price_index": 100 * price,
         "home_energy_price_index": 100
@@ -224,14 +224,17 @@ def _people_and_income(economy: Economy, solved: Pass) -> dict[str, Floats]:
     }
 
 
+def unsold_share(solved: Pass) -> Floats:
+    """(R,) the gaps between each industry's output and its demand, as a share of the region's output."""
+    return ratio(across(np.abs(solved.sales.total - solved.supply.output)), across(solved.supply.output))
+
+
 def _check(economy: Economy, solved: Pass, region: dict[str, Floats]) -> None:
     spent = sum(region[name] for name in ("consumption", "investment", "government_spending", "other_demand"))
     gaps = {
         "GDP from incomes and from spending": (spent + region["exports"] - region["imports"] - region["gdp"])
         / region["output"],
-        "output and demand": ratio(
-            np.abs(solved.sales.total - solved.supply.output).sum(axis=1), region["real_output"]
-        ),
+        "output and demand": unsold_share(solved),
     }
     for name, gap in gaps.items():
         worst = int(np.abs(gap).argmax())

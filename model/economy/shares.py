@@ -1,10 +1,11 @@
 """Block 5, market shares: Treyz, Rickman and Shao (1992), eq. 54-57, acting on gravity trade."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from tiebout.model.arrays import Bools, Floats, ratio, shares
+from tiebout.model.arrays import Bools, Floats, across, down, ratio, row_factors, shares
 from tiebout.model.economy import trade
 from tiebout.model.economy.inputs import Detail, EconomyInputs, Parameters
 from tiebout.model.economy.local_supply import home_markets
@@ -21,15 +22,15 @@ def industry_mix(detail: Detail, growth: Floats, industries: int) -> Floats:
     member = np.eye(industries)[detail.industry]
     nation = detail.jobs.sum(axis=0)
     national = ratio((nation * growth) @ member, nation @ member, 1.0)
-    return ratio((detail.jobs * growth) @ member, detail.jobs @ member, national) / national
+    return ratio(detail.jobs @ (growth[:, None] * member), detail.jobs @ member, national) / national
 
 
-def profit_pull(average_profitability: Floats, elasticity: float) -> Floats:
+def profit_pull(average_profitability: Floats, elasticity: Floats | float) -> Floats:
     """Eq. 54 and 55: the share factor of a national industry."""
     return np.maximum(average_profitability, SMALLEST_FACTOR) ** elasticity
 
 
-def price_pull(average_price: Floats, elasticity: float) -> Floats:
+def price_pull(average_price: Floats, elasticity: Floats | float) -> Floats:
     """Eq. 56 and 57: the share factor of a regional industry."""
     return average_price**elasticity
 
@@ -41,8 +42,12 @@ def self_supply(size: Floats, last_size: Floats, parameters: Parameters) -> Floa
 
 def moved_home_share(share: Floats, pull: Floats) -> Floats:
     """Eq. 54 and 56: the share times its factor. A gain flattens out at half of what others supplied."""
-    change, room = share * (pull - 1), (1 - share) / 2
-    return share + np.where(change > 0, room * np.tanh(ratio(change, room)), change)
+    change, room = share * (pull - 1), np.maximum(0.5 - 0.5 * share, 1e-300)
+    # The hyperbolic tangent lies below its argument for a gain, and above it for a loss.
+    gain = np.divide(change, room)
+    np.tanh(gain, out=gain)
+    gain *= room
+    return np.add(share, np.minimum(gain, change, out=gain), out=gain)
 
 
 @dataclass(frozen=True)
@@ -77,19 +82,28 @@ class MarketShares:
         self.regional = np.flatnonzero(~industries.national)
         # Housing and government serve the people who are there, whatever they cost.
         competes = ~industries.government & (np.arange(len(industries.codes)) != industries.real_estate)
-        self.competes = competes[self.regional].astype(float)
+        self.competes = (competes & ~industries.national).astype(float)
+        self.price_elasticity = parameters["price_elasticity_of_share"] * self.competes[self.regional]
+        self.private = (~industries.government).astype(float)
+        # Where each industry is among the regional ones, or else just past them.
+        self.place = np.where(industries.national, len(self.regional), np.cumsum(~industries.national) - 1)
         self.own_kernel, self.home = trade.own_kernel(inputs.kernels), home_markets(inputs)
-        single = trade.in_single_precision(inputs.kernels)
+        single = trade.clustered(inputs.kernels, inputs.seller_factors, output.sum(axis=1))
         self.reach_buyers = trade.RunningReach(inputs.kernels, single)
         self.reach_prices = trade.RunningReach(inputs.kernels, single, self.regional)
         self.reach_sellers = trade.RunningReach(inputs.kernels, single)
         self.weights: _Weights | None = None
+        self.own_weight = inputs.seller_factors * self.own_kernel + self.home.weight
         self.is_exact = single is None
         self.output_shares = shares(output, axis=0)
         self.vintage_size = shares(np.abs(inputs.accounts.value_added).sum(axis=1))
         self.profitability = np.ones(output.shape)
         self.average_price = np.ones((len(output), len(self.regional)))
         self.size = np.ones(len(output))
+
+    def widened(self, regional: Floats) -> Floats:
+        """(R, I) from the columns of the regional industries, with one for the national ones."""
+        return np.column_stack([regional, np.ones(len(regional))]).take(self.place, axis=1)
 
     def reset_precision(self) -> None:
         """Make the next pass exact."""
@@ -98,50 +112,46 @@ class MarketShares:
         self.weights = None
 
     def open_year(self, year: Year) -> None:
-        # A baseline has just ended a year on an exact pass, and a scenario must begin on one.
-        if not year.control.is_baseline:
-            self.reset_precision()
+        for each in (self.reach_buyers, self.reach_prices, self.reach_sellers):
+            each.open_year()
         self.year, self.weights = year, None
         inputs, parameters = self.inputs, self.parameters
         elapsed = year.faded_years(parameters["industry_mix_persistence"])
         mix = industry_mix(
             inputs.detail, np.exp(inputs.detail.growth * elapsed), len(inputs.industries.codes)
         )
-        self.mix, self.profit_pull = mix, np.ones(mix.shape)
-        national = inputs.industries.national
-        self.profit_pull[:, national] = profit_pull(
-            self.profitability[:, national], parameters["profit_elasticity"]
-        )
+        elasticity = np.where(inputs.industries.national, parameters["profit_elasticity"], 0.0)
+        self.mix, self.profit_pull = mix, profit_pull(self.profitability, elasticity)
         self.outside_factor = year.levers.bounded(
             "export_share", year.levers.factor("export_share", mix.shape), SMALLEST_FACTOR
         )
 
     def evaluate(self, price: Floats, real_value_added: Floats, trend: Floats) -> Shares:
         """`price` holds the relative prices of the regional industries alone; `trend` is by region."""
-        year, parameters, regional = self.year, self.parameters, self.regional
-        weights = self._weights(trend)
+        year, parameters, weights = self.year, self.parameters, self._weights(trend)
         average_price = adjust(self.average_price, price, parameters["price_average_speed"])
-        pull = self.profit_pull.copy()
-        pull[:, regional] = price_pull(average_price, parameters["price_elasticity_of_share"] * self.competes)
-        abroad = year.control.scale("export_share", weights.abroad * pull, 1.0)
-        size = year.control.scale("size", np.abs(real_value_added).sum(axis=1), 1.0) / self.vintage_size
-        own = weights.own.copy()
-        own[:, regional] *= 1 + np.outer(self_supply(size, self.size, parameters) - 1, self.competes)
+        pull = self.widened(price_pull(average_price, self.price_elasticity))
+        pull *= self.profit_pull
+        pulled = weights.abroad * pull
+        abroad = year.control.scale("export_share", pulled, 1.0)
+        size = year.control.scale("size", across(np.abs(real_value_added)), 1.0) / self.vintage_size
+        own = weights.own * row_factors(self_supply(size, self.size, parameters) - 1, self.competes)
         if "regional_purchase_coefficient" in year.levers:
             own = self._with_policy(own, weights.others)
         # Within the nation, a cost that all regions bear moves no share.
-        pull /= ratio(np.einsum("ri,ri->i", weights.abroad, pull), weights.abroad.sum(axis=0), 1.0)
+        pull *= ratio(down(weights.abroad), down(pulled), 1.0)
         return Shares(self._markets(weights, own, pull, price), abroad, average_price, size)
 
     def _weights(self, trend: Floats) -> _Weights:
-        if self.weights is None or not np.array_equal(trend, self.weights.trend):
-            at_home = self.mix * (1 + np.outer(trend - 1, ~self.inputs.industries.government))
-            outside, factors = at_home * self.outside_factor, self.inputs.seller_factors
-            sellers = factors * outside
+        if self.weights is None or not (trend == self.weights.trend).all():
+            outside = at_home = self.mix * row_factors(trend - 1, self.private)
+            if "export_share" in self.year.levers:
+                outside = at_home * self.outside_factor
+            sellers = self.inputs.seller_factors * outside
             self.weights = _Weights(
                 trend,
                 sellers,
-                (factors * self.own_kernel + self.home.weight) * at_home,
+                self.own_weight * at_home,
                 np.maximum(self.reach_buyers(sellers) - sellers * self.own_kernel, 0),
                 self.home.outside_sales * outside,
                 self.output_shares * outside,
@@ -149,16 +159,17 @@ class MarketShares:
         return self.weights
 
     def _markets(self, weights: _Weights, own: Floats, pull: Floats, price: Floats) -> trade.Markets:
-        regional, total = self.regional, own + weights.others
+        total = own + weights.others
         sellers, pool = weights.sellers * pull, shares(weights.pool * pull, axis=0)
-        own = total * moved_home_share(ratio(own, total), pull)
+        own = moved_home_share(ratio(own, total), pull)
+        own *= total
         extra = own - sellers * self.own_kernel
+        regional = partial(np.ndarray.take, indices=self.regional, axis=1)
         # Measured from the pool's price, the mean needs no count of what each market takes from the pool.
-        pool_price = 1 + np.einsum("ri,ri->i", pool[:, regional], price - 1)
+        pool_price = 1 + np.einsum("ri,ri->i", regional(pool), price - 1)
         premium = price - pool_price
-        paid = self.reach_prices(sellers[:, regional] * premium) + extra[:, regional] * premium
-        domestic_price = np.ones(total.shape)
-        domestic_price[:, regional] = pool_price + ratio(paid, total[:, regional])
+        paid = self.reach_prices(regional(sellers) * premium) + regional(extra) * premium
+        domestic_price = self.widened(pool_price + ratio(paid, regional(total)))
         return trade.Markets(sellers, total, own, extra, domestic_price, pool)
 
     def _with_policy(self, own: Floats, others: Floats) -> Floats:

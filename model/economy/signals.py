@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiebout.model.arrays import Floats, ratio
+from tiebout.model.arrays import Floats, across, ratio
 from tiebout.model.demography.interface import LaborSignals, People
 from tiebout.model.economy.commuting import LaborSheds
 from tiebout.model.economy.income import Income, vintage_income
@@ -19,7 +19,7 @@ def kept_share(income: Income) -> Floats:
 
 def wage_mix(jobs: Floats, national_pay: Floats) -> Floats:
     """RWM, before its division by the nation's: mean pay if each industry paid the national rate."""
-    return jobs @ national_pay / jobs.sum(axis=1)
+    return jobs @ national_pay / across(jobs)
 
 
 class LaborMarket:
@@ -28,13 +28,15 @@ class LaborMarket:
     def __init__(self, inputs: EconomyInputs, sheds: LaborSheds) -> None:
         accounts = inputs.accounts
         self.sheds = sheds
-        self.civilian = np.arange(accounts.jobs.shape[1]) != inputs.industries.military
+        self.civilian = 1.0 * (np.arange(accounts.jobs.shape[1]) != inputs.industries.military)
         self.pay = ratio(accounts.compensation, accounts.jobs) * self.civilian
         self.vintage_kept = kept_share(vintage_income(accounts))
         self.vintage: dict[str, Floats] = {}
 
     def _relative(self, year: Year, name: str, values: Floats, weights: Floats) -> Floats:
-        relative = values / year.control.fixed(name, values @ weights / weights.sum())
+        if year.control.is_baseline:
+            year.control.fixed(name, values @ weights / weights.sum())
+        relative = values / year.control.values[name]
         if year.t == 0:
             self.vintage[name] = relative
         return relative / self.vintage[name]
@@ -55,10 +57,9 @@ class LaborMarket:
     ) -> LaborSignals:
         nation, t = year.nation, year.t
         bill = jobs * self.pay
-        rate = self.sheds.at_home(np.einsum("ri,ri->r", bill, wage) / bill.sum(axis=1))
+        rate = self.sheds.at_home(np.vecdot(bill, wage) / across(bill))
         real_wage = rate / self.living_cost(income, relative_price)
-        national_pay = ratio(nation.compensation[t], nation.jobs[t])
-        mix = self.sheds.at_home(wage_mix(jobs * self.civilian, national_pay))
+        mix = self.sheds.at_home(wage_mix(jobs * self.civilian, year.compensation_per_job))
         real_income = np.maximum(income.personal, 1.0) / (relative_price * nation.consumer_price[t])
         return LaborSignals(
             resident_jobs,

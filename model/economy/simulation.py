@@ -1,34 +1,28 @@
 """Solves the model year by year: a baseline under the national control, or a scenario against one."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tiebout.model.arrays import Floats
 from tiebout.model.demography.interface import PopulationBlock
+from tiebout.model.economy.equilibrium import Solver
 from tiebout.model.economy.inputs import EconomyInputs, Parameters
 from tiebout.model.economy.local_supply import with_trade_parameters
 from tiebout.model.economy.results import YearResult, year_result
 from tiebout.model.economy.system import Economy, Pass
 from tiebout.model.economy.unknowns import Layout
 from tiebout.model.economy.year import Year, starting_from, vintage_year
-from tiebout.model.errors import ModelError
 from tiebout.model.fiscal.inputs import FiscalInputs
 from tiebout.model.fiscal.treasury import NoBudgets, Treasury
 from tiebout.model.national.path import NationalPath, Occupations
 from tiebout.model.policy.levers import Levers
-from tiebout.model.solving import anderson
 from tiebout.model.solving.control import Control
 
 TOLERANCE = 1e-8
 MAX_STEPS = 300
-# A scenario is solved to this share of its largest effect on a region's output, if the identities allow.
-EFFECT_TOLERANCE, LOOSEST_TOLERANCE = 1e-4, 1.5e-7
-# Many regions make each pass costly. Their baseline stops here, and its scenarios allow for what it left.
-MANY_REGIONS_TOLERANCE = 4e-7
-# Steps that the solver remembers. A scenario's years are so alike that it keeps them from one to the next.
-DEPTH, SCENARIO_DEPTH = 12, 30
 
 
 @dataclass
@@ -37,7 +31,7 @@ class Solution:
 
     controls: dict[int, dict[str, Floats]] = field(default_factory=dict)
     points: dict[int, Floats] = field(default_factory=dict)
-    residuals: dict[int, Floats] = field(default_factory=dict)  # where they are above TOLERANCE
+    residuals: dict[int, NDArray[np.floating]] = field(default_factory=dict)  # where they are above TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -77,35 +71,42 @@ class _Run:
         self.economy = Economy(inputs, self.nation, model.occupations, people, parameters)
         self.budgets = Treasury(model.finances, self.economy) if model.finances else NoBudgets()
         regional = self.economy.market_shares.regional
-        self.memory = anderson.Memory(SCENARIO_DEPTH) if policy else None
-        rough = policy is None and not self.economy.market_shares.is_exact
-        self.tolerance = MANY_REGIONS_TOLERANCE if rough else TOLERANCE
         self.layout = Layout(model.inputs, self.nation, self.economy.vintage_output, people, regional)
+        self.solver = Solver(
+            self.economy,
+            self.layout,
+            self.population.respond,
+            self.budgets,
+            is_baseline=policy is None,
+            tolerance=TOLERANCE,
+            max_steps=MAX_STEPS,
+        )
 
     def years(self, through: int) -> Iterator[YearResult]:
         yield self._vintage()
         # A baseline carries on its last step, and a scenario its last distance from the baseline.
         last, change = self.layout.vintage, np.zeros(self.layout.vintage.shape)
+        solution, policy = self.solution, self.policy
         for t in range(1, through - int(self.nation.years[0]) + 1):
             calendar = int(self.nation.years[t])
-            origin = last if self.policy is None else self.solution.points[calendar]
+            origin = last if policy is None else solution.points[calendar]
             year = self._open(t, calendar)
-            found, solved = self._solve(origin + change)
-            last, change = found.point, found.point - origin
-            if self.policy is not None and not self.policy.exact:
-                effect = np.abs(
-                    solved.supply.output.sum(axis=1) / self.economy.baseline_output.sum(axis=1) - 1
-                )
-                self.tolerance = max(min(EFFECT_TOLERANCE * effect.max(), LOOSEST_TOLERANCE), TOLERANCE)
+            left = None if policy is None else solution.residuals.get(calendar)
+            found = self.solver.solve(origin + change, left)
+            solved, last, change = found.solved, found.point, found.point - origin
+            if policy is not None and not policy.exact:
+                self.solver.allow_for(solved)
             population = self.population.close_year(solved.households.signals)
             self.economy.close_year(solved)
             result = self.budgets.close_year(
                 solved, year_result(self.economy, solved, population, found.steps)
             )
-            if self.policy is None:
-                self.solution.controls[calendar], self.solution.points[calendar] = year.control.values, last
-            elif self.policy.watch:
-                self.policy.watch(self.economy, solved, result)
+            if policy is None:
+                solution.controls[calendar], solution.points[calendar] = year.control.values, last
+                if found.residual is not None:
+                    solution.residuals[calendar] = found.residual
+            elif policy.watch:
+                policy.watch(self.economy, solved, result)
             yield result
 
     def _vintage(self) -> YearResult:
@@ -131,50 +132,3 @@ class _Run:
             calendar, self.economy.military_jobs(), unemployment, year.control, year.levers
         )
         return year
-
-    def _solve(self, start: Floats) -> tuple[anderson.FixedPoint, Pass]:
-        latest: list[Pass] = []
-        attempts: list[anderson.FixedPoint] = []
-        steering, markets, calendar = (
-            self.economy.steering,
-            self.economy.market_shares,
-            self.economy.year.calendar,
-        )
-        # A baseline's own residual is no effect of a scenario.
-        left = self.solution.residuals.get(calendar, 0.0) if self.policy else 0.0
-        # Budgets that must balance add their own unknowns, after the economy's.
-        size, start = len(start), np.append(start, self.budgets.unknowns)
-
-        def update(point: Floats) -> Floats:
-            self.budgets.assume(point[size:])
-            latest[:] = [self.economy.evaluate(self.layout.unpack(point[:size]), self.population.respond)]
-            return np.append(self.layout.pack(latest[0].next_guess) - left, self.budgets.improve(latest[0]))
-
-        def attempt(point: Floats, tolerance: float, steps: int) -> anderson.FixedPoint:
-            with np.errstate(all="ignore"):
-                attempts.append(
-                    anderson.solve(
-                        update, point, tolerance=tolerance, max_steps=steps, depth=DEPTH, memory=self.memory
-                    )
-                )
-            return attempts[-1]
-
-        if steering.given is None:
-            start = attempt(start, steering.tolerance, steering.steps).point
-            steering.settle()
-        found = attempt(start, self.tolerance, MAX_STEPS)
-        # A baseline ends on an exact pass, which is the one that its scenarios begin with.
-        while self.policy is None and not markets.is_exact and found.error <= self.tolerance:
-            markets.reset_precision()
-            found = attempt(found.point, self.tolerance, MAX_STEPS)
-            if found.steps == 1:
-                residual = self.layout.pack(latest[0].next_guess) - found.point[:size]
-                self.solution.residuals[calendar] = residual.astype(np.float32)
-                break
-        if not found.error <= self.tolerance:
-            worst = self.layout.describe(found.worst) if found.worst < size else "the balance of a budget"
-            raise ModelError(
-                f"The model did not converge in {calendar}: after {found.steps} steps, "
-                f"{worst} was still off by {found.error:.1e}."
-            )
-        return replace(found, point=found.point[:size], steps=sum(each.steps for each in attempts)), latest[0]

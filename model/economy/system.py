@@ -1,22 +1,24 @@
 """The five blocks as one simultaneous system: a pass through them maps a guess to a better one."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from tiebout.model.arrays import Floats, ratio, shares
+from tiebout.model.arrays import Floats, across, down, ratio, row_factors, shares, within
 from tiebout.model.demography.interface import LaborSignals, People
 from tiebout.model.economy import trade
 from tiebout.model.economy.commuting import Commuting, LaborSheds, commuter_base, resident_jobs
 from tiebout.model.economy.consumption import Consumption
 from tiebout.model.economy.costs import ProductionCosts, housing_price
 from tiebout.model.economy.earnings import Pay
+from tiebout.model.economy.foresight import foreseen
 from tiebout.model.economy.income import LEAST_INCOME_SHARE, PersonalIncome, Residents, steady_income
 from tiebout.model.economy.inputs import EconomyInputs, Parameters
 from tiebout.model.economy.investment import Investment
 from tiebout.model.economy.labor import AddedOutput, LaborDemand
 from tiebout.model.economy.margins import new_activity
-from tiebout.model.economy.output import government_spending, regional_demand, vintage_output
+from tiebout.model.economy.output import DemandRecipes, government_spending, vintage_output
 from tiebout.model.economy.passes import Households as Households
 from tiebout.model.economy.passes import Pass as Pass
 from tiebout.model.economy.passes import Sales as Sales
@@ -47,7 +49,7 @@ class Economy:
     ) -> None:
         self.inputs, self.parameters = inputs, parameters
         accounts = inputs.accounts
-        self.vintage_people = people
+        self.vintage_people, self.private = people, (~inputs.industries.government).astype(float)
         self.vintage_output, self.input_intensity = vintage_output(accounts, nation)
         residents = Residents(people.population, people.over_65, people.employed, people.age_index)
         contributions = accounts.income["employee_contributions"] + accounts.income["employer_contributions"]
@@ -85,6 +87,7 @@ class Economy:
         self.costs.open_year(year, baseline_output)
         for block in (self.market_shares, self.wages, self.commuting, self.consumption, self.investment):
             block.open_year(year)
+        self.recipes = DemandRecipes(year, self.inputs.industries)
         self.housing_policy = np.exp(year.log_factor("housing_price", self.housing.shape))
         self.added = self._added_output(baseline_output)
         self.baseline_output, self.projects = baseline_output, year.levers.projects
@@ -118,61 +121,60 @@ class Economy:
         supply = self._supply(guess)
         households = self._households(guess, supply, respond)
         sales = self._sales(guess, supply, households)
-        people, regional = households.people, self.market_shares.regional
-        employment, offset = supply.employment, guess.offset
+        return Pass(supply, households, sales, self._next_guess(guess, supply, households, sales))
+
+    def _next_guess(self, guess: Guess, supply: Supply, households: Households, sales: Sales) -> Guess:
+        people, employment, sheds = households.people, supply.employment, self.labor_market.sheds
         # The jobs that the next guess's output will bring: correcting for those converges faster.
-        jobs = employment.jobs.sum(axis=1) + np.einsum(
-            "ri,ri->r", employment.per_output, sales.total - guess.output
-        )
+        now = across(employment.jobs)
+        jobs = now + np.vecdot(employment.per_output, sales.total - guess.output)
+        more_jobs, shifts, offset = sheds.at_home(jobs / now - 1), supply.shifts, guess.offset
         if self.baseline_jobs is not None:
             offset -= jobs.sum() / self.baseline_jobs - 1
-        # Likewise the tightness, for the jobs to come.
-        ahead = self.labor_market.sheds.at_home(jobs / employment.jobs.sum(axis=1) - 1)
-        shifts = supply.shifts
         if self.year.control.is_baseline:
-            totals = np.stack([jobs, people.population, steady_income(self.year, households.income)])
+            ahead, income = 1 + more_jobs, households.income
+            totals = np.stack([jobs, people.population, steady_income(self.year, income) * ahead])
             growth = ratio(people.potential_labor_force, self.vintage_people.potential_labor_force, 1.0)
-            workers = self.labor_market.sheds.at_work(growth)
-            shifts = self.steering.improve(shifts, totals, households.income.personal, workers)
-        next_guess = Guess(
+            shifts = self.steering.improve(shifts, totals, income.personal * ahead, sheds.at_work(growth))
+        found = Guess(
             sales.total,
             supply.wages.paid,
-            self._prices(supply)[:, regional],
+            self._prices(supply).take(self.market_shares.regional, axis=1),
             Residents(people.population, people.over_65, people.employed, people.age_index),
-            self.labor_market.tightness(self.year, households.signals, people) * (1 + ahead),
+            self.labor_market.tightness(self.year, households.signals, people),
             shifts,
             offset,
         )
-        return Pass(supply, households, sales, next_guess)
+        tried = replace(guess, shifts=supply.shifts)
+        return foreseen(tried, found, more_jobs, sheds, self.private, self.wages.slope)
 
     def _supply(self, guess: Guess) -> Supply:
         year, control = self.year, self.year.control
-        nation, t = year.nation, year.t
-        inputs_used = control.scale("inputs", guess.output * self.input_intensity, guess.output.sum(axis=0))
-        real_value_added = guess.output - inputs_used * nation.coefficients[t].sum(axis=0)
+        inputs_used = control.scale("inputs", guess.output * self.input_intensity, down(guess.output))
+        real_value_added = guess.output - inputs_used * year.inputs_per_output
         population_share = control.scale("population", guess.residents.population, 1.0)
         elasticity = self.parameters["housing_price_elasticity"]
         housing = housing_price(self.housing, population_share, self.population_share, elasticity)
         shifts = self.steering.shifts(guess.shifts)
-        pay_trend = 1 + np.outer(np.expm1(shifts[PAY]), ~self.inputs.industries.government)
+        pay_trend = row_factors(np.expm1(shifts[PAY]), self.private)
         size = self.projects.with_value_added(real_value_added)
         market = self.market_shares.evaluate(guess.price, size, np.exp(shifts[MARKET]))
-        delivered = 1 + (1 - nation.import_share[t]) * (market.markets.domestic_price - 1)
+        delivered = year.domestic * market.markets.domestic_price
+        delivered += year.nation.import_share[year.t]
         production = self.costs.evaluate(np.log(guess.wage), delivered, housing * self.housing_policy)
         employment = self.labor.evaluate(
             year,
             guess.output,
             production.best_labor_intensity,
-            self.costs.productivity * pay_trend,
+            self.costs.productivity * pay_trend if "factor_productivity" in year.levers else pay_trend,
             self.added,
         )
         if employment.added_output is not None:
             # New output buys the nation's inputs, whatever the region's own industry does.
-            new = np.clip(employment.added_output, 0, guess.output)
+            new = within(employment.added_output, 0, guess.output)
             inputs_used = inputs_used + new * (1 - ratio(inputs_used, guess.output))
-            real_value_added = guess.output - inputs_used * nation.coefficients[t].sum(axis=0)
-        price = np.ones(guess.output.shape)
-        price[:, self.market_shares.regional] = guess.price
+            real_value_added = guess.output - inputs_used * year.inputs_per_output
+        price = self.market_shares.widened(guess.price)
         wages = self.wages.evaluate(employment.jobs, guess.tightness)
         return Supply(
             guess.output,
@@ -198,8 +200,9 @@ class Economy:
         control = self.year.control
         if control.is_baseline:
             revenue = np.einsum("ri,ri->i", supply.output, price)
-            control.fixed("price", ratio(supply.output.sum(axis=0), revenue, 1.0))
-        return price * control.values["price"]
+            control.fixed("price", ratio(down(supply.output), revenue, 1.0))
+        price *= control.values["price"]
+        return price
 
     def _households(
         self, guess: Guess, supply: Supply, respond: Callable[[LaborSignals], People]
@@ -209,13 +212,13 @@ class Economy:
         base = commuter_base(earnings.compensation, earnings.contributions)
         flows = self.commuting.adjustment(base)
         inflow, outflow, adjustment = self.homes.earnings(flows, earnings.contributions, earnings.wages)
-        total = earnings.compensation.sum(axis=1) + earnings.proprietors_income.sum(axis=1)
+        total = across(earnings.compensation) + across(earnings.proprietors_income)
         net_earnings = total - earnings.contributions + adjustment
         income = self.income.evaluate(year, net_earnings, guess.residents, np.exp(supply.shifts[PAY]))
         prices = self.consumption.prices(supply.delivered_price)
         deflator = prices.index * year.nation.consumer_price[year.t]
         real_income = np.maximum(income.disposable / deflator, self.least_income * guess.residents.population)
-        residents_jobs = self.commuting.jobs_at_home(jobs.sum(axis=1) - jobs[:, military], self.resident_jobs)
+        residents_jobs = self.commuting.jobs_at_home(across(jobs) - jobs[:, military], self.resident_jobs)
         residents_jobs += self.homes.jobs(military)
         signals = self.labor_market.signals(
             year, jobs, supply.wages.paid, residents_jobs, income, prices.index, supply.shifts[AMENITY]
@@ -252,8 +255,7 @@ class Economy:
         claim = self.services.claim(year, households.people, households.real_income)
         government = government_spending(year, claim, abroad_shares)
         spending = (consumption, investment, government)
-        demand = regional_demand(year, self.inputs.industries, supply.inputs_used, spending, abroad_shares)
-        domestic = 1 - year.nation.import_share[year.t]
+        demand, domestic = self.recipes.demand(supply.inputs_used, spending, abroad_shares), year.domestic
         markets = supply.shares.markets
         bought = self.projects.with_purchases(domestic * demand.traded, markets.domestic_price)
         to_regions, to_itself = trade.sales(self.market_shares.reach_sellers, markets, bought)

@@ -1,11 +1,16 @@
 """Gravity trade: a flow is seller factor x distance kernel x buyer factor, and is never stored."""
 
+import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tiebout.model.arrays import Floats, Ints, ratio, shares
+from tiebout.model.arrays import Floats, Ints, down, ratio, shares
+from tiebout.model.economy.clusters import Clusters, RoughKernel
 from tiebout.model.economy.inputs import Kernels
 from tiebout.model.errors import ModelError
 from tiebout.model.solving import anderson, scaling
@@ -17,15 +22,33 @@ MANY_REGIONS = 500
 STRIP = 12
 
 
-def reach(kernels: Kernels, values: Floats, industries: Ints | None = None) -> Floats:
+def reach(kernels: "Kernels | Clustered", values: Floats, industries: Ints | None = None) -> Floats:
     """Each column times its industry's kernel. Columns are the industries in order, unless named."""
     kernel_of = kernels.of_industry if industries is None else kernels.of_industry[industries]
-    result = np.empty(values.shape)
-    for kernel in set(kernel_of.tolist()):
-        chosen = np.flatnonzero(kernel_of == kernel)
-        block = values.take(chosen, axis=1).astype(kernels.matrices.dtype, copy=False)
-        result[:, chosen] = block.sum(axis=0) if kernel < 0 else _product(kernels.matrices[kernel], block)
-    return result
+    groups, back = _by_kernel(tuple(kernel_of.tolist()))
+    columns: NDArray[np.floating] = values.astype(np.float32) if isinstance(kernels, Clustered) else values
+
+    def product(group: tuple[int, Ints]) -> NDArray[np.floating]:
+        kernel, block = group[0], columns.take(group[1], axis=1)
+        if kernel < 0:
+            return np.repeat(block.sum(axis=0, keepdims=True), len(block), axis=0)
+        if isinstance(kernels, Clustered):
+            return kernels.rough[kernel].times(block)
+        return _product(kernels.matrices[kernel], np.asarray(block, kernels.matrices.dtype))
+
+    if len(values) < MANY_REGIONS:
+        parts = [product(group) for group in groups]
+    else:
+        with ThreadPoolExecutor(os.cpu_count()) as threads:
+            parts = list(threads.map(product, groups))
+    return np.concatenate(parts, axis=1).take(back, axis=1)
+
+
+@lru_cache(maxsize=16)
+def _by_kernel(kernel_of: tuple[int, ...]) -> tuple[list[tuple[int, Ints]], Ints]:
+    """Each kernel with its columns, and the order that puts those columns back."""
+    groups = [(kernel, np.flatnonzero(np.equal(kernel_of, kernel))) for kernel in sorted(set(kernel_of))]
+    return groups, np.argsort(np.concatenate([chosen for _, chosen in groups]))
 
 
 def _product(matrix: Floats, columns: Floats) -> Floats:
@@ -37,34 +60,69 @@ def _product(matrix: Floats, columns: Floats) -> Floats:
     return np.vstack([strips.reshape(whole, columns.shape[1]), matrix[whole:] @ columns])
 
 
+@dataclass(frozen=True)
+class Clustered:
+    """Kernels whose products are quick, and wrong by up to a hundredth."""
+
+    rough: list[RoughKernel]
+    of_industry: Ints
+
+
 class RunningReach:
     """`reach` for values that change a little from one call to the next.
 
-    For many regions, only the first product after a reset is in double precision. Later ones add the
-    product of the change in single precision, at half the cost and with an error that shrinks with it.
+    For many regions, only the first product after a reset is exact. Later ones add the rough product of
+    the change since then, so their error shrinks with that change.
     """
 
-    def __init__(self, kernels: Kernels, single: Kernels | None, industries: Ints | None = None) -> None:
-        self.kernels, self.single, self.industries = kernels, single, industries
-        self.reset()
+    def __init__(
+        self, kernels: Kernels, single: Kernels | Clustered | None, industries: Ints | None = None
+    ) -> None:
+        self.kernels, self.rough, self.industries = kernels, single, industries
+        self.is_due = True
+        self.exact: tuple[Floats, Floats] | None = None  # some values and their product
+        self.year_before: tuple[Floats, Floats] | None = None
 
     def reset(self) -> None:
-        self.last: tuple[Floats, Floats] | None = None
+        self.is_due = True
+
+    def open_year(self) -> None:
+        """Measure from where last year's change would lead. The product is linear, so that is exact too."""
+        now, before, self.year_before = self.exact, self.year_before, self.exact
+        if now and before:
+            self.exact = 2 * now[0] - before[0], 2 * now[1] - before[1]
 
     def __call__(self, values: Floats) -> Floats:
-        if self.single is None or self.last is None or not np.isfinite(self.last[1].sum()):
-            result = reach(self.kernels, values, self.industries)
-        else:
-            result = self.last[1] + reach(self.single, values - self.last[0], self.industries)
-        self.last = values, result
-        return result
+        if self.rough is None:
+            return reach(self.kernels, values, self.industries)
+        if self.exact and not self.is_due:
+            return self.exact[1] + reach(self.rough, values - self.exact[0], self.industries)
+        if not (self.exact and np.array_equal(values, self.exact[0])):
+            self.exact = values, reach(self.kernels, values, self.industries)
+        self.is_due = not np.isfinite(self.exact[1].sum())
+        return self.exact[1]
 
 
 def in_single_precision(kernels: Kernels) -> Kernels | None:
-    """The kernels for `RunningReach`, if there are enough regions for that to pay."""
+    """Kernels for `RunningReach` that are closer than `clustered` ones, and a third as quick."""
     if kernels.matrices.shape[1] < MANY_REGIONS:
         return None
     return Kernels(kernels.matrices.astype(np.float32), kernels.of_industry)
+
+
+def clustered(kernels: Kernels, sellers: Floats, sizes: Floats) -> Clustered | None:
+    """The rough kernels for `RunningReach`, if there are enough regions for that to pay."""
+    if len(sellers) < MANY_REGIONS:
+        return None
+    clusters, buyers = Clusters(kernels.matrices[0]), ratio(sizes[:, None], reach(kernels, sellers))
+    typical = shares(np.stack([sellers, buyers], axis=1), axis=0)
+
+    def rough(at: int) -> RoughKernel:
+        columns = typical[..., kernels.of_industry == at].reshape(len(sellers), -1)
+        return RoughKernel(clusters, kernels.matrices[at], columns)
+
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        return Clustered(list(threads.map(rough, range(len(kernels.matrices)))), kernels.of_industry)
 
 
 def own_kernel(kernels: Kernels) -> Floats:
@@ -148,9 +206,10 @@ def sales(
 ) -> tuple[Floats, Floats]:
     """Each region's sales to all regions, and the part of them that it sells to itself."""
     buyers = ratio(domestic_demand, markets.total)
-    sold = markets.sellers * reach_sellers(buyers) + markets.own_extra * buyers
+    sold = markets.sellers * reach_sellers(buyers)
+    sold += markets.own_extra * buyers
     if markets.pool is not None:
-        sold += markets.pool * (domestic_demand.sum(axis=0) - sold.sum(axis=0))
+        sold += markets.pool * (down(domestic_demand) - down(sold))
     return sold, markets.own * buyers
 
 

@@ -62,15 +62,17 @@ class Layout:
     def pack(self, guess: Guess) -> Floats:
         people = guess.residents
         by_region = [people.population, people.over_65, people.employed, people.age_index, guess.tightness]
-        parts = [
-            guess.output / self.unit,
-            guess.wage,
-            guess.price,
-            by_region / self.region_units,
-            guess.shifts,
-            np.array([guess.offset]),
-        ]
-        return np.concatenate([np.ravel(part) for part in parts])
+        vector = np.empty(self.ends[-1] + 1)
+        output, wage, price, regional, shifts, offset = (vector[part] for part in self.parts)
+        np.divide(guess.output.ravel(), self.unit.ravel(), out=output)
+        np.divide(by_region, self.region_units, out=regional.reshape(self.region_units.shape))
+        wage[:], price[:], shifts[:], offset[0] = (
+            guess.wage.ravel(),
+            guess.price.ravel(),
+            guess.shifts.ravel(),
+            guess.offset,
+        )
+        return vector
 
     def unpack(self, vector: Floats) -> Guess:
         output, wage, price, by_region, shifts, offset = (vector[part] for part in self.parts)

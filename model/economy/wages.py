@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebout.model.arrays import Floats, ratio
+from tiebout.model.arrays import Floats, down, ratio, within
 from tiebout.model.economy.commuting import LaborSheds
 from tiebout.model.economy.inputs import EconomyInputs, Parameters
 from tiebout.model.economy.year import Year, adjust
@@ -17,7 +17,7 @@ PADDING_JOBS = 1.0
 
 
 def gap(current: Floats, average: Floats) -> Floats:
-    return np.clip(current / average - 1, -LARGEST_GAP, LARGEST_GAP)
+    return within(current / average - 1, -LARGEST_GAP, LARGEST_GAP)
 
 
 def low_skill_change(tightness: Floats, average: Floats, parameters: Parameters) -> Floats:
@@ -35,7 +35,9 @@ def high_skill_change(
 
 def wage_growth(low: Floats, high: Floats, high_staffing: Floats, common: Floats) -> Floats:
     """One plus the bracket of eq. 35 by industry, before the national term."""
-    return (1 + common + low)[:, None] + (high - low[:, None]) @ high_staffing.T
+    growth = (high - low[:, None]) @ high_staffing.T
+    growth += (1 + common + low)[:, None]
+    return growth
 
 
 def wage_mix_index(detail_jobs: Floats, national_rates: Floats, member: Floats) -> Floats:
@@ -70,6 +72,9 @@ class Wages:
         self.price_change = np.zeros(len(accounts.jobs))
         self.vintage_demand = accounts.jobs.sum(axis=0) @ occupations.staffing[0][:, occupations.high_skill]
         self.average_demand: Floats | None = None
+        low, high = parameters["wage_tightness_low_skill"], parameters["wage_tightness_high_skill"]
+        # The mean wage's response to tightness.
+        self.slope = float(low + (high - low) * self.vintage_demand.sum() / accounts.jobs.sum())
 
     def open_year(self, year: Year) -> None:
         self.year = year
@@ -94,9 +99,10 @@ class Wages:
         market = self.market * wage_growth(low, high, self.high_staffing, self.common)
         if year.control.is_baseline:
             bill = jobs * self.pay
-            year.control.fixed("wage", ratio(bill.sum(axis=0), np.einsum("ri,ri->i", bill, market), 1.0))
+            year.control.fixed("wage", ratio(down(bill), np.einsum("ri,ri->i", bill, market), 1.0))
         market *= year.control.values["wage"]
-        return WageRates(market, market * self.policy, tightness, demand, low, high)
+        paid = market * self.policy if "wage_rate" in year.levers else market
+        return WageRates(market, paid, tightness, demand, low, high)
 
     def close_year(self, result: WageRates, relative_consumer_price: Floats) -> None:
         parameters = self.parameters

@@ -1,6 +1,7 @@
 """One year's setting: the nation's values, the control and the scenario's levers."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +28,25 @@ class Year:
     @property
     def price(self) -> Floats:
         return self.nation.price[self.t]
+
+    @cached_property
+    def domestic(self) -> Floats:
+        """(I,) the share of demand that the nation's own sellers meet."""
+        return 1 - self.nation.import_share[self.t]
+
+    @cached_property
+    def inputs_per_output(self) -> Floats:
+        return np.asarray(self.nation.coefficients[self.t].sum(axis=0))
+
+    @cached_property
+    def pay_growth(self) -> float:
+        """The nation's earnings per job, over the vintage year's."""
+        first, now = (self.nation.earnings[t].sum() / self.nation.jobs[t].sum() for t in (0, self.t))
+        return float(now / first)
+
+    @cached_property
+    def compensation_per_job(self) -> Floats:
+        return ratio(self.nation.compensation[self.t], self.nation.jobs[self.t])
 
     def category_price(self, demand: FinalDemand) -> Floats:
         """The national price of each category of a final demand."""

@@ -16,6 +16,7 @@ from tiebout.model.projects.rounds import (
     JOBS,
     LABOR_INCOME,
     MEASURES,
+    Earlier,
     FirstRound,
     Rounds,
     combined,
@@ -40,7 +41,7 @@ class Breakdown:
     def __init__(self, baseline: Callable[[int], Mapping[str, Floats]]) -> None:
         self.baseline = baseline
         self.static: dict[int, dict[str, Floats]] = {}  # by year and source, as `Rounds.effects` gives them
-        self._guesses: dict[str, dict[bool, Floats]] = defaultdict(dict)
+        self._guesses: dict[str, dict[bool, Earlier]] = defaultdict(dict)
 
     def watch(self, economy: Economy, solved: Pass, result: YearResult) -> None:
         levers = economy.year.levers

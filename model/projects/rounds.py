@@ -6,7 +6,7 @@ dollar are the baseline's. Whatever else the full model does is the dynamic effe
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -23,7 +23,7 @@ JOBS, LABOR_INCOME = 0, 1
 EFFECTS = ("direct", "indirect", "induced")
 # Of the first round's total. The dynamic effect takes up what is left.
 TOLERANCE = 1e-6
-MAX_STEPS = 300
+MAX_STEPS, DEPTH = 300, 8
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,17 @@ class FirstRound:
     direct: Floats  # (4, R) by MEASURES
     bought: Floats  # (R, I) real demand on the nation's sellers, for the direct output's inputs
     disposable: Floats  # (R,) the change in residents' income after tax
+
+
+class Earlier:
+    """The last two years' solutions of one kind of round, and the solver's steps toward them."""
+
+    def __init__(self) -> None:
+        self.solutions: list[Floats] = []
+        self.memory = anderson.Memory(DEPTH)
+
+    def carried_on(self, size: int) -> Floats:
+        return 2 * self.solutions[-1] - self.solutions[0] if self.solutions else np.zeros(size)
 
 
 @dataclass(frozen=True)
@@ -54,47 +65,50 @@ class Rounds:
         return (output * self.intensity) @ self.coefficients
 
     def measures(self, output: Floats) -> Floats:
-        return np.einsum("mri,ri->mr", self.per_output, output)
+        return np.vecdot(self.per_output, output)
 
     @cached_property
     def take_home(self) -> Floats:
         return self.per_output[LABOR_INCOME] - self.insurance_rate[:, None] * self.wages
 
     def disposable(self, output: Floats) -> Floats:
-        return self.untaxed * self.at_home(np.einsum("ri,ri->r", self.take_home, output))
+        return self.untaxed * self.at_home(np.vecdot(self.take_home, output))
 
     def of_output(self, output: Floats) -> FirstRound:
         """Real output made at its industries' usual ratios."""
         return FirstRound(self.measures(output), self.inputs(output), self.disposable(output))
 
-    def effects(self, first: FirstRound, guesses: dict[bool, Floats]) -> Floats:
-        """(3, 4, R) by EFFECTS and MEASURES. `guesses` carries one year's solutions to the next."""
+    def effects(self, first: FirstRound, guesses: dict[bool, Earlier]) -> Floats:
+        """(3, 4, R) by EFFECTS and MEASURES. `guesses` carries what one year learns to the next."""
         indirect = self._required(first.bought, False, guesses)
         spending = self.spent * (first.disposable + self.disposable(indirect))[:, None]
         induced = self._required(spending, True, guesses)
         return np.stack([first.direct, self.measures(indirect), self.measures(induced)])
 
-    def _required(self, bought: Floats, households: bool, guesses: dict[bool, Floats]) -> Floats:
+    def _required(self, bought: Floats, households: bool, guesses: dict[bool, Earlier]) -> Floats:
         """All the output that a demand calls for, with or without the spending of the pay that it brings."""
         if not bought.any():
             return np.zeros(bought.shape)
         size = np.abs(bought).sum() * np.copysign(1, bought.sum())
+        first, latest = bought / size, [bought]
 
         def update(point: Floats) -> Floats:
             output = point.reshape(bought.shape)
-            demand = bought / size + self.inputs(output)
+            demand = first + self.inputs(output)
             if households:
                 demand += self.spent * self.disposable(output)[:, None]
-            return self.delivered(demand).ravel()
+            latest[0] = self.delivered(demand)
+            return latest[0].ravel()
 
-        start = guesses.get(households, np.zeros(bought.size))
-        found = anderson.solve(update, start, tolerance=TOLERANCE, max_steps=MAX_STEPS)
+        earlier = guesses.setdefault(households, Earlier())
+        start = earlier.carried_on(bought.size)
+        found = anderson.solve(update, start, tolerance=TOLERANCE, max_steps=MAX_STEPS, memory=earlier.memory)
         if not found.error <= TOLERANCE:
             raise ModelError(
                 "The rounds of spending did not converge: some region spends more than it earns."
             )
-        guesses[households] = update(found.point)
-        return guesses[households].reshape(bought.shape) * size
+        earlier.solutions = [*earlier.solutions[-1:], latest[0].ravel()]
+        return latest[0] * size
 
 
 def solved_rounds(economy: Economy, solved: Pass, baseline: Mapping[str, Floats]) -> Rounds:
@@ -107,8 +121,7 @@ def solved_rounds(economy: Economy, solved: Pass, baseline: Mapping[str, Floats]
     responds = (supply.output > 0) * (1 - economy.projects.held if economy.projects else 1.0)
 
     def delivered(bought: Floats) -> Floats:
-        economy.market_shares.reset_precision()
-        return trade.sales(economy.market_shares.reach_sellers, markets, bought)[0] * responds
+        return trade.sales(partial(trade.reach, economy.inputs.kernels), markets, bought)[0] * responds
 
     taxable = income.personal - sum(income.parts[name] for name in TRANSFERS)
     spendable = households.real_income * households.prices.index * nation.consumer_price[year.t]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tiebout.model.arrays import Floats, ratio
+from tiebout.model.arrays import Floats, down, ratio
 
 
 class Control:
@@ -22,5 +22,5 @@ class Control:
     def scale(self, name: str, regional: Floats, national: ArrayLike) -> Floats:
         """Regional values (regions first) times the factor that makes the baseline's add to `national`."""
         if self.is_baseline:
-            self.values[name] = ratio(national, regional.sum(axis=0), 1.0)
+            self.values[name] = ratio(national, down(regional), 1.0)
         return regional * self.values[name]

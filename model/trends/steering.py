@@ -15,8 +15,11 @@ from tiebout.model.trends.course import Course, carried_on, fading_years
 
 # Positions of the shifts, and of the jobs, population and income that they lead.
 MARKET, AMENITY, PAY = range(3)
-# From the three gaps to the next change in the three shifts. It sets the solve's speed, not its answer.
-STEP = np.array([[0.4, 0.0, 0.3], [-0.6, 1.8, 0.0], [-0.5, 0.0, 0.7]])
+# From the three gaps to the next change in the three shifts. It sets the solve's speed, and its answer only
+# where a shift is at its largest move: the other two then make up part of that gap.
+STEP = np.array([[0.85, -0.25, 0.75], [0.0, 1.85, -0.2], [-0.65, -0.15, 1.15]])
+# The same past the expected shares, when the first gap is in jobs per worker and the pay shift is known.
+LASTING_STEP = np.array([[1.15, 0.15, 0.0], [-0.1, 2.25, 0.0], [0.0, 0.0, 0.0]])
 # The shift that a region accepts per unit of its remaining gap: one that cannot be steered is let go.
 STIFFNESS = np.array([[10.0], [20.0], [5.0]])
 # And the most that each may move in a year.
@@ -72,9 +75,9 @@ class Steering:
         per_worker, pay = self.closing[1] + boom * (self.closing[1] - self.closing[0])
         return np.stack([per_worker, np.log(people / self.vintage[AMENITY]), pay])
 
-    def settle(self) -> None:
-        """Keep the shifts last tried for the rest of the year's solve."""
-        self.given = self.control.values["shifts"]
+    def settle(self, shifts: Floats | None = None) -> None:
+        """Keep these shifts, or else those last tried, for the rest of the year's solve."""
+        self.given = self.control.values["shifts"] if shifts is None else self._bounded(shifts)
 
     def shifts(self, guess: Floats) -> Floats:
         return self.control.fixed("shifts", self._bounded(guess) if self.given is None else self.given)
@@ -110,7 +113,7 @@ class Steering:
         else:
             gap = self.expected[self.t - 1] - change
         slack = (shifts - self.last) / np.where(self.firm[:, None], FIRM_STIFFNESS, STIFFNESS)
-        new = shifts + STEP @ (gap - slack)
+        new = shifts + (LASTING_STEP if self.years_past > 0 else STEP) @ (gap - slack)
         # Only differences among regions matter, so the level is pinned.
         return self._bounded(new - (new * reached).sum(axis=1, keepdims=True))
 

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tiebout.model.economy import trade
+from tiebout.model.economy import clusters, trade
 from tiebout.pipeline.forecast.calibration.areas import store_area
 from tiebout.pipeline.forecast.tables import FORECAST_POPULATION, FORECAST_REGION
 from tiebout.pipeline.history.tables import COUNTY_REGION
@@ -44,12 +44,17 @@ def test_an_absent_industry_stays_absent_until_a_scenario_opens_it(sample_counti
     assert (results[2024].industry["jobs"][absent] > 0).sum() == 1
 
 
-def test_single_precision_steps_give_the_same_forecast(sample, sample_counties, laboratory, monkeypatch):
+def test_rough_passes_give_the_same_forecast(sample, sample_counties, laboratory, monkeypatch):
     monkeypatch.setattr(trade, "MANY_REGIONS", 1)
+    for name, value in (("SIZE", 4), ("NEAR", 2), ("PATTERNS", 3), ("CORRECTIONS", 1)):
+        monkeypatch.setattr(clusters, name, value)
     fast = laboratory(sample, 2021, area="counties")
     jobs = fast.baseline[2021].industry["jobs"]
     assert jobs == pytest.approx(sample_counties.baseline[2021].industry["jobs"], rel=1e-5)
     np.testing.assert_allclose(fast.run()[2021].industry["jobs"], jobs, rtol=1e-12)
+    change = {"variable": "export_jobs", "add": 200, "regions": "03001", "industries": "332"}
+    rough, plain = (each.effect(each.run(change), "jobs", "03001")[2021] for each in (fast, sample_counties))
+    assert rough == pytest.approx(plain, rel=1e-3)
 
 
 def test_county_cohorts_are_stored_in_groups_that_add_up(sample):
