@@ -51,6 +51,8 @@ def main() -> None:
     # Dagster and SciPy make millions of lasting objects, which the collector would keep walking over.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # The matrices are small, so more BLAS threads would only spin. Large products run side by side.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         build_app()()
     except (TieboutError, OSError) as error:
