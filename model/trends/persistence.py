@@ -149,12 +149,13 @@ def _smoothed(fitted: Floats, horizons: Sequence[int]) -> Floats:
 
 def robust_ridge(predictors: Floats, outcome: Floats, shrinkage: float) -> Floats:
     """Nearly least absolute deviations, by reweighting, with every coefficient shrunk toward zero."""
-    penalty = (shrinkage + PRIOR_CASES / len(outcome)) * np.diag(predictors.var(axis=0) + 1e-12)
+    rows = np.ascontiguousarray(predictors.T)
+    penalty = (shrinkage + PRIOR_CASES / len(outcome)) * np.diag(rows.var(axis=1) + 1e-12)
     weights, floor = np.ones(len(outcome)), 0.1 * outcome.std() + 1e-12
     for _ in range(ROBUST_ROUNDS):
-        weighted = predictors.T * weights
-        fitted = np.linalg.solve(weighted @ predictors + weights.sum() * penalty, weighted @ outcome)
-        weights = 1 / np.maximum(np.abs(outcome - predictors @ fitted), floor)
+        weighted = rows * weights
+        fitted = np.linalg.solve(weighted @ rows.T + weights.sum() * penalty, weighted @ outcome)
+        weights = 1 / np.maximum(np.abs(outcome - fitted @ rows), floor)
     return fitted
 
 
