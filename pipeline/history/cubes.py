@@ -121,3 +121,8 @@ def ratio(top: Floats, bottom: Floats, otherwise: Floats | float = 0.0) -> Float
         quotient = np.asarray(top / bottom)
     np.copyto(quotient, otherwise, where=~np.isfinite(quotient))
     return quotient
+
+
+def in_quadrature(one: Floats | float, other: Floats | float) -> Floats:
+    """Two independent errors together: `np.hypot`, without its costly care for overflow."""
+    return np.asarray(np.sqrt(one * one + other * other))

@@ -10,7 +10,7 @@ from tiebout.model.withheld.margins import Margins, balance, deviation_within
 from tiebout.model.withheld.smoothing import interpolate, years_from_known
 from tiebout.pipeline.history.county.evidence import SECTOR_OF, Evidence, Reading
 from tiebout.pipeline.history.county.payroll_rules import YEARLY_DRIFT, Payroll
-from tiebout.pipeline.history.cubes import Measure, Status, ratio
+from tiebout.pipeline.history.cubes import Measure, Status, in_quadrature, ratio
 
 # Relative errors of an industry's employees in a county, judged from its earnings or from the state's
 # mix, and of its proprietors. Assumed, with an eye on benchmarks/county_history.py.
@@ -102,7 +102,7 @@ def _with_payroll(problem: StateProblem) -> tuple[Floats, Floats]:
     guess = np.maximum(error, np.minimum(SECTOR_DRIFT * np.sqrt(years), UNSEEN_ERROR))
     filled = np.nan_to_num(reading.values)
     # Such guesses are now and then far out, which a report that differs widely reveals.
-    guess *= np.where(hidden, np.hypot(1, 2 * np.log((told + 1) / (filled + 1))), 1.0)
+    guess *= np.where(hidden, in_quadrature(1, 2 * np.log((told + 1) / (filled + 1))), 1.0)
     weight = np.where(hidden, guess**2 / (guess**2 + doubt**2), 0.0)
     seed = (filled + 1) * ((told + 1) / (filled + 1)) ** weight - 1
     variance = np.where((reading.withheld > 0) & (filled > 0), (seed + 1) ** 2 * guess**2 * (1 - weight), 0.0)
@@ -113,7 +113,7 @@ def _with_payroll(problem: StateProblem) -> tuple[Floats, Floats]:
     floor = np.minimum(seed, filled) / PLAUSIBLE_FACTOR
     values = balance(seed, variance, margins, plausible=(floor, np.inf))
     # Where the two sources differ, neither is as sure as it claims.
-    error = np.hypot(error, np.sqrt(weight * (1 - weight)) * np.abs(values - filled) / (values + 1))
+    error = in_quadrature(error, np.sqrt(weight * (1 - weight)) * np.abs(values - filled) / (values + 1))
     return _moved_on(np.where(np.isnan(reading.values), np.nan, values), told, doubt), error
 
 
@@ -135,7 +135,7 @@ def sector_jobs(problem: StateProblem) -> Measure:
     everywhere = np.broadcast_to(share_of(problem.totals["jobs"])[:, None], shares.shape)
     shares = np.where(shares.sum(axis=0) > 0, shares, everywhere)
     seed = shares * state
-    error = np.hypot(
+    error = in_quadrature(
         interpolate(filling),
         SECTOR_DRIFT * np.sqrt(years_from_known(known)),
     )
@@ -226,7 +226,7 @@ def county_jobs(problem: StateProblem) -> tuple[Measure, Measure]:
     reserve = base * state
     seed = np.where(group_sums(seed, SECTOR_OF)[:, SECTOR_OF] > 0, seed, reserve)
     seed = np.where(seed.sum(axis=0) > 0, seed, reserve)
-    error = ratio(np.hypot(staff * shares.error, owners * PROPRIETORS_ERROR), staff + owners, MIX_ERROR)
+    error = ratio(in_quadrature(staff * shares.error, owners * PROPRIETORS_ERROR), staff + owners, MIX_ERROR)
 
     margins = Margins(SECTOR_OF, sectors.values, state)
     alone = (np.bincount(SECTOR_OF) == 1)[SECTOR_OF, None]
@@ -237,13 +237,15 @@ def county_jobs(problem: StateProblem) -> tuple[Measure, Measure]:
     plausible = (np.maximum(seed / PLAUSIBLE_FACTOR, counted), np.inf)
     values = balance(seed, seed * error * ~alone, margins, plausible=plausible, reserve=reserve * ~alone)
     from_sector = sectors.deviation[:, SECTOR_OF] * ratio(values, whole)
-    deviation = np.hypot(
+    deviation = in_quadrature(
         deviation_within((values * error) ** 2 + _lumpiness(values, shares), margins), from_sector
     )
     # BEA's figure stands even where payroll reports count more, and its range shows the conflict.
     least = problem.payroll.published * np.nan_to_num(problem.payroll.counted, nan=1.0)
     short = np.nan_to_num(least - values)
-    deviation = np.hypot(deviation, np.where(short > CONFLICT * values + JOBS_PER_ESTABLISHMENT, short, 0.0))
+    deviation = in_quadrature(
+        deviation, np.where(short > CONFLICT * values + JOBS_PER_ESTABLISHMENT, short, 0.0)
+    )
     jobs = Measure(
         values, deviation, np.where(alone | (whole == 0), sectors.status[:, SECTOR_OF], shares.status)
     )
@@ -294,7 +296,7 @@ def _employees(problem: StateProblem, jobs: Measure, employed: Floats, shares: S
         0,
         jobs.values,
     )
-    inherited = np.hypot(jobs.deviation * share, values * (1 - share) * 2 * EARNINGS_ERROR)
+    inherited = in_quadrature(jobs.deviation * share, values * (1 - share) * 2 * EARNINGS_ERROR)
     deviation = np.where(from_payroll & ~no_owners, np.minimum(values * error, inherited), inherited)
-    deviation = np.hypot(deviation, np.nan_to_num(values - problem.payroll.published) * ~no_owners)
+    deviation = in_quadrature(deviation, np.nan_to_num(values - problem.payroll.published) * ~no_owners)
     return Measure(values, deviation, np.where(no_owners, jobs.status, shares.status))

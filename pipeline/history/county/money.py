@@ -16,7 +16,7 @@ from tiebout.pipeline.history.county.jobs import (
     owners_error,
     share_of,
 )
-from tiebout.pipeline.history.cubes import Measure, Status, ratio
+from tiebout.pipeline.history.cubes import Measure, Status, in_quadrature, ratio
 from tiebout.pipeline.history.withheld.series import WAGE_RATE_FACTOR
 from tiebout.pipeline.reference.classifications.industries import FARMS, INDUSTRY_INDEX
 
@@ -65,7 +65,7 @@ def county_wages(problem: StateProblem, employees: Measure) -> Measure:
     from_jobs = ratio(employees.deviation, employees.values) * from_rates * ~is_short
     # A cell is in doubt by as much as the sums had to move it, and as it departs from its report.
     apart = np.fmax(np.abs(values - reported), np.abs(values - at_reported_rate) * is_short)
-    deviation = np.hypot(values * np.hypot(error, from_jobs), np.fmax(np.abs(values - seed), apart))
+    deviation = in_quadrature(values * in_quadrature(error, from_jobs), np.fmax(np.abs(values - seed), apart))
     return Measure(values, deviation, _derived(employees))
 
 
@@ -167,8 +167,8 @@ def county_earnings(
     margins = problem.margins(problem.totals["proprietors_income"], state)
     reach = scale + np.abs(seed)
     income = balance(seed, variance, margins, lower=-np.inf, plausible=(seed - reach / 2, seed + reach * 2))
-    deviation = np.hypot(compensation.deviation, 0.5 * np.abs(income))
-    deviation = np.where(np.isnan(left), deviation, np.hypot(reading.deviation, income - left))
+    deviation = in_quadrature(compensation.deviation, 0.5 * np.abs(income))
+    deviation = np.where(np.isnan(left), deviation, in_quadrature(reading.deviation, income - left))
     return _against(reading, compensation.values + income, deviation * (jobs.values > 0), compensation.status)
 
 
@@ -184,9 +184,11 @@ def county_value_added(
     values = _split_groups(margins, usual, payroll)
 
     shown = reading.withheld == 0
-    error = np.hypot(VALUE_ADDED_ERROR, np.minimum(ratio(compensation.deviation, compensation.values), 1))
+    error = in_quadrature(
+        VALUE_ADDED_ERROR, np.minimum(ratio(compensation.deviation, compensation.values), 1)
+    )
     group_error = ratio(reading.deviation, np.abs(reading.values), VALUE_ADDED_ERROR * ~shown)[:, group]
-    deviation = np.hypot(
+    deviation = in_quadrature(
         deviation_within((values * error) ** 2, margins), values * np.minimum(group_error, 1)
     )
     status = moved_status(margins.county, reading.values, reading.withheld, THOUSAND)[:, group]

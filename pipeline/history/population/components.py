@@ -62,23 +62,24 @@ def migrants_by_age(exposure: Exposure, published: dict[str, Floats], immigrants
     `immigrants` is the national cube of their shares. Errors common to an age are removed, since the
     nation has no domestic migration, and each place's total is the published one.
     """
-    deaths = shares(exposure.deaths) * published["deaths"][..., None]
-    survival = np.clip(1.0 - ratio(deaths, exposure.entering), 0.0, 1.0)
-    leaving = exposure.leaving * survival
-    survivors = (exposure.entering - exposure.leaving) * survival
-    at_home = np.array(
-        [exchange_with_home(*year) for year in zip(survivors, leaving, exposure.present, strict=True)]
-    )
-    special = (exposure.present + at_home - leaving - survivors).sum(axis=-1)
-    special += published["moves_into_quarters"]
-    at_risk = at_home + published["international_migration"][..., None] * by_age(immigrants)
-    net = exposure.residents - exposure.present - at_risk
-    at_risk = np.maximum(at_risk, 0.0)
+    net, at_risk = np.empty((2, *exposure.residents.shape))
+    special = published["moves_into_quarters"].astype(float)
+    # A year at a time stays in the processor's cache.
+    for year, (entering, present) in enumerate(zip(exposure.entering, exposure.present, strict=True)):
+        deaths = shares(exposure.deaths[year]) * published["deaths"][year, :, None]
+        survival = np.clip(1.0 - ratio(deaths, entering), 0.0, 1.0)
+        leaving = exposure.leaving[year] * survival
+        survivors = (entering - exposure.leaving[year]) * survival
+        at_home = exchange_with_home(survivors, leaving, present)
+        special[year] += (present + at_home - leaving - survivors).sum(axis=-1)
+        expected = at_home + published["international_migration"][year, :, None] * by_age(immigrants)
+        net[year], at_risk[year] = exposure.residents[year] - present - expected, np.maximum(expected, 0.0)
     at_risk[..., 0] = net[..., 0] = 0.0
     # The first year has no cohorts before it, and takes the second's pattern.
     net[0] = net[1]
-    net -= net.sum(axis=1, keepdims=True) * shares(at_risk, axis=1)
-    net += (published["domestic_migration"] - special - net.sum(axis=-1))[..., None] * shares(at_risk)
+    for moved, people, total in zip(net, at_risk, published["domestic_migration"] - special, strict=True):
+        moved -= moved.sum(axis=0) * shares(people, axis=0)
+        moved += (total - moved.sum(axis=-1))[:, None] * shares(people)
     return Migrants(net, at_risk, special)
 
 

@@ -83,7 +83,7 @@ def exposure(cubes: Floats, special: SpecialYear, fertility: Floats, mortality: 
         entering[:, 0] = cube[:, 0]
         deaths.append(by_age(entering * mortality))
         mothers = cube[:, :, FEMALE] - special.childless * room[:, :, FEMALE]
-        births.append((mothers * fertility).sum(axis=(1, 2)))
+        births.append(np.einsum("...ag,...ag->...", mothers, fertility))
     before = np.maximum(np.arange(len(cubes)) - 1, 0)
     return Exposure(
         entering=grow_older(np.array(residents)[before], axis=-1),

@@ -130,10 +130,9 @@ def fill_regional(
         whole = np.broadcast_to(cube, table.values.shape)
         return whole if whole.shape == values.shape else np.pad(whole, room, constant_values=elsewhere)
 
-    floor, ceiling = (
-        extended(np.where(empty, 0.0, floor), 0.0),
-        extended(np.where(empty, 0.0, ceiling), np.inf),
-    )
+    if np.any(empty):
+        floor, ceiling = np.where(empty, 0.0, floor), np.where(empty, 0.0, ceiling)
+    floor, ceiling = extended(floor, 0.0), extended(ceiling, np.inf)
     if np.ndim(least):
         floor = np.minimum(np.fmax(floor, with_remainders(np.asarray(least), places, lines)), ceiling)
     if np.ndim(most):
@@ -187,12 +186,18 @@ def aligned(source: RegionalTable, values: Floats, like: RegionalTable, lines: S
     for keys, known in zip(wanted, present, strict=True):
         position = {key: at for at, key in enumerate(known)}
         index.append([position.get(key, -1) for key in keys])
-    cube = np.pad(values, (0, 1), constant_values=np.nan)
-    return cube.take(index[0], 0).take(index[1], 1).take(index[2], 2)
+    cube = values.astype(float, copy=False)
+    for axis in (1, 2, 0):
+        cube = cube.take(index[axis], axis)
+        np.moveaxis(cube, axis, 0)[np.array(index[axis]) < 0] = np.nan
+    return cube
 
 
 def _marker_bounds(table: RegionalTable, signed: bool) -> tuple[Floats, Floats]:
     small = np.array([SMALL_DOLLARS if line.is_money else SMALL_JOBS for line in table.lines])[:, None]
+    floor, ceiling = np.zeros(table.values.shape), np.full(table.values.shape, np.inf)
     is_small, is_partial = table.marks == Mark.L, table.marks == Mark.E
-    floor = np.where(is_partial, table.values, np.where(is_small & signed, -small, 0.0))
-    return floor, np.where(is_partial, 2 * table.values, np.where(is_small, small, np.inf))
+    ceiling[is_small] = np.broadcast_to(small, floor.shape)[is_small]
+    floor[is_small] = -ceiling[is_small] if signed else 0.0
+    floor[is_partial], ceiling[is_partial] = table.values[is_partial], 2 * table.values[is_partial]
+    return floor, ceiling

@@ -49,6 +49,7 @@ FORMER_NAMES = {
     "SA27N": "SAEMP27N",
 }
 MARKERS = {text: mark for mark, text in enumerate(MARK_TEXT) if text and mark != Mark.E}
+MARKER_TEXTS = pl.Enum(list(MARKERS))
 PARTIAL_FIGURE = r"^\(?E\)? ?(\d+)$|^(\d+) ?\(?E\)?$"
 MARKER_WITH_NOTE = rf"^(\([A-Z]{{1,2}}\)){TRAILING_MARKS}$"
 UNIT_IN_WORDS = re.compile(r"\(((?:\w+ of )?[^()]*(?:dollars|jobs|persons))\)", re.IGNORECASE)
@@ -231,10 +232,9 @@ def _cells(file: RawFile, rows: pl.DataFrame, years: list[str]) -> tuple[Floats,
     shape = (len(years), rows.height)
     values = stacked.cast(pl.Float64, strict=False).to_numpy(writable=True).reshape(shape)
     marks = np.zeros(shape, dtype=np.uint8)
-    words = np.flatnonzero(np.isnan(values))
-    marks.flat[words] = (
-        stacked.gather(words).replace_strict(MARKERS, default=0, return_dtype=pl.UInt8).to_numpy()
-    )
+    is_word = np.isnan(values)
+    words = stacked.filter(pl.Series(is_word.ravel())).cast(MARKER_TEXTS, strict=False).to_physical()
+    marks[is_word] = np.array([*MARKERS.values(), Mark.NUMBER])[words.fill_null(len(MARKERS)).to_numpy()]
     if stacked.str.contains_any(["E", "e"]).any():
         for year in years:
             refuse_lost_digits(file, rows, year)

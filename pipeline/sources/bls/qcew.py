@@ -129,14 +129,19 @@ def _figures(file: RawFile, rows: pl.DataFrame) -> tuple[pl.Series, pl.Series, p
 
 
 def _industries(file: RawFile, rows: pl.DataFrame) -> dict[str, pl.Series]:
-    written = rows["industry_code"].fill_null("").str.to_uppercase()
+    cells = rows["industry_code"].fill_null("")
+    distinct = cells.unique()
+    at = cells.replace_strict(distinct, range(len(distinct)), return_dtype=pl.UInt32)
+    written = distinct.str.to_uppercase()
     is_sic = written.str.starts_with("SIC_")
     sic = written.str.slice(4).str.replace(r"^0?(Z|TOTAL)$", TOTAL).str.replace(r"^0([A-K])$", "${1}")
     sic = sic.str.replace(r"^0[A-K](\d{2,4})$", "${1}")  # below a division, the code begins with its letter
     naics = written.str.replace("_", "-", literal=True).replace("10", TOTAL)
     valid = sic.str.contains(SIC_CODE).zip_with(is_sic, naics.str.contains(NAICS_CODE))
-    refuse(file, rows, ~valid, "industry_code", "is neither a NAICS nor a SIC code")
+    refuse(file, rows, ~valid.gather(at), "industry_code", "is neither a NAICS nor a SIC code")
     return {
-        "classification": is_sic.replace_strict({True: "sic", False: "naics"}, return_dtype=pl.String),
-        "industry": sic.zip_with(is_sic, naics),
+        "classification": is_sic.replace_strict({True: "sic", False: "naics"}, return_dtype=pl.String).gather(
+            at
+        ),
+        "industry": sic.zip_with(is_sic, naics).gather(at),
     }
