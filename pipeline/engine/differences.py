@@ -24,7 +24,7 @@ class Steps:
     exponents: Whole  # by series
 
     def change(self) -> Floats:
-        found = self.counts * np.ldexp(1.0, self.exponents)
+        found: Floats = np.multiply(self.counts, np.ldexp(1.0, self.exponents), dtype=np.float64)
         found[self.counts == ABSENT] = np.nan
         return found
 

@@ -156,12 +156,6 @@ def _write(product: Product, value: Any, partition: Partition, folder: Path) -> 
         digest = file_hash(scratch)
         name = f"{product.name}.{digest[:16]}.{'parquet' if isinstance(product, Table) else 'npz'}"
         scratch.replace(folder / name)
-    except pl.exceptions.ComputeError as error:
-        if "os error" in str(error):  # how Polars reports a full disk
-            raise OSError(
-                f"{folder} could not be written: {str(error).rpartition('IO error: ')[2]}"
-            ) from None
-        raise
     finally:
         scratch.unlink(missing_ok=True)
     return {**entry, "file": name, "sha256": digest}

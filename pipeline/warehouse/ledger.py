@@ -55,7 +55,7 @@ class Ledger:
     @cached_property
     def hashes(self) -> dict[str, str]:
         """By partition, a hash that changes when one of its steps has run again or become stale."""
-        lines = defaultdict(list)
+        lines: dict[str, list[str]] = defaultdict(list)
         for folder, m in sorted(self.manifests.items()):
             files = [output["sha256"] for output in m.outputs.values()]
             run = f"{folder} {m.fingerprint} {m.built_at} {m.seconds} {folder in self._stale}"
