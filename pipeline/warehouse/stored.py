@@ -5,7 +5,7 @@ baselines, and the differences of scenarios. A difference names the `edition` of
 from. Levels that were replaced stay, under no scenario, for as long as a stale scenario rests on them.
 
 DuckDB compresses floating-point numbers only in large blocks, which each scenario's many tables would waste.
-So a table with rounded columns is a view too, of one that has a whole-number column beside each plain one.
+So a table with rounded columns is a view too, of one table of plain rows and one of whole numbers.
 """
 
 from typing import Any
@@ -13,19 +13,13 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from tiebout.pipeline.engine.products import Column, Table
-from tiebout.pipeline.engine.rounding import (
-    CODES_PER_ROOT,
-    DECIMAL_DIGITS,
-    rounded_columns,
-    stored_name,
-    units_in_one,
-    whole_of,
-)
+from tiebout.pipeline.engine.products import Table
+from tiebout.pipeline.engine.rounding import rounded_columns, stored_name
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.engine.yearly import YearlyTable, exponent, step_lists
 from tiebout.pipeline.warehouse.ledger import linked_path
 from tiebout.pipeline.warehouse.reading import identifier, literal
+from tiebout.pipeline.warehouse.rounded import decoded, rounded_type
 
 SCHEMA = "stored"
 SQL_TYPES = {"text": "VARCHAR", "integer": "INTEGER", "number": "DOUBLE", "flag": "BOOLEAN"}
@@ -42,20 +36,23 @@ def differences_of(table: YearlyTable) -> str:
     return f"{levels_of(table)}_difference"
 
 
+def rounded_rows_of(table: Table) -> str:
+    return f"{levels_of(table)}_rounded"
+
+
 def view_statements(table: Table) -> list[str]:
     """What makes a table a view of the `stored` schema; nothing for a plain one."""
     if isinstance(table, YearlyTable):
         return yearly_statements(table)
-    if not (rounded := rounded_columns(table)):
+    if not rounded_columns(table):
         return []
-    types = {column.name: SQL_TYPES[column.type] for column in table.columns}
-    for column in rounded:
-        decimal = f"DECIMAL({DECIMAL_DIGITS}, {max(column.decimals or 0, 0)})"
-        types[stored_name(column)] = "INTEGER" if column.around else decimal
-    rows = f"SELECT {_decoded(table)} FROM {identifier(levels_of(table))}"
+    plain = {column.name: SQL_TYPES[column.type] for column in table.columns}
+    whole = {stored_name(c): plain[c.name] if c.decimals is None else rounded_type(c) for c in table.columns}
     return [
-        *internal_table(levels_of(table), types, table.name),
-        f"CREATE VIEW {identifier(table.name)} AS {rows}",
+        *internal_table(levels_of(table), plain, table.name),
+        *internal_table(rounded_rows_of(table), whole, table.name),
+        f"CREATE VIEW {identifier(table.name)} AS FROM {identifier(levels_of(table))} "
+        f"UNION ALL SELECT {decoded(table, whole)} FROM {identifier(rounded_rows_of(table))}",
     ]
 
 
@@ -84,8 +81,8 @@ def yearly_statements(table: YearlyTable) -> list[str]:
     shared = [identifier(key) for key in (*series, "year", "edition") if key != "scenario"]
     years = f"first_year + unnest(range(len({identifier(table.stepped[0].name)})))::INTEGER"
     return [
-        *internal_table(levels_of(table), typed | {"edition": "VARCHAR"}, table.name),
-        *internal_table(differences_of(table), packed | {"edition": "VARCHAR"}, table.name),
+        *internal_table(levels_of(table), typed | {"edition": "BIGINT"}, table.name),
+        *internal_table(differences_of(table), packed | {"edition": "BIGINT"}, table.name),
         f"CREATE VIEW {identifier(table.name)} AS "
         f"SELECT {', '.join(map(identifier, typed))} FROM {levels} WHERE scenario IS NOT NULL UNION ALL "
         f"SELECT {', '.join(f'{value} AS {identifier(name)}' for name, value in values.items())} "
@@ -96,21 +93,24 @@ def yearly_statements(table: YearlyTable) -> list[str]:
 
 def delete(connection: duckdb.DuckDBPyConnection, table: Table, where: dict[str, int | str]) -> None:
     condition = " AND ".join(f"{key} = {literal(value)}" for key, value in where.items())
-    for name in [levels_of(table), *([differences_of(table)] if isinstance(table, YearlyTable) else [])]:
+    names = [levels_of(table), *[rounded_rows_of(table)] * bool(rounded_columns(table))]
+    for name in [*names, *([differences_of(table)] if isinstance(table, YearlyTable) else [])]:
         connection.execute(f"DELETE FROM {identifier(name)} WHERE {condition}")
 
 
 def insert(connection: duckdb.DuckDBPyConnection, home: Home, table: Table, outputs: list[Output]) -> None:
-    if not isinstance(table, YearlyTable):
-        connection.execute(f"INSERT INTO {identifier(levels_of(table))} {_as_stored(home, table, outputs)}")
-        return
+    rounded = set(map(stored_name, rounded_columns(table)))
     for output in outputs:
-        if baseline := output.get("baseline"):
+        if isinstance(table, YearlyTable) and (baseline := output.get("baseline")):
             rows = step_lists(table, linked_path(home, output))
-            columns = f"*, {literal(baseline['sha256'])} AS edition"
-            insert_frame(connection, differences_of(table), rows, columns)
-        else:
+            insert_frame(connection, differences_of(table), rows, f"*, {_edition(baseline)} AS edition")
+        elif isinstance(table, YearlyTable):
             _insert_levels(connection, home, table, output, "*")
+        elif rounded and rounded <= _columns_in(home, output):
+            into = identifier(rounded_rows_of(table))
+            connection.execute(f"INSERT INTO {into} BY NAME FROM {_file(home, output)}")
+        else:
+            connection.execute(f"INSERT INTO {identifier(levels_of(table))} {scan(home, table, [output])}")
 
 
 def insert_frame(
@@ -135,55 +135,25 @@ def keep_replaced_levels(
     connection: duckdb.DuckDBPyConnection, home: Home, table: YearlyTable, outputs: list[Output]
 ) -> None:
     """Hold just those replaced levels that some of the table's published outputs rest on."""
-    needed = {output["baseline"]["sha256"] for output in outputs if "baseline" in output}
-    needed -= {output["sha256"] for output in outputs}
+    needed = {_edition(output["baseline"]): output["baseline"] for output in outputs if "baseline" in output}
+    wanted = needed.keys() - {_edition(output) for output in outputs if "baseline" not in output}
     levels = identifier(levels_of(table))
     found = connection.execute(f"SELECT DISTINCT edition FROM {levels} WHERE scenario IS NULL").fetchall()
     held = {edition for (edition,) in found}
-    for edition in held - needed:
-        connection.execute(f"DELETE FROM {levels} WHERE scenario IS NULL AND edition = {literal(edition)}")
-    for edition in sorted(needed - held):
-        _insert_levels(connection, home, table, {"sha256": edition}, "* REPLACE (NULL AS scenario)")
+    for edition in held - wanted:
+        connection.execute(f"DELETE FROM {levels} WHERE scenario IS NULL AND edition = {edition}")
+    for edition in sorted(wanted - held):
+        _insert_levels(connection, home, table, needed[edition], "* REPLACE (NULL AS scenario)")
 
 
 def scan(home: Home, table: Table, outputs: list[Output]) -> str:
     """Stored files with the published table's columns, whichever of them the files hold."""
-    return f"SELECT {_decoded(table)} FROM ({_as_stored(home, table, outputs)})"
-
-
-def _as_stored(home: Home, table: Table, outputs: list[Output]) -> str:
-    names = [*(column.name for column in table.columns), *map(stored_name, rounded_columns(table))]
-    none = f"(FROM {identifier(levels_of(table))} LIMIT 0)"
-    files = " UNION ALL BY NAME ".join([none, *(f"FROM {_file(home, each)}" for each in outputs)])
-    return f"SELECT {', '.join(map(identifier, names))} FROM ({files})"
-
-
-def _decoded(table: Table) -> str:
-    values = {column.name: _figure(column) for column in table.columns}
-    values |= {end.name: _end(table, end, values) for end in rounded_columns(table) if end.around}
-    return ", ".join(f"{value} AS {identifier(name)}" for name, value in values.items())
-
-
-def _figure(column: Column) -> str:
-    plain = identifier(column.name)
-    return (
-        plain if column.decimals is None else f"coalesce({plain}, {identifier(stored_name(column))}::DOUBLE)"
-    )
-
-
-def _end(table: Table, end: Column, figures: dict[str, str]) -> str:
-    value = figures[end.around]
-    name, coded, scale = identifier(end.name), identifier(stored_name(end)), units_in_one(end)
-    distance = f"{coded} * abs({coded}) / {CODES_PER_ROOT**2}"
-    units = f"(round(sinh(asinh({value} * {scale}) + {distance})) + 0)"
-    found = f"{units} / {scale}" if scale > 1 else f"{units} * {round(1 / scale)}"
-    if whole := whole_of(table, end):
-        found = f"least({found}, coalesce({_end(table, whole, figures)}, {figures[whole.around]}))"
-    return (
-        f"CASE WHEN {coded} < 0 THEN least({found}, {value}) "
-        f"WHEN {coded} > 0 THEN greatest({found}, {value}) "
-        f"WHEN {coded} = 0 THEN {value} ELSE {name} END"
-    )
+    parts = [f"(FROM {identifier(levels_of(table))} LIMIT 0)"]
+    for output in outputs:
+        columns = decoded(table, _columns_in(home, output)) if rounded_columns(table) else "*"
+        parts.append(f"SELECT {columns} FROM {_file(home, output)}")
+    names = ", ".join(identifier(column.name) for column in table.columns)
+    return f"SELECT {names} FROM ({' UNION ALL BY NAME '.join(parts)})"
 
 
 def internal_table(name: str, types: dict[str, str], behind: str) -> list[str]:
@@ -199,8 +169,17 @@ def internal_table(name: str, types: dict[str, str], behind: str) -> list[str]:
 def _insert_levels(
     connection: duckdb.DuckDBPyConnection, home: Home, table: Table, output: Output, columns: str
 ) -> None:
-    rows = f"SELECT {columns}, {literal(output['sha256'])} FROM ({scan(home, table, [output])})"
+    rows = f"SELECT {columns}, {_edition(output)} FROM ({scan(home, table, [output])})"
     connection.execute(f"INSERT INTO {identifier(levels_of(table))} {rows}")
+
+
+def _edition(output: Output) -> int:
+    """The start of a file's hash. A number is quicker to store and to join on than text."""
+    return int(output["sha256"][:15], 16)
+
+
+def _columns_in(home: Home, output: Output) -> set[str]:
+    return set(pl.scan_parquet(linked_path(home, output), glob=False).collect_schema())
 
 
 def _file(home: Home, output: Output) -> str:

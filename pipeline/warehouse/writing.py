@@ -38,6 +38,8 @@ def open_next(connection: Connection, home: Home, path: Path) -> None:
     connection.execute(f"SET temp_directory = {literal(path.parent / 'spill')}")
     # Or DuckDB would merge each new scenario's rows with older ones, and write those again.
     connection.execute("SET max_vacuum_tasks = 0")
+    # Our text repeats a few values, and trying the other methods on it takes a quarter of a large publish.
+    connection.execute("SET disabled_compression_methods = 'fsst,zstd'")
     # A file that is left unfinished is thrown away, so it needs no log, and just one flush at the end.
     connection.execute("SET fsync_mode = 'NONE'; SET checkpoint_threshold = '1TB'")
     options = ", ".join(["RECOVERY_MODE no_wal_writes", *[PORTABLE.strip("()")] * afresh])
