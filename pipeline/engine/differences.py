@@ -29,6 +29,12 @@ class Steps:
         return found
 
 
+def without_noise(levels: Floats) -> Floats:
+    """Rounded to under half of the finest step, so that a scenario with no effect still has no difference."""
+    fraction, exponents = np.frexp(levels)
+    return np.ldexp(np.rint(fraction * 2.0 ** (LEVEL_BITS + 2)), exponents - LEVEL_BITS - 2)
+
+
 def in_steps(level: Floats, base: Floats, bits: int, series_bits: int, minimum: float | None) -> Steps:
     """`YearlyTable` says what the bits promise. A level of NaN is absent."""
     change = level - base

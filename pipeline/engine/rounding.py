@@ -11,8 +11,8 @@ import polars as pl
 
 from tiebout.pipeline.engine.products import Column, Table
 
-# One code is 1/32 at a distance of 1, so an end that is e times its value is right to 1.6%.
-CODES_PER_ROOT = 64
+# An end is then right to the root of its distance over 32: to 3% at 2.7 times its value, and 1% at 1.1 times.
+CODES_PER_ROOT = 32
 DECIMAL_DIGITS = 18
 
 

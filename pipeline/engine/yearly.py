@@ -16,7 +16,7 @@ import polars as pl
 
 from tiebout.model.arrays import Floats
 from tiebout.pipeline.engine import parquet, schemas
-from tiebout.pipeline.engine.differences import ABSENT, Steps, Whole, bends, in_steps, unbent
+from tiebout.pipeline.engine.differences import ABSENT, Steps, Whole, bends, in_steps, unbent, without_noise
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.partition import Partition
 from tiebout.pipeline.engine.products import Column, Table
@@ -89,7 +89,7 @@ def write(table: YearlyTable, rows: Yearly, partition: Partition, path: Path) ->
         parquet.write(path, [_packed(table, rows, before, partition)], figures, {"baseline": edition})
         file = Path(os.path.relpath(rows.baseline, path.parent)).as_posix()
         return {**entry, "baseline": {"file": file, "sha256": edition}}
-    chunks = chain([schemas.empty(table)], rows.chunks())
+    chunks = chain([schemas.empty(table)], map(_without_noise, rows.chunks()))
     parquet.write(path, (schemas.conform(table, chunk, partition) for chunk in chunks), figures)
     return entry
 
@@ -213,6 +213,13 @@ def _lists(column: Column, values: Whole) -> pl.Series:
 
 def _steps(packed: pl.DataFrame, column: Column) -> Steps:
     return Steps(unbent(packed[column.name].to_numpy().T), packed[exponent(column)].to_numpy())
+
+
+def _without_noise(rows: pl.DataFrame) -> pl.DataFrame:
+    figures = (series for series in rows.get_columns() if series.dtype == pl.Float64)
+    return rows.with_columns(
+        pl.Series(s.name, without_noise(s.to_numpy()), nan_to_null=True) for s in figures
+    )
 
 
 def _or_zero(values: Floats) -> Floats:

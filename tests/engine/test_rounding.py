@@ -65,9 +65,9 @@ def test_ends_stay_near_and_on_their_side_of_the_value(tmp_path, decimals):
     assert ((found["low"] <= found["pay"]) & (found["pay"] <= found["high"])).all()
     for name, end in zip(("low", "high"), ends, strict=True):
         error = np.abs(found[name].to_numpy() - end)
-        assert (error <= 0.032 * np.abs(end) + unit).all()
+        assert (error <= 0.065 * np.abs(end) + unit).all()
         narrow = np.abs(end / pay - 1) < 0.01
-        assert (error <= 0.002 * np.abs(end) + unit)[narrow].all()
+        assert (error <= 0.004 * np.abs(end) + unit)[narrow].all()
 
 
 def test_zeros_nulls_and_points_are_kept_and_exact_rows_share_the_table(tmp_path):
@@ -89,7 +89,7 @@ def test_a_parts_high_end_stays_within_its_wholes(tmp_path):
     rows = rows.with_columns(part=pl.col("pay") / 3, part_high=pl.coalesce("high", "pay"))
     for found in (write(Home(tmp_path), "a", table, rows), published(Home(tmp_path), table, "a")):
         share = found["part_high"] / found["high"].fill_null(found["pay"])
-        assert share.is_between(0.95, 1).all()
+        assert share.is_between(0.9, 1).all()
 
 
 def test_thousands_and_unknown_columns(tmp_path):

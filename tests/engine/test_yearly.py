@@ -89,7 +89,16 @@ def test_arrays_read_as_the_rows_do_and_from_a_file_in_the_order_of_its_key(tmp_
     for name in ("jobs", "gain"):
         np.testing.assert_array_equal(arrays.values[name].ravel(), rows[name].to_numpy())
     pl.read_parquet(base).sort("region", "year").write_parquet(base)
-    np.testing.assert_array_equal(yearly.read(TABLE, base, ["jobs"]).values["jobs"], baseline.values["jobs"])
+    found = yearly.read(TABLE, base, ["jobs"]).values["jobs"]
+    np.testing.assert_allclose(found, baseline.values["jobs"], rtol=2.3e-13)
+
+
+def test_a_scenario_with_no_effect_reads_as_its_baseline(tmp_path):
+    series = pl.DataFrame({"region": [f"{at}" for at in range(2000)], "name": "A"})
+    jobs = np.random.default_rng(0).lognormal(8, 3, (len(YEARS), 2000))
+    store, baseline = Store(tmp_path), yearly.Yearly(series, YEARS, {"jobs": jobs})
+    store.write("empty", replace(baseline, baseline=store.write("baseline", baseline)[0]))
+    assert store.published("empty")["jobs"].equals(store.published("baseline")["jobs"])
 
 
 def test_changes_and_percentages_follow_from_the_difference(tmp_path):
@@ -130,7 +139,9 @@ def test_other_series_than_the_baselines_are_stored_whole(tmp_path):
     base, _ = store.write("baseline", baseline)
     path, entry = store.write("plant", yearly.Yearly(SERIES.reverse(), YEARS, values, base))
     assert "baseline" not in entry
-    assert yearly.scan(TABLE, path).collect()["jobs"].to_list() == values["jobs"].ravel().tolist()
+    np.testing.assert_allclose(
+        yearly.scan(TABLE, path).collect()["jobs"], values["jobs"].ravel(), rtol=2.3e-13
+    )
 
 
 @pytest.mark.parametrize("fault", [-1.0, np.inf, np.nan])
