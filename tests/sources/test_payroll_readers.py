@@ -26,6 +26,12 @@ def written(tmp_path):
     return write
 
 
+def test_a_qcew_file_of_the_nation_alone_has_no_local_cells(written):
+    nation = read_qcew(written("a.csv", ANNUAL, "US000,5,10,0,2018,A,,9,9,9"))
+    assert nation.is_empty()
+    assert nation.schema == read_qcew(written("b.csv", ANNUAL, "03000,5,10,0,2018,A,,9,9,9")).schema
+
+
 def test_qcew_tells_withheld_from_zero_and_keeps_only_states_and_counties(written):
     file = written(
         "a.csv",

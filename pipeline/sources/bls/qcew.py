@@ -131,7 +131,7 @@ def _figures(file: RawFile, rows: pl.DataFrame) -> tuple[pl.Series, pl.Series, p
 def _industries(file: RawFile, rows: pl.DataFrame) -> dict[str, pl.Series]:
     cells = rows["industry_code"].fill_null("")
     distinct = cells.unique()
-    at = cells.replace_strict(distinct, range(len(distinct)), return_dtype=pl.UInt32)
+    at = cells.replace_strict(distinct, range(len(distinct))).cast(pl.UInt32)
     written = distinct.str.to_uppercase()
     is_sic = written.str.starts_with("SIC_")
     sic = written.str.slice(4).str.replace(r"^0?(Z|TOTAL)$", TOTAL).str.replace(r"^0([A-K])$", "${1}")
