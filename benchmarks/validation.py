@@ -1,6 +1,7 @@
 """Compares the multipliers with published ones, and renews the tables and plots of docs/validation.md."""
 
 import re
+from copy import copy
 from functools import cache
 from pathlib import Path
 
@@ -121,13 +122,16 @@ def counties(area):
     for postal in COUNTIES_OF:
         each = area(postal)
         people = each.baseline[VINTAGE].region["population"]
-        for at, region in enumerate(each.regions):
-            if not region.endswith("000"):
-                present = each.model.inputs.accounts.jobs[at, :PRIVATE] > 0
-                median = np.median(each.type_2(region, "output")[:PRIVATE][present])
-                rows.append(
-                    {"state": postal, "name": each.names[region], "people": people[at], "median": median}
-                )
+        output, nobody_commutes = each.static.per_output["output"], copy(each.static)
+        nobody_commutes.homes = np.eye(len(people))
+        in_state = np.array([not region.endswith("000") for region in each.regions])
+        statewide = each.static.effects(output * in_state[:, None], households=True)
+        for at in np.flatnonzero(in_state):
+            region, present = each.regions[at], each.model.inputs.accounts.jobs[at, :PRIVATE] > 0
+            kept = nobody_commutes.effects(output * each.marked(region)[:, None], households=True)
+            found = {"median": each.type_2(region, "output"), "kept": kept[at], "statewide": statewide[at]}
+            medians = {name: np.median(values[:PRIVATE][present]) for name, values in found.items()}
+            rows.append({"state": postal, "name": each.names[region], "people": people[at], **medians})
     table = pl.DataFrame(rows)
     dots = (
         alt.Chart(table)
@@ -143,9 +147,18 @@ def counties(area):
     sizes = table.filter(pl.col("people").is_between(*COUNTY_PEOPLE)).group_by("state", maintain_order=True)
     low, high = pl.col("median").min().alias("low"), pl.col("median").max().alias("high")
     named = table.filter(pl.col("name").str.contains("^(Tooele|Bergen)")).select("name", "median").rows()
-    summary = sizes.agg(pl.len(), pl.median("median"), low, high).rows()
+    summary = sizes.agg(pl.len(), pl.median("median"), low, high, pl.median("kept", "statewide")).rows()
     return markdown_table(
-        ["Counties of 300,000 to 850,000 people", "Count", "Median", "Lowest", "Highest"], summary
+        [
+            "Counties of 300,000 to 850,000 people",
+            "Count",
+            "Median",
+            "Lowest",
+            "Highest",
+            "If nobody commuted",
+            "With the rest of its state",
+        ],
+        summary,
     ) + ("\n" + " ".join(f"{name} has {value:.2f}." for name, value in named) + "\n")
 
 

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from tiebout.model.arrays import Floats, Ints, across, ratio, sum_by
 from tiebout.model.economy.inputs import Commuters, Parameters
-from tiebout.model.economy.year import Year, adjust
+from tiebout.model.economy.year import SMALLEST_FACTOR, Year, adjust
 
 BALANCE_STEPS = 2000
 GROSS_STEPS = 50
@@ -137,10 +137,21 @@ class Commuting:
 
     def jobs_at_home(self, jobs: Floats, vintage_level: Floats) -> Floats:
         """Civilian jobs by the residence of their holders, at the level of RAE in the vintage year."""
-        held = self.to_homes @ jobs + (1 - self.leaving) * jobs
+        held = self._held(jobs)
         if self.year.t == 0:
             self.level = vintage_level / held
         return held * self.level
+
+    def access(self, resident_jobs: Floats, military: int) -> Floats | float:
+        """Residents' jobs over those that the baseline's jobs would give them at this year's shares."""
+        if self.year.control.is_baseline:
+            return 1.0
+        jobs = self.year.control.values["industry_jobs"]
+        usual = self._held(across(jobs) - jobs[:, military]) * self.level
+        return np.maximum(resident_jobs / usual, SMALLEST_FACTOR)
+
+    def _held(self, jobs: Floats) -> Floats:
+        return self.to_homes @ jobs + (1 - self.leaving) * jobs
 
     def adjustment(self, base: Floats) -> tuple[Floats, Floats, Floats]:
         """The gross inflow, the gross outflow and the residence adjustment."""
@@ -170,11 +181,13 @@ class Commuting:
             total += chosen * (commuters.home != commuters.work) * shock.percent / 100
         return total
 
-    def close_year(self, labor_force: Floats, living_cost: Floats) -> None:
-        """Both are given relative to their vintage values."""
-        self.labor_force = adjust(
-            self.labor_force, labor_force, self.parameters["commuter_labor_force_speed"]
-        )
+    def close_year(self, labor_force: Floats, living_cost: Floats, access: Floats | float = 1.0) -> None:
+        """The first two are relative to the vintage year, and `access` to jobs to the baseline.
+
+        Workers who came for a scenario's jobs already hold them, so they do not also take others' jobs.
+        """
+        free = labor_force / access ** self.parameters["commuter_access_weight"]
+        self.labor_force = adjust(self.labor_force, free, self.parameters["commuter_labor_force_speed"])
         self.living_cost = living_cost
 
 

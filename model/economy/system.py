@@ -291,9 +291,9 @@ class Economy:
         self.consumption.close_year(households.prices)
         self.investment.close_year(result.sales.investment_plans)
         growth = ratio(households.people.labor_force, self.vintage_people.labor_force, 1.0)
-        self.commuting.close_year(
-            growth, self.labor_market.living_cost(households.income, households.prices.index)
-        )
+        living_cost = self.labor_market.living_cost(households.income, households.prices.index)
+        access = self.commuting.access(households.signals.resident_jobs, self.inputs.industries.military)
+        self.commuting.close_year(growth, living_cost, access)
         self.housing = supply.housing_price
         self.population_share = control.scale("closing_population", households.people.population, 1.0)
         # What a scenario's percentages are of.

@@ -17,11 +17,12 @@ from tiebout.pipeline.reference import parameters
 class Laboratory:
     """A model with its baseline. Results are dictionaries by year."""
 
-    def __init__(self, built, through, **where):
+    def __init__(self, built, through, overrides=None, **where):
+        self.parameters = parameters.values(overrides or {})
         self.reader = built.reader(*MODEL_INPUTS, **where)
         self.model, self.through, self.solution = load_model(self.reader), through, Solution()
         self.cells = area_cells(self.reader, self.model)
-        self.baseline = {r.year: r for r in self.model.baseline(parameters.values(), through, self.solution)}
+        self.baseline = {r.year: r for r in self.model.baseline(self.parameters, through, self.solution)}
 
     def at(self, region):
         return self.model.inputs.regions.index(region)
@@ -34,7 +35,7 @@ class Laboratory:
 
     def _solve(self, scenario, until):
         policy = resolve(scenario, self.cells, self.model.nation, self.through).policy
-        results = self.model.scenario(parameters.values(), self.solution, policy)
+        results = self.model.scenario(self.parameters, self.solution, policy)
         return {
             r.year: r for r in itertools.islice(results, (until or self.through) - min(self.baseline) + 1)
         }

@@ -10,7 +10,7 @@ from tiebout.pipeline.forecast.tables import FORECAST_POPULATION, FORECAST_REGIO
 from tiebout.pipeline.history.tables import COUNTY_REGION
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 
-SALT_LAKE, DAVIS = "49035", "49011"
+SALT_LAKE, DAVIS, TOOELE = "49035", "49011", "49045"
 # Loving, Maui with Kalawao, Daggett, Manhattan, a college county and a prison county.
 UNUSUAL = ("48301", "15901", "49009", "36061", "53075", "08025")
 
@@ -125,3 +125,15 @@ def test_unusual_counties_stay_believable(real, laboratory, tmp_path):
     assert (last.region["labor_force"] < last.region["population"]).all()
     college = last.cohorts[area.at("c53075")].sum(axis=(1, 2))
     assert college[18:23].sum() > 3 * college[38:43].sum()
+
+
+def test_a_plant_in_a_suburb_draws_the_people_that_fixed_commuting_shares_would(real, laboratory):
+    def people(**overrides):
+        area = laboratory(real, 2040, overrides, area="UT")
+        results = area.run({"variable": "export_jobs", "add": 1500, "regions": TOOELE, "industries": "335"})
+        return [area.effect(results, "population", county) for county in (TOOELE, SALT_LAKE)]
+
+    (suburb, city), (fixed_suburb, fixed_city) = people(), people(commuter_shares_move=0)
+    assert suburb[2040] == pytest.approx(fixed_suburb[2040], rel=0.25)
+    assert city[2040] == pytest.approx(fixed_city[2040], rel=0.25)
+    assert suburb[2040] < 1.1 * suburb[2035]
