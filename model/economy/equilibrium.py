@@ -15,8 +15,9 @@ from tiebout.model.errors import ModelError
 from tiebout.model.fiscal.treasury import NoBudgets
 from tiebout.model.solving import anderson
 
-# A scenario is solved to this share of its largest effect on a region's output, if the identities allow.
-EFFECT_TOLERANCE, LOOSEST_TOLERANCE = 1e-4, 1.5e-7
+# In the largest region, a scenario's error is held to this share of its largest effect on a region's output.
+# The identities need the second figure, however large the effect.
+EFFECT_TOLERANCE, LOOSEST_TOLERANCE = 4e-4, 1.5e-7
 # Many regions make each pass costly. Their baseline stops at the first of these in each unknown and the
 # second in each region's whole output, and its scenarios allow for what it left.
 MANY_REGIONS_TOLERANCE, WHOLE_REGION_TOLERANCE = 2e-6, 4e-7
@@ -57,7 +58,8 @@ class Solver:
 
     def allow_for(self, solved: Pass) -> None:
         """Set a scenario's tolerance by its latest effect."""
-        effect = np.abs(across(solved.supply.output) / across(self.economy.baseline_output) - 1).max()
+        baseline = across(self.economy.baseline_output)
+        effect = np.abs(across(solved.supply.output) - baseline).max() / baseline.max()
         self.tolerance = max(min(EFFECT_TOLERANCE * effect, LOOSEST_TOLERANCE), self.tightest)
 
     def solve(self, start: Floats, left: NDArray[np.floating] | None) -> Equilibrium:

@@ -69,7 +69,7 @@ def industry_rows(text: str = "") -> list[dict[str, object]]:
     """The detailed industries that a word or a code finds, or all of them."""
     found = search.search(text) if text.strip() else EMPLOYERS
     if not found:
-        search.match(text)
+        search.match(text, advice=" Try another word, or none to list them all.")
         raise TieboutError(f"There is no industry {text!r}.")
     return [
         {

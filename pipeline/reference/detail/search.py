@@ -36,7 +36,9 @@ def search(text: str) -> Found:
     )
 
 
-def match(text: str, prefer: Collection[str] = ()) -> Match:
+def match(
+    text: str, prefer: Collection[str] = (), advice: str = " `tiebout industries WORD` finds one."
+) -> Match:
     """The one meaning of a name. Words are sought first in the model industries of `prefer`."""
     if whole := _whole(text):
         return whole
@@ -54,7 +56,7 @@ def match(text: str, prefer: Collection[str] = ()) -> Match:
             *(name for each in EMPLOYERS for name in (each.name, *each.words)),
         ]
         hint = "" if _is_naics(text) else suggestion(text, names)
-        raise TieboutError(f"There is no industry {text!r}.{hint or ' `tiebout industries WORD` finds one.'}")
+        raise TieboutError(f"There is no industry {text!r}.{hint or advice}")
     if len({each.industry for each in found}) > 1:
         raise TieboutError(f"Which {text!r}? Write the code of one of: {listed(found)}.")
     return of_detailed(found)

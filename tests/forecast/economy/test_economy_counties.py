@@ -127,13 +127,14 @@ def test_unusual_counties_stay_believable(real, laboratory, tmp_path):
     assert college[18:23].sum() > 3 * college[38:43].sum()
 
 
-def test_a_plant_in_a_suburb_draws_the_people_that_fixed_commuting_shares_would(real, laboratory):
+def test_a_plant_in_a_suburb_draws_no_more_people_than_fixed_commuting_shares_would(real, laboratory):
     def people(**overrides):
         area = laboratory(real, 2040, overrides, area="UT")
         results = area.run({"variable": "export_jobs", "add": 1500, "regions": TOOELE, "industries": "335"})
         return [area.effect(results, "population", county) for county in (TOOELE, SALT_LAKE)]
 
     (suburb, city), (fixed_suburb, fixed_city) = people(), people(commuter_shares_move=0)
-    assert suburb[2040] == pytest.approx(fixed_suburb[2040], rel=0.25)
-    assert city[2040] == pytest.approx(fixed_city[2040], rel=0.25)
+    # Some residents take the new jobs in place of commuting, which leaves the city's jobs to others.
+    assert fixed_suburb[2040] / 2 < suburb[2040] < fixed_suburb[2040]
+    assert city[2040] > fixed_city[2040] > 0
     assert suburb[2040] < 1.1 * suburb[2035]

@@ -7,6 +7,8 @@ import pytest
 
 from tiebout.model.economy import system, trade
 from tiebout.model.economy.inputs import Kernels
+from tiebout.model.economy.simulation import Policy
+from tiebout.model.policy.levers import Levers, Shock
 from tiebout.model.solving import anderson
 
 REGIONS = 700
@@ -76,6 +78,23 @@ def test_foresight_saves_passes_and_leaves_the_answer(sample, laboratory, monkey
         expected = area.effect(slow, column, "03001")
         assert area.effect(quick, column, "03001") == pytest.approx(expected, rel=1e-3), column
     assert sum(year.steps for year in quick.values()) < sum(year.steps for year in slow.values())
+
+
+@pytest.mark.parametrize(("area", "region", "jobs"), [("states", "49000", 1000), ("UT", "49007", -300)])
+def test_effects_agree_with_an_exact_solve_in_every_region(real_areas, area, region, jobs):
+    lab = real_areas(area)
+    cells = np.array([lab.at(region)]), np.array([lab.model.inputs.industries.codes.index("212")])
+    policy = Policy(lambda year: Levers([Shock("export_jobs", cells, jobs)]))
+    quick, exact = (
+        list(lab.model.scenario(lab.parameters, lab.solution, replace(policy, exact=exact)))
+        for exact in (False, True)
+    )
+    for column in ("jobs", "gdp", "personal_income", "population"):
+        found, expected = (
+            np.array([year.region[column] - lab.baseline[year.year].region[column] for year in years])
+            for years in (quick, exact)
+        )
+        assert np.abs(found - expected).max() < 1e-3 * np.abs(expected).max(), column
 
 
 def test_a_solve_goes_on_until_its_further_error_is_met_and_says_where_it_would_go_next():
