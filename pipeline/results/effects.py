@@ -21,10 +21,10 @@ def levels(run: Run, focus: Focus) -> pl.DataFrame:
 
 def effects(run: Run, focus: Focus) -> pl.DataFrame:
     """year, variable, baseline, value, effect and percent, for the regions taken together."""
+    # As roll_up_effects, for one scenario. DuckDB skips the other scenarios' rows only for a plain `=`.
+    levels_of = "FROM roll_up($vintage, $area, MAP {'focus': $regions}) WHERE scenario ="
     return run.frame(
-        # As roll_up_effects, which would first sum every stored scenario.
-        "WITH pair AS (FROM roll_up($vintage, $area, MAP {'focus': $regions}) "
-        "WHERE scenario IN ($scenario, $baseline)) "
+        f"WITH pair AS MATERIALIZED ({levels_of} $scenario UNION ALL {levels_of} $baseline) "
         "SELECT year, variable, baseline, value, effect, percent FROM effects_of('pair') "
         "WHERE scenario = $scenario ORDER BY variable, year",
         baseline=run.baseline().scenario,
