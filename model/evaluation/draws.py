@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from tiebout.model.arrays import Floats, ratio
+from tiebout.model.arrays import Floats
 from tiebout.model.economy.simulation import Model, Policy, Solution
 from tiebout.model.policy.levers import Levers
 
@@ -25,26 +25,6 @@ class Uncertain:
         """One standard error from the value, upward unless its limit is in the way."""
         up = self.high - self.value >= min(self.standard_error, self.value - self.low)
         return float(np.clip(self.value + (1 if up else -1) * self.standard_error, self.low, self.high))
-
-
-def likely_drivers(drawn: Sequence[Mapping[str, float]], outcomes: Floats, count: int) -> list[str]:
-    """The parameters that best explain the draws' outcomes, by forward selection.
-
-    There are more parameters than draws, so this only nominates them; some will turn out not to matter.
-    """
-    names = list(drawn[0])
-    columns = np.array([[each[name] for name in names] for each in drawn])
-    columns -= columns.mean(axis=0)
-    left, chosen = outcomes - outcomes.mean(), list[int]()
-    for _ in range(min(count, len(names), len(drawn) - 2)):
-        sizes = np.linalg.norm(columns, axis=0)
-        fit = np.abs(ratio(left @ columns, sizes))
-        fit[chosen] = -1
-        chosen.append(int(fit.argmax()))
-        direction = ratio(columns[:, chosen[-1]], sizes[chosen[-1]])
-        left = left - direction * (direction @ left)
-        columns = columns - np.outer(direction, direction @ columns)
-    return [names[at] for at in chosen]
 
 
 def draw_parameters(uncertain: Mapping[str, Uncertain], count: int, seed: int) -> list[dict[str, float]]:

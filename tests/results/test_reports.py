@@ -277,3 +277,15 @@ def test_circles_are_moved_apart_and_shades_keep_their_order():
     shades = maps.by_powers_of_ten(percents).paint(pl.DataFrame({"percent": percents}))["colour"].to_list()
     assert shades == [maps.LOSSES[3], maps.LOSSES[1], maps.NEUTRAL, maps.GAINS[2], maps.GAINS[3]]
     assert len(maps.TILES) == 51
+
+
+def test_every_uncertain_parameter_is_moved_alone(tutorial, awkward):
+    sql = """
+        SELECT parameter, change / effect FROM evaluation.effect_sensitivity
+        WHERE scenario = 'closing' AND variable = 'population'
+    """
+    moved = dict(query(tutorial.home, sql).rows())
+    assert len(moved) > 50 and "housing_price_elasticity" not in moved  # the scenario sets that one
+    # People who respond more to jobs leave in greater numbers, and nobody responds to a discount rate.
+    assert moved["migration_opportunity_now"] > 0.02
+    assert moved["fiscal_discount_rate"] == pytest.approx(0, abs=1e-9)

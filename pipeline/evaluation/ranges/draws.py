@@ -49,8 +49,6 @@ VARIABLES = (
     "real_output",
 )
 LEAST_SOLVED_SHARE = 0.8
-# These are always moved on their own, and with them this many that the draws point to.
-ALWAYS_MOVED, NOMINATED = ("trade_decay_scale", "home_share_scale"), 8
 SENSITIVITY_YEARS = 10
 
 
@@ -122,15 +120,13 @@ def _tables(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
 
     drawn = draws.draw_parameters(uncertain, request.draws, request.seed)
     attempts = solve(drawn, len(years))
-    solved = [
-        (each, found) for each, found in zip(drawn, attempts, strict=True) if not isinstance(found, str)
-    ]
+    solved = [found for found in attempts if not isinstance(found, str)]
     if failures := [each for each in attempts if isinstance(each, str)]:
         message = f"{len(failures)} of {len(drawn)} draws did not solve. The first: {failures[0]}"
         if len(solved) < LEAST_SOLVED_SHARE * len(drawn):
             raise TieboutError(message)
         context.note(f"{message} The ranges leave them out, and so may be too narrow.")
-    effects = np.stack([found for _, found in solved])
+    effects = np.stack(solved)
     together = effects[:, :, changed].sum(axis=2, keepdims=True)
     low, median, high = draws.percentiles(np.concatenate([effects, together], axis=2))
     axes = {"year": years, "region": [*model.inputs.regions, CHANGED_REGIONS], "variable": VARIABLES}
@@ -140,9 +136,8 @@ def _tables(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
     if not active:
         return ranges, empty(EFFECT_SENSITIVITY)
     t = min(active[0] + SENSITIVITY_YEARS - 1, active[-1])
-    outcomes = together[:, t, 0, VARIABLES.index("jobs")]
-    nominated = draws.likely_drivers([each for each, _ in solved], outcomes, NOMINATED)
-    moved = {name: uncertain[name].nudged for name in (*ALWAYS_MOVED, *nominated) if name in uncertain}
+    # There are more parameters than draws, so the draws cannot tell which of them matter.
+    moved = {name: each.nudged for name, each in uncertain.items()}
     paths = solve([{}, *({name: value} for name, value in moved.items())], t + 1)
     totals = [None if isinstance(path, str) else path[t, changed].sum(axis=0) for path in paths]
     return ranges, _sensitivity(moved, central, totals).with_columns(year=years[t])

@@ -27,7 +27,7 @@ EFFECT_RANGE = Table(
 )
 EFFECT_SENSITIVITY = Table(
     "evaluation.effect_sensitivity",
-    "The parameters that most move a scenario's effect on the regions that it changes, one at a time",
+    "How each uncertain parameter, moved alone, moves a scenario's effect on the regions that it changes",
     Scope.SCENARIO,
     key=(
         text("parameter", "Its name in the parameter files"),

@@ -7,7 +7,6 @@ from scipy import integrate, optimize
 from tiebout.model.demography.unemployment import unemployment_beside_baseline
 from tiebout.model.economy import capital_cost, consumption, costs, income, investment, shares, wages
 from tiebout.model.economy.inputs import Detail
-from tiebout.model.evaluation.draws import likely_drivers
 from tiebout.model.national.path import CONSUMPTION
 from tiebout.model.solving import anderson
 from tiebout.pipeline.reference import parameters
@@ -126,17 +125,6 @@ def test_unemployment_takes_its_share_of_lost_jobs():
         [100 - 95 * 0.98]
     )
     assert unemployment_beside_baseline(np.array([5.0]), np.array([0.81]), 0.5) == pytest.approx([14.5])
-
-
-def test_the_draws_point_to_the_parameters_that_made_them():
-    random = np.random.default_rng(0)
-    values = random.normal(size=(30, 60))
-    drawn = [{f"p{at}": value for at, value in enumerate(row)} for row in values]
-    assert set(likely_drivers(drawn, 5 * values[:, 7] - 3 * values[:, 41] + values[:, 2], 3)) == {
-        "p7",
-        "p41",
-        "p2",
-    }
 
 
 def test_wage_growth_by_hand():
