@@ -132,7 +132,8 @@ def _county_ages(rows, launch, name):
     """Years are codes. A file that starts after the launch is a structural table, and is listed as one."""
     census = (int(YEAR.search(name)[0]) - 1) // 10 * 10
     first_july = 3 if census < 2020 else 2
-    year, age = rows[0].index("YEAR"), rows[0].index("AGEGRP" if "AGEGRP" in rows[0] else "AGE")
+    year = rows[0].index("YEAR")
+    age = next((at for at, column in enumerate(rows[0]) if column in ("AGEGRP", "AGE")), year)
 
     def group(row):
         later = census + int(row[year]) - first_july > max(launch, census)

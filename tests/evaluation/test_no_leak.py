@@ -87,6 +87,7 @@ def test_the_corruption_moves_later_years_alone_and_keeps_the_nation(sample_mirr
     series = [path.name for path in sample_mirror.glob("bea/*_2018.csv")]
     series += ["co-est2018-alldata.csv", "cc-est2018-alldata.csv", "hpi_at_state.csv", "pr_all.csv"]
     series += ["staadata.xlsx", "laucnty18.xlsx", "cbp18co.txt", "2018.annual.singlefile.csv"]
+    series += ["cc-est2018-agesex-all.csv"]
     assert set(series) <= set(changed)
 
 

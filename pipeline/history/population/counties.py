@@ -15,7 +15,7 @@ from tiebout.pipeline.engine.context import Context
 from tiebout.pipeline.history.cubes import to_array
 from tiebout.pipeline.history.population import components, labor, special, tables, vital
 from tiebout.pipeline.history.population.cubes import county_cubes, tilt_from_deaths
-from tiebout.pipeline.history.population.margins import NEVER, Margins, all_groups, county_margins, in_bands
+from tiebout.pipeline.history.population.margins import NEVER, all_groups, county_margins, in_bands
 from tiebout.pipeline.history.population.records import (
     GROUP_BANDS,
     CohortHistory,
@@ -161,8 +161,7 @@ class CountyHistory:
         tilt = tilt_from_deaths(
             whole[-1], population[-1], expected, mortality, deaths[-vital.POOLED_YEARS :].sum(0)
         )
-        margins = Margins(self._margins.single_ages.part(at), self._margins.races.part(at))
-        cubes = county_cubes(whole, margins, self._years, population, expected, tilt)
+        cubes = county_cubes(whole, self._margins.part(at), self._years, population, expected, tilt)
         self._by_age[:, at] = per_thousand(all_groups(cubes)[..., None])
         self._by_group[:, at] = per_thousand(in_bands(cubes, GROUP_BANDS))
 
@@ -197,6 +196,8 @@ class CountyHistory:
         no_ages, no_races = (
             m.nearest(vintage)[1] == NEVER for m in (self._margins.single_ages, self._margins.races)
         )
+        if self._margins.bands is not None:
+            no_ages &= self._margins.bands.nearest(vintage)[1] == NEVER
         for lacking, message in (
             (no_races, "have no count by race, and take their state's mix at each age"),
             (no_ages & no_races, "have no count by age, and take their state's ages, tilted by their deaths"),

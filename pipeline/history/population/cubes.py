@@ -71,6 +71,22 @@ def _with_prior(counts: Floats, found: Ints, seed: Floats, people: Floats, year:
     return counts + seed * weight.reshape(-1, *[1] * (counts.ndim - 1))
 
 
+def single_ages(seed: Floats, margins: Margins, year: int) -> tuple[Floats, Ints]:
+    """Each place's nearest count by single age, and its year.
+
+    A count by band that is as near takes its place. The single ages, or else the seed, divide each band.
+    """
+    counts, found = margins.single_ages.nearest(year)
+    if margins.bands is None:
+        return counts, found
+    bands, band_year = margins.bands.nearest(year)
+    leads = (band_year != NEVER) & (np.abs(band_year - year) <= np.abs(found - year))
+    pattern = np.nan_to_num(counts) + PRIOR_PEOPLE * margins.single_ages.of(scaled(seed, np.ones(len(seed))))
+    starts = margins.bands.starts
+    pattern *= ratio(bands, sum_bands(pattern, starts, axis=1))[:, band_of_age(starts)[: pattern.shape[1]]]
+    return np.where(leads[:, None, None], pattern, counts), np.where(leads, band_year, found)
+
+
 def state_cubes(reference: Floats, margins: Margins, years: Ints, population: Floats) -> Floats:
     """(years, states, cube). The national reference is the seed, and carries counts to other years."""
     cubes = []
@@ -88,9 +104,8 @@ def county_cubes(
     cubes = np.empty((*population.shape, *state.shape[1:]))
     for at, (year, whole, totals) in enumerate(zip(years, state, population, strict=True)):
         seed = county_seed(whole, totals, special, tilt)
-        cube = fit_margins(
-            seed, margins, margins.single_ages.nearest(year), margins.races.nearest(year), year, whole
-        )
+        single = single_ages(seed, margins, year)
+        cube = fit_margins(seed, margins, single, margins.races.nearest(year), year, whole)
         cells = whole.ravel() * totals.sum() / whole.sum()
         cubes[at] = fit(cube.reshape(len(totals), -1), [((1,), cells), ((0,), totals)]).reshape(cube.shape)
     return cubes

@@ -1,7 +1,7 @@
 """The published counts by age, sex and group, and which year's count stands for each place and year."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -13,6 +13,7 @@ from tiebout.pipeline.engine.source import RawFile
 from tiebout.pipeline.history.cubes import to_arrays
 from tiebout.pipeline.reference.geography.crosswalk import is_state, require_places, state_of, to_areas
 from tiebout.pipeline.sources.census import population_ages as ages
+from tiebout.pipeline.sources.census.population_bands import BAND_AGES, COUNTY_AGE_BANDS, read_county_bands
 from tiebout.pipeline.sources.census.population_totals import edition
 
 NEVER = 9999
@@ -68,6 +69,11 @@ class Margin:
 class Margins:
     single_ages: Margin
     races: Margin
+    bands: Margin | None = None
+
+    def part(self, places: Ints) -> "Margins":
+        bands = self.bands and self.bands.part(places)
+        return Margins(self.single_ages.part(places), self.races.part(places), bands)
 
 
 def state_margins(context: Context, states: Sequence[str], population: Floats, military: Floats) -> Margins:
@@ -102,7 +108,36 @@ def county_margins(context: Context, counties: Sequence[str]) -> Margins:
         wanted = (pl.col("year") <= context.vintage) | (pl.col("year") == pl.col("year").min())
         rows = to_areas(rows.filter(wanted, ~is_state()), rows.columns[3:], ["year", "age"])
         (races if is_races else single)[file] = require_places(rows, counties, str(file))
-    return _margins(context, counties, single, races)
+    bands = _county_bands(context, counties, single, races)
+    return replace(_margins(context, counties, single, races), bands=bands)
+
+
+def _county_bands(
+    context: Context,
+    counties: Sequence[str],
+    single: Mapping[RawFile, pl.DataFrame],
+    races: Mapping[RawFile, pl.DataFrame],
+) -> Margin | None:
+    """The counts by age band up to the vintage, less those that another file revises or gives in full."""
+    frames: dict[RawFile, pl.DataFrame] = {}
+    for file in sorted(context.files(COUNTY_AGE_BANDS), key=edition):
+        rows = read_county_bands(file).filter(pl.col("year") <= context.vintage, ~is_state())
+        if rows.is_empty():
+            continue
+        rows = require_places(to_areas(rows, SEXES, ["year", "age"]), counties, str(file))
+        better = [counts for other, counts in single.items() if edition(other) >= edition(file)]
+        better += [counts for other, counts in races.items() if edition(other) > edition(file)]
+        if better:
+            covered = pl.concat(counts.select("fips", "year").unique() for counts in better)
+            rows = rows.join(covered, on=["fips", "year"], how="anti")
+        frames[file] = rows
+    bands = _usable(context, counties, frames, BAND_AGES, SEXES)
+    if not len(bands.years):
+        return None
+    found = bands.nearest(context.vintage)[1]
+    for year in np.unique(found[found != NEVER]):
+        context.note(f"{(found == year).sum():,} counties have counts by age band up to {year}.")
+    return bands
 
 
 def _with_military(civilians: pl.DataFrame, states: Sequence[str], military: Floats) -> pl.DataFrame:

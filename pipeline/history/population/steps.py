@@ -17,6 +17,7 @@ from tiebout.pipeline.sources.bls import laus, participation
 from tiebout.pipeline.sources.census import national_projections as projections
 from tiebout.pipeline.sources.census.acs import NATION
 from tiebout.pipeline.sources.census.population_ages import COUNTY_AGES, STATE_AGES
+from tiebout.pipeline.sources.census.population_bands import COUNTY_AGE_BANDS
 from tiebout.pipeline.sources.census.population_totals import edition
 
 EVIDENCE = (tables.NATIONAL_OUTLOOK, tables.CENSUS_ESTIMATES, tables.STATE_ACS, tables.GROUP_QUARTERS)
@@ -123,7 +124,7 @@ def national_people(context: Context) -> Outputs:
         tables.STATE_COHORTS,
         COUNTY_REGION,
     ],
-    sources=[COUNTY_AGES, COUNTY_JOBS, laus.COUNTY_LABOR_FORCE],
+    sources=[COUNTY_AGES, COUNTY_AGE_BANDS, COUNTY_JOBS, laus.COUNTY_LABOR_FORCE],
     counties=True,
 )
 def county_population(context: Context) -> Outputs:

@@ -125,7 +125,7 @@ def read_county_races(file: RawFile) -> pl.DataFrame:
     refuse(
         file, rows, (band != total) & ~band.is_between(0, 18), "agegrp", "is not an age group of this series"
     )
-    people = {name: _people(file, rows, name) for name in counts}
+    people = {name: residents(file, rows, name) for name in counts}
     columns: dict[str, pl.Series] = {}
     for sex in SEXES:
         white, black, hispanic = (people[f"{kind}_{sex}"] for kind in ("nhwa", "nhba", "h"))
@@ -133,7 +133,7 @@ def read_county_races(file: RawFile) -> pl.DataFrame:
         refuse(file, rows, other < 0, f"tot_{sex}", "is less than the sum of its races")
         columns |= dict(zip((f"{sex}_{g}" for g in GROUPS), (white, black, other, hispanic), strict=True))
     frame = rows.select(
-        place_codes(file, rows), year=_july(file, rows), age=5 * (band - 1).clip(0), **columns
+        place_codes(file, rows), year=july_years(file, rows), age=5 * (band - 1).clip(0), **columns
     )
     frame = frame.filter(band != total).drop_nulls("year").group_by("fips", "year", "age").sum()
     return _whole(file, frame, len(FIVE_YEAR_AGES))
@@ -144,8 +144,8 @@ def read_county_single_ages(file: RawFile) -> pl.DataFrame:
     rows = read_delimited(file, ["state", "county", "year", "age", "tot_male", "tot_female"], keep=()).rows
     ages = whole_numbers(file, rows, "age")
     refuse(file, rows, ~ages.is_between(0, OLDEST_AGE), "age", f"is not an age from 0 to {OLDEST_AGE}")
-    people = {sex: _people(file, rows, f"tot_{sex}") for sex in SEXES}
-    frame = rows.select(place_codes(file, rows), year=_july(file, rows), age=ages, **people)
+    people = {sex: residents(file, rows, f"tot_{sex}") for sex in SEXES}
+    frame = rows.select(place_codes(file, rows), year=july_years(file, rows), age=ages, **people)
     return _whole(file, frame.drop_nulls("year"), len(SINGLE_AGES))
 
 
@@ -162,7 +162,7 @@ def july_codes(file: RawFile) -> dict[int, int | None]:
     return {1: None, 2: None, **julys, **({13: None, 14: 2020} if last == 2020 else {})}
 
 
-def _july(file: RawFile, rows: pl.DataFrame) -> pl.Series:
+def july_years(file: RawFile, rows: pl.DataFrame) -> pl.Series:
     code, meanings = whole_numbers(file, rows, "year"), july_codes(file)
     refuse(
         file,
@@ -174,7 +174,7 @@ def _july(file: RawFile, rows: pl.DataFrame) -> pl.Series:
     return code.replace_strict(meanings, return_dtype=pl.Int32)
 
 
-def _people(file: RawFile, rows: pl.DataFrame, column: str) -> pl.Series:
+def residents(file: RawFile, rows: pl.DataFrame, column: str) -> pl.Series:
     values = numbers(file, rows, column)
     if (values < 0).any():
         refuse(file, rows, values < 0, column, "is a negative population")
@@ -198,7 +198,7 @@ def _years_down(file: RawFile, rows: pl.DataFrame, pattern: str, keys: list[str]
             "repeats an earlier row",
         )
     return pl.concat(
-        index.with_columns(year=pl.lit(year), people=_people(file, rows, name))
+        index.with_columns(year=pl.lit(year), people=residents(file, rows, name))
         for year, name in years.items()
     )
 

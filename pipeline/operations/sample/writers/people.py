@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from tiebout.model.arrays import Floats
-from tiebout.model.demography.cohorts import FEMALE, headcount, sum_bands
+from tiebout.model.demography.cohorts import AGES, FEMALE, headcount, sum_bands
 from tiebout.model.demography.nation import projected_year
 from tiebout.pipeline.operations.sample.economy import VINTAGE, SampleEconomy
 from tiebout.pipeline.operations.sample.writers import _people as truth
@@ -24,6 +24,7 @@ def write(folder: Path, economy: SampleEconomy) -> None:
             folder / f"census/popest/co-est{edition}-alldata.csv", economy, components, census, edition
         )
     _write_ages(folder / f"census/popest/cc-est{VINTAGE}-alldata.csv", economy, cohorts)
+    _write_age_bands(folder / f"census/popest/cc-est{VINTAGE}-agesex-all.csv", economy, cohorts)
     _write_projection(folder / "census/popproj", cohorts[:, -1].sum(axis=0))
     _write_group_quarters(folder / "census/decennial/pl2010_P5_county.json", economy)
 
@@ -84,6 +85,23 @@ def _write_ages(path: Path, economy: SampleEconomy, cohorts: Floats) -> None:
                 rows.append([*place, year - 2007, group, cells.sum(), *cells.sum(axis=1), *races])
     sexes = [f"{kind}_{sex}" for kind in ("TOT", "NHWA", "NHBA", "H") for sex in ("MALE", "FEMALE")]
     write_rows(path, [*NAMES, "YEAR", "AGEGRP", "TOT_POP", *sexes], rows)
+
+
+def _write_age_bands(path: Path, economy: SampleEconomy, cohorts: Floats) -> None:
+    groups = {f"AGE{age}{age + 4}": (age, age + 5) for age in range(0, 85, 5)}
+    groups |= {"AGE513": (5, 14), "AGE1417": (14, 18), "AGE1824": (18, 25)}
+    groups |= {"POPEST": (0, AGES), **{f"AGE{age}PLUS": (age, AGES) for age in (16, 18, 85)}}
+    # Rounding the running sum keeps every group the sum of its parts.
+    younger = np.insert(cohorts.sum(axis=-1).cumsum(axis=2), 0, 0, axis=2).round().astype(int)
+    state_names = {state.fips: state.name for state in economy.states}
+    rows = []
+    for county, by_year in zip(economy.counties, younger, strict=True):
+        place = ["050", county.fips[:2], county.fips[2:], state_names[county.state], county.name]
+        for year in range(2010, VINTAGE + 1):
+            below = by_year[year - economy.years[0]]
+            counts = np.concatenate([below[end] - below[start] for start, end in groups.values()])
+            rows.append([*place, year - 2007, *counts])
+    write_rows(path, [*NAMES, "YEAR", *(f"{name}_{sex}" for name in groups for sex in ("MALE", "FEM"))], rows)
 
 
 def _write_projection(folder: Path, launch: Floats) -> None:
