@@ -108,26 +108,21 @@ def county_margins(context: Context, counties: Sequence[str]) -> Margins:
         wanted = (pl.col("year") <= context.vintage) | (pl.col("year") == pl.col("year").min())
         rows = to_areas(rows.filter(wanted, ~is_state()), rows.columns[3:], ["year", "age"])
         (races if is_races else single)[file] = require_places(rows, counties, str(file))
-    bands = _county_bands(context, counties, single, races)
+    bands = _county_bands(context, counties, single | races)
     return replace(_margins(context, counties, single, races), bands=bands)
 
 
 def _county_bands(
-    context: Context,
-    counties: Sequence[str],
-    single: Mapping[RawFile, pl.DataFrame],
-    races: Mapping[RawFile, pl.DataFrame],
+    context: Context, counties: Sequence[str], finer: Mapping[RawFile, pl.DataFrame]
 ) -> Margin | None:
-    """The counts by age band up to the vintage, less those that another file revises or gives in full."""
+    """The counts by age band up to the vintage, less those that a `finer` file revises or repeats."""
     frames: dict[RawFile, pl.DataFrame] = {}
     for file in sorted(context.files(COUNTY_AGE_BANDS), key=edition):
         rows = read_county_bands(file).filter(pl.col("year") <= context.vintage, ~is_state())
         if rows.is_empty():
             continue
         rows = require_places(to_areas(rows, SEXES, ["year", "age"]), counties, str(file))
-        better = [counts for other, counts in single.items() if edition(other) >= edition(file)]
-        better += [counts for other, counts in races.items() if edition(other) > edition(file)]
-        if better:
+        if better := [counts for other, counts in finer.items() if edition(other) >= edition(file)]:
             covered = pl.concat(counts.select("fips", "year").unique() for counts in better)
             rows = rows.join(covered, on=["fips", "year"], how="anti")
         frames[file] = rows
