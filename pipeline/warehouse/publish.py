@@ -42,6 +42,7 @@ def publish(
     Every other partition stays as it was last published, unless `withdraw` picks it.
     """
     with FileLock(home.locks / "publish"), duckdb.connect() as connection:
+        was_killed = next_folder(home).exists()
         settle_next(home)
         before = read_ledger(home)
         after = _next_ledger(home, before, tasks, withdraw)
@@ -74,7 +75,9 @@ def publish(
             raise TieboutError(f"The warehouse could not be written, and stays as it was: {error}") from None
         finally:
             settle_next(home)
-        drop_unlisted_files(home, after)
+        # This looks at every stored file, and a publish that only adds leaves none over.
+        if was_killed or not before.manifests.items() <= after.manifests.items():
+            drop_unlisted_files(home, after)
     return True
 
 
