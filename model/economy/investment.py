@@ -1,6 +1,7 @@
 """Investment by stock adjustment: Treyz, Rickman and Shao (1992), eq. 11 and 13-15."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -48,8 +49,10 @@ class Plans:
 
     expected_share: Floats  # of the nation's optimal stock
     spending: Floats  # real, before a scenario's direct changes
-    adjustment: Floats  # the part of it that closes the gap to the optimal stock
-    special_plant: Floats  # (R, 2) that a scenario has opened or closed, outside the stocks that adjust
+    # The part of it that closes the gap to the optimal stock.
+    adjustment: Floats = field(default_factory=partial(np.zeros, 3))
+    # (R, 2) that a scenario has opened or closed, outside the stocks that adjust.
+    special_plant: Floats = field(default_factory=partial(np.zeros, 2))
 
 
 class Investment:

@@ -13,13 +13,15 @@ from tiebout.pipeline.engine.source import Source
 from tiebout.pipeline.engine.step import Step
 
 T = TypeVar("T")
+MODULES = {"steps": "*steps.py"}  # a topic may have several
 
 
-def declared(root: str, pattern: str, kind: type[T]) -> Iterator[T]:
-    """What the modules whose file names match declare, in any topic of the pipeline."""
-    folder = Path(importlib.import_module(f"{root}.pipeline").__path__[0])
-    for path in sorted(folder.rglob(pattern)):
-        name = ".".join([root, "pipeline", *path.relative_to(folder).with_suffix("").parts])
+def declared(package: str, kind: type[T]) -> Iterator[T]:
+    """For `x.pipeline.steps`, what the modules named for steps declare, in any topic or in that package."""
+    parent, _, role = package.rpartition(".")
+    folder = Path(importlib.import_module(parent).__path__[0])
+    for path in sorted([*folder.rglob(MODULES.get(role, f"{role}.py")), *folder.glob(f"{role}/[!_]*.py")]):
+        name = ".".join([parent, *path.relative_to(folder).with_suffix("").parts])
         yield from (
             value for value in vars(importlib.import_module(name)).values() if isinstance(value, kind)
         )
@@ -40,12 +42,12 @@ def steps() -> dict[str, Step]:
 
 @cache
 def _tables(root: str) -> dict[str, Table]:
-    return {table.name: table for table in declared(root, "tables.py", Table)}
+    return {table.name: table for table in declared(f"{root}.pipeline.tables", Table)}
 
 
 @cache
 def _steps(root: str) -> dict[str, Step]:
-    return {step.name: step for step in declared(root, "*steps.py", Step)}
+    return {step.name: step for step in declared(f"{root}.pipeline.steps", Step)}
 
 
 def published_tables() -> dict[str, Table]:

@@ -1,6 +1,6 @@
 """A scenario's effects on its place and its state, in the years that matter: for every kind of output."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -23,6 +23,10 @@ class Measure:
     label: str
     unit: Unit
     column: str = "effect"
+
+    @property
+    def say(self) -> Callable[..., str]:
+        return self.unit.say
 
 
 JOBS = Measure("jobs", "Jobs", grids.MORE_COUNT)
