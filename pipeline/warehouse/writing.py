@@ -20,14 +20,8 @@ from tiebout.pipeline.sources.acquisition.pins import now
 from tiebout.pipeline.warehouse import meta, stored
 from tiebout.pipeline.warehouse.held import HASHES, Held, is_among
 from tiebout.pipeline.warehouse.layout import create_layout
-from tiebout.pipeline.warehouse.ledger import (
-    Ledger,
-)
-from tiebout.pipeline.warehouse.reading import (
-    FORMAT_VERSION,
-    PORTABLE,
-    literal,
-)
+from tiebout.pipeline.warehouse.ledger import Ledger
+from tiebout.pipeline.warehouse.reading import FORMAT_VERSION, PORTABLE, literal
 
 Connection = duckdb.DuckDBPyConnection
 MOST_WRITERS = 3
