@@ -1,7 +1,7 @@
 """BEA's county tables by industry, filled and laid out by area, model industry or sector, and year."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -21,6 +21,8 @@ from tiebout.pipeline.sources.bea.regional_table import RegionalTable
 
 SECTOR_OF = np.array([[sector.code for sector in SECTORS].index(item.sector) for item in INDUSTRIES])
 WAGE_SALARY_JOBS, FARM_PROPRIETORS_INCOME = 20, 71
+# In dollars. A smaller loss would be published as zero.
+LEAST_LOSS = 500.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,11 @@ class Reading:
             variance += linked * linked.cumsum(axis=-1) * (connecticut.YEARLY_ERROR * values) ** 2
             withheld += linked
         return cls(values, np.sqrt(variance), withheld)
+
+    def clear_of_zero(self) -> Self:
+        """For dollars. Many estimates come to cents, and must not read as a loss or as nothing at all."""
+        is_trace = (self.withheld > 0) & (self.values > -LEAST_LOSS) & (self.values < 1)
+        return replace(self, values=np.where(is_trace, 1.0, self.values))
 
     def part(self, rows: slice) -> Self:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
@@ -102,7 +109,7 @@ def gather_evidence(
         lines = industry_lines(table)
         filled = fill_regional(lines, [_guide(jobs, lines)], passes=1, ranges=False)
         report(filled)
-        return Reading.of(filled, industry_matrix(lines.codes), areas)
+        return Reading.of(filled, industry_matrix(lines.codes), areas).clear_of_zero()
 
     gdp, group = Reading.none(areas, len(SECTORS)), SECTOR_OF
     if tables.gdp is not None:

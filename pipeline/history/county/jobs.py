@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from tiebout.model.arrays import Floats, Ints
 from tiebout.model.withheld.margins import Margins, balance, deviation_within
 from tiebout.model.withheld.smoothing import interpolate, years_from_known
-from tiebout.pipeline.history.county.evidence import SECTOR_OF, Evidence, Reading
+from tiebout.pipeline.history.county.evidence import LEAST_LOSS, SECTOR_OF, Evidence, Reading
 from tiebout.pipeline.history.county.payroll_rules import YEARLY_DRIFT, Payroll
 from tiebout.pipeline.history.cubes import Measure, Status, in_quadrature, ratio
 
@@ -194,8 +194,10 @@ def _from_pay(
 ) -> Shares:
     """Shares of detailed earnings or compensation. Other years keep their proportion to the sector's jobs."""
     pay = np.maximum(reading.values, 0)
-    # A loss shows that the industry is there, and nothing of its size.
-    share = np.where(reading.values < 0, 0.2 * base, share_of(np.nan_to_num(pay)))
+    # A loss shows that the industry is there, and nothing of its size. The least that BEA can show
+    # counts in full, and a smaller estimate in part.
+    loss = np.clip(-reading.values / LEAST_LOSS - 1, 0, 1)
+    share = share_of(np.nan_to_num(pay)) + 0.2 * base * loss
     known = ~np.isnan(pay) & (np.nansum(pay, axis=0) > 0)
     values = np.where(known, share, interpolate(np.where(known, ratio(share, base), np.nan)) * base)
     owners = owners_error(problem.state) * has_proprietors

@@ -218,7 +218,9 @@ def _split_groups(margins: Margins, usual: Floats, payroll: Floats) -> Floats:
     group, state = margins.group, margins.state
     whole, several = margins.county[:, group], (np.bincount(group) > 1)[group, None]
     paid = payroll * np.clip(ratio(whole, margins.by_group(payroll)[:, group]), 0, 1)
-    rest = Margins(group, margins.county - margins.by_group(paid), state - paid.sum(axis=0))
+    # Where payroll takes all of an industry's value added, rounding must not leave less than nothing.
+    left = np.maximum(state - paid.sum(axis=0), np.minimum(state, 0))
+    rest = Margins(group, margins.county - margins.by_group(paid), left)
     mix = np.maximum(usual - payroll, 0.05 * np.abs(usual))
     mix = np.where(margins.by_group(mix)[:, group] > 0, mix, np.abs(state))
     surplus = rest.county[:, group] * ratio(mix, margins.by_group(mix)[:, group])

@@ -1,17 +1,20 @@
 """County history against its evidence, past the end of its tables, and in Connecticut."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
 import pytest
 
+from tiebout.model.withheld.margins import Margins
 from tiebout.pipeline.engine.errors import TieboutError
 from tiebout.pipeline.engine.source import local_files
-from tiebout.pipeline.history.county import agreement
+from tiebout.pipeline.history.county import agreement, money
 from tiebout.pipeline.history.county.areas import AreaMap, Areas
-from tiebout.pipeline.history.county.evidence import CountyTables, gather_evidence
+from tiebout.pipeline.history.county.evidence import CountyTables, Reading, gather_evidence
 from tiebout.pipeline.history.county.industries import county_industry
+from tiebout.pipeline.history.county.jobs import Shares, _from_pay
 from tiebout.pipeline.history.county.totals import county_region
 from tiebout.pipeline.history.payroll.evidence import by_industry, read_cells
 from tiebout.pipeline.history.payroll.tables import COUNTY_PAYROLL
@@ -154,3 +157,26 @@ def test_utahs_mines_and_power_plants_follow_their_payroll(real, real_mirror):
     assert carbon["wages"] / carbon["wage_salary_jobs"] == pytest.approx(72_943, rel=0.2)
     assert cell("49015", 2018, "22")["wage_salary_jobs"] == pytest.approx(421, rel=0.25)
     assert all(passed for passed, _ in checks_of(rows, payroll).values())
+
+
+def test_an_estimate_of_a_few_cents_is_neither_a_loss_nor_an_absence():
+    def shares(estimate):
+        values, withheld = np.array([estimate, 1e6]).reshape(2, 1, 1), np.array([1.0, 0]).reshape(2, 1, 1)
+        reading = Reading(values, 5000 * withheld, withheld).clear_of_zero()
+        problem = SimpleNamespace(state={"earnings": np.ones((1, 1)), "compensation": np.ones((1, 1))})
+        base = np.full(values.shape, 0.5)
+        found = _from_pay(problem, reading, base, Shares(base, base, base), True)
+        return found.values[0].item(), found.error[0].item()
+
+    for cents in (-0.03, 0.0, -499.0, -501.0):
+        assert shares(cents) == pytest.approx(shares(0.03), abs=1e-3)
+    assert shares(-1000.0)[0] == shares(-1e5)[0] == pytest.approx(0.2 * 0.5)
+
+
+@pytest.mark.parametrize("rounding", [-1e-7, 1e-7])
+def test_an_industry_with_no_surplus_gets_its_payroll_however_the_sum_rounds(rounding):
+    payroll = np.array([[100.0, 50], [0.001, 50]])[..., None]
+    state = np.array([[100.001 + rounding], [300]])
+    margins = Margins(np.array([0, 0]), np.array([200.0, 200.001]).reshape(2, 1, 1), state)
+    usual = np.array([[80.0, 150], [20, 150]])[..., None]
+    assert money._split_groups(margins, usual, payroll)[:, 0, 0] == pytest.approx([100, 0.001], abs=1e-4)
