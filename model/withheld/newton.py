@@ -198,8 +198,12 @@ class Line:
 def moved(pull: Floats, bounds: Bounds) -> Floats:
     """Where each cell goes when the multipliers pull it this far."""
     low, plausible_low, plausible_high, high = bounds
-    within = np.minimum(np.maximum(pull, plausible_low), plausible_high)
-    return np.minimum(np.maximum(within + IMPLAUSIBLE_GIVE * (pull - within), low), high)
+    within = np.maximum(pull, plausible_low)
+    np.minimum(within, plausible_high, out=within)
+    move = pull - within
+    move *= IMPLAUSIBLE_GIVE
+    move += within
+    return np.minimum(np.maximum(move, low, out=move), high, out=move)
 
 
 def response_of(pull: Floats, move: Floats, bounds: Bounds) -> Floats:

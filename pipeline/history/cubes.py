@@ -1,8 +1,9 @@
 """Arrays of places, model industries and years, and their passage to and from tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -57,17 +58,24 @@ def keyed_frame(
     keys = [
         pl.Series(name, list(axes[name])).gather(pl.Series(at)) for name, at in zip(axes, index, strict=True)
     ]
-    values = [
+    return pl.DataFrame([*keys, *_as_series(columns)])
+
+
+def _as_series(columns: Mapping[str, Floats | pl.Series]) -> list[pl.Series]:
+    return [
         cube.alias(name) if isinstance(cube, pl.Series) else pl.Series(name, cube.ravel(), nan_to_null=True)
         for name, cube in columns.items()
     ]
-    return pl.DataFrame([*keys, *values])
 
 
 def in_order_of_size(rows: pl.DataFrame, column: str, length: int) -> pl.DataFrame:
     """Runs of `length` rows, with those of like size together: stored figures take their neighbours' bits."""
-    bits = np.frexp(rows[column].to_numpy().reshape(-1, length).max(axis=1))[1]
-    return rows[(np.argsort(bits, kind="stable")[:, None] * length + np.arange(length)).ravel()]
+    order = _by_size(rows[column].to_numpy().reshape(-1, length))
+    return rows[(order[:, None] * length + np.arange(length)).ravel()]
+
+
+def _by_size(runs: Floats) -> NDArray[np.intp]:
+    return np.argsort(np.frexp(runs.max(axis=1))[1], kind="stable")
 
 
 def to_array(frame: pl.DataFrame, column: str | pl.Expr, axes: Mapping[str, Sequence[object]]) -> Floats:
@@ -102,6 +110,32 @@ def industry_frame(
     fips: Sequence[str], years: Sequence[int], measures: Mapping[str, Measure]
 ) -> pl.DataFrame:
     """Rows of `history.industry`."""
+    return keyed_frame(industry_axes(fips, years), _industry_columns(measures))
+
+
+def industry_frame_by_size(
+    fips: Sequence[str], years: Sequence[int], parts: Sequence[Mapping[str, Measure]]
+) -> pl.DataFrame:
+    """`industry_frame` of several groups of places, `in_order_of_size`. Arrays sort faster than rows."""
+
+    def runs(name: str, field: str) -> Any:
+        return np.concatenate([getattr(part[name], field) for part in parts]).reshape(-1, len(years))
+
+    order = _by_size(runs("jobs", "values"))
+    measures = {
+        name: Measure(*(runs(name, field.name).take(order, axis=0) for field in fields(Measure)))
+        for name in parts[0]
+    }
+    place, industry = np.divmod(order, len(INDUSTRY_CODES))
+    keys = [
+        pl.Series(name, list(codes)).gather(pl.Series(at.astype(np.uint32).repeat(len(years))))
+        for name, codes, at in (("fips", fips, place), ("industry", INDUSTRY_CODES, industry))
+    ]
+    keys.append(pl.Series("year", np.tile(np.asarray(years, dtype=np.int64), order.size)))
+    return pl.DataFrame([*keys, *_as_series(_industry_columns(measures))])
+
+
+def _industry_columns(measures: Mapping[str, Measure]) -> dict[str, Floats | pl.Series]:
     names = pl.Series([status.name for status in Status])
     columns: dict[str, Floats | pl.Series] = {}
     for name, measure in measures.items():
@@ -112,7 +146,7 @@ def industry_frame(
         low[uncertain], high[uncertain] = range_above(values, measure.deviation[uncertain], floor)
         columns |= {name: measure.values, f"{name}_low": low, f"{name}_high": high}
         columns[f"{name}_status"] = names.gather(pl.Series(measure.status.ravel()).cast(pl.UInt32))
-    return keyed_frame(industry_axes(fips, years), columns)
+    return columns
 
 
 def ratio(top: Floats, bottom: Floats, otherwise: Floats | float = 0.0) -> Floats:

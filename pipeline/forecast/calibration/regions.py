@@ -43,8 +43,9 @@ class Regions:
     def of_counties(self, counties: pl.DataFrame) -> Ints:
         """The region of each county in a frame with `fips` and `state`."""
         region = dict(zip(self.fips, self.region_of.tolist(), strict=True))
-        pairs = counties.select("fips", "state").rows()
-        return np.array([region[fips if fips in region else state] for fips, state in pairs], dtype=np.int64)
+        member = pl.when(pl.col("fips").is_in(list(region))).then("fips").otherwise("state")
+        found = counties.select(member.replace_strict(region, return_dtype=pl.Int64))
+        return found.to_series().to_numpy(writable=True)
 
     def by_member(self, frame: pl.DataFrame, column: str, **axes: Sequence[object]) -> Floats:
         return _complete(frame, column, self.fips, axes)

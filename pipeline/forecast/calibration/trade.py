@@ -1,9 +1,12 @@
 """Trade's decay with distance: fitted to shipments for goods, read from a parameter file for the rest."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from importlib import resources
 
 import numpy as np
 import polars as pl
+from scipy import sparse
 
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.economy import distances, local_supply, trade
@@ -21,6 +24,8 @@ BY_INDUSTRY = resources.files("tiebout.pipeline.reference.parameters") / "data" 
 # Where supply and demand lie so far apart that no decay reaches the survey's distance, that distance says
 # nothing about the decay. The fit then aims this far above the shortest distance that balances them.
 LEAST_DETOUR = 1.1
+# So many rows of a county-by-county matrix stay in the processor's cache.
+ROWS_AT_ONCE = 32
 
 
 def listed_trade() -> pl.DataFrame:
@@ -37,12 +42,21 @@ class CountyPairs:
         latitude, longitude, land_area = counties.select("latitude", "longitude", "land_area").to_numpy().T
         self.weights = np.maximum(counties["population"].to_numpy(), 1.0)
         self.miles = distances.county_miles(latitude, longitude, land_area, parameters, self.weights)
-        state = np.unique(counties["state"].to_numpy(), return_inverse=True)[1]
-        self.border = np.where(state[:, None] == state, 1.0, parameters["state_border_factor"])
-        self.log_distance = distances.log_distance(self.miles, parameters)
+        self._state = np.unique(counties["state"].to_numpy(), return_inverse=True)[1]
         self.regions = regions.codes
         self.region_of = regions.of_counties(counties)
         self.parameters = parameters
+
+    @cached_property
+    def border(self) -> Floats:
+        return self._border(slice(None))
+
+    @cached_property
+    def log_distance(self) -> Floats:
+        return distances.log_distance(self.miles, self.parameters)
+
+    def _border(self, rows: slice) -> Floats:
+        return np.where(self._state[rows, None] == self._state, 1.0, self.parameters["state_border_factor"])
 
     def decay(self, exponent: float) -> Floats:
         values = self.log_distance * -exponent
@@ -53,12 +67,26 @@ class CountyPairs:
         return distances.average_over_pairs(values, self.region_of, self.weights)
 
     def kernel(self, exponent: float) -> Floats:
-        return self.by_region(self.decay(exponent))
+        return self._kernels([exponent])[0]
+
+    def _kernels(self, exponents: Sequence[float]) -> list[Floats]:
+        """`by_region` of each `decay`, without ever holding one whole."""
+        count = len(self.weights)
+        shares = ratio(self.weights, np.bincount(self.region_of, self.weights)[self.region_of])
+        mean = sparse.csr_array((shares, (self.region_of, np.arange(count))))
+        halves = [np.empty((mean.shape[0], count)) for _ in exponents]
+        for start in range(0, count, ROWS_AT_ONCE):
+            rows = slice(start, start + ROWS_AT_ONCE)
+            logs = distances.log_distance(self.miles[rows], self.parameters).T.copy()
+            border = self._border(rows).T.copy()
+            for half, exponent in zip(halves, exponents, strict=True):
+                half[:, rows] = mean @ (np.exp(logs * -exponent) * (border if exponent else 1.0))
+        return [np.ascontiguousarray(mean @ halves.pop(0).T) for _ in exponents]
 
     def kernels(self, decay: Floats) -> Kernels:
         used = np.unique(decay[decay > 0])
         return Kernels(
-            np.stack([self.kernel(d) for d in used]), np.where(decay > 0, np.searchsorted(used, decay), -1)
+            np.stack(self._kernels(used.tolist())), np.where(decay > 0, np.searchsorted(used, decay), -1)
         )
 
 

@@ -17,7 +17,7 @@ from tiebout.pipeline.history.county.money import (
     county_wages,
 )
 from tiebout.pipeline.history.county.payroll_rules import merge_payroll
-from tiebout.pipeline.history.cubes import Measure, in_order_of_size, industry_axes, industry_frame, to_array
+from tiebout.pipeline.history.cubes import Measure, industry_axes, industry_frame_by_size, to_array
 from tiebout.pipeline.history.tables import MEASURES
 from tiebout.pipeline.reference.classifications.industries import INDUSTRY_CODES
 
@@ -73,17 +73,19 @@ def county_industry(
     check: agreement.Check = lambda *_: None,
 ) -> Iterator[pl.DataFrame]:
     """Rows of `history.industry`, a few states at a time."""
-    waiting: list[pl.DataFrame] = []
+    places: list[str] = []
+    waiting: list[dict[str, Measure]] = []
     worst, reports, compared = (0.0, ""), agreement.published_reports(payroll), []
     for counties, problem in state_problems(areas, state_industry, region, evidence, payroll):
         measures = solve_state(problem)
         worst = max(worst, *_misses(problem, measures, counties, areas.years))
-        rows = industry_frame(counties, areas.years, measures)
-        compared.append(agreement.beside_reports(rows, reports.filter(pl.col("fips").is_in(counties))))
-        waiting.append(rows)
-        if sum(map(len, waiting)) >= ROWS_AT_ONCE or counties[-1] == areas.fips[-1]:
-            yield in_order_of_size(pl.concat(waiting, rechunk=True), "jobs", len(areas.years))
-            waiting = []
+        places += counties
+        waiting.append(measures)
+        if len(places) * measures["jobs"].values[0].size >= ROWS_AT_ONCE or counties[-1] == areas.fips[-1]:
+            rows = industry_frame_by_size(places, areas.years, waiting)
+            compared.append(agreement.beside_reports(rows, reports.filter(pl.col("fips").is_in(places))))
+            yield rows
+            places, waiting = [], []
     agreement.check_agreement(pl.concat(compared), check)
     if worst[0] > LARGEST_MISS:
         raise TieboutError(f"County history does not add up: {worst[1]} is missed by {worst[0]:.1%}.")

@@ -31,6 +31,7 @@ from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS, read_regional
 
 MILITARY_JOB_LINE = 2002
 COHORT_BITS = 37  # which leaves two bytes of each figure empty
+SPECIAL_BITS = 16  # and one byte of a single-precision figure; their ages and groups are assumed
 
 
 def _military_jobs(context: Context, counties: Sequence[str]) -> Floats:
@@ -44,12 +45,17 @@ def _military_jobs(context: Context, counties: Sequence[str]) -> Floats:
 
 def _with_fewer_digits(people: PlacePeople) -> PlacePeople:
     """The large arrays that no identity rests on, at half the size. Cohorts keep eleven digits."""
-    fraction, exponent = np.frexp(people.cohorts)
-    people = replace(
-        people, cohorts=np.ldexp(np.round(np.ldexp(fraction, COHORT_BITS)), exponent - COHORT_BITS)
-    )
     names = ("special", "fertility_ratio", "mortality_ratio", "mobility", "net_migrants", "at_risk")
-    return replace(people, **{name: getattr(people, name).astype(np.float32) for name in names})
+    people = replace(people, **{name: getattr(people, name).astype(np.float32) for name in names})
+    return replace(
+        people, cohorts=_rounded(people.cohorts, COHORT_BITS), special=_rounded(people.special, SPECIAL_BITS)
+    )
+
+
+def _rounded(values: Floats, bits: int) -> Floats:
+    """To so many significant bits, by Veltkamp's splitting."""
+    large = values * (2.0 ** (np.finfo(values.dtype).nmant + 1 - bits) + 1)
+    return np.asarray(large - (large - values))
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,6 @@ class _StatePart:
 
     cohorts: Floats
     special: Floats
-    exposure: vital.Exposure
     birth_level: Floats
     death_level: Floats
     labor: Floats
@@ -86,6 +91,7 @@ class CountyHistory:
         self._housed = special.quartered(self._quarters, self._counties, "college")
         self._counts = self._special_counts()
         ages, sexes, groups = COHORT_SHAPE
+        self._exposure = vital.Exposure.empty(*self._population.shape)
         self._by_age = np.empty((*self._population.shape, ages, sexes, 1), dtype=np.float16)
         self._by_group = np.empty(
             (*self._population.shape, len(GROUP_BANDS), sexes, groups), dtype=np.float16
@@ -95,14 +101,8 @@ class CountyHistory:
         self._note_gaps()
         # Counties are in order of code, so the states' parts follow each other.
         parts = [self._state_part(state) for state in np.unique(self._state_of)]
-        exposure = vital.Exposure(
-            *(
-                np.concatenate([getattr(p.exposure, f.name) for p in parts], axis=1)
-                for f in fields(vital.Exposure)
-            )
-        )
         immigrants, recent = immigrant_profile(self._nation.immigrants), recent_years(self._parameters)
-        migrants = components.migrants_by_age(exposure, self._published, immigrants)
+        migrants = components.migrants_by_age(self._exposure, self._published, immigrants)
         cohorts = np.concatenate([part.cohorts for part in parts])
         birth_level = np.concatenate([part.birth_level for part in parts])
         death_level = np.concatenate([part.death_level for part in parts])
@@ -125,10 +125,8 @@ class CountyHistory:
             at_risk=migrants.at_risk[recent].mean(axis=0),
             participation_ratio=states.participation_ratio[state_of],
         )
-        # A share's years compress better side by side.
-        by_age, by_group = np.asfortranarray(self._by_age), np.asfortranarray(self._by_group)
-        groups = GroupHistory(by_group, self._state_cubes.astype(np.float32), state_of)
-        history = CohortHistory(self._counties, self._years, self._population, by_age, groups)
+        groups = GroupHistory(self._by_group, self._state_cubes.astype(np.float32), state_of)
+        history = CohortHistory(self._counties, self._years, self._population, self._by_age, groups)
         return _with_fewer_digits(people), history
 
     def _members(self, state: int) -> Ints:
@@ -169,12 +167,13 @@ class CountyHistory:
         kinds = special.special_cubes(counts, self._profiles, cubes[-1])
         kinds *= special.room_for(kinds.sum(axis=0), cubes[-1])
         exposure = vital.exposure(cubes, special_year(kinds), fertility, mortality)
+        for field in fields(exposure):
+            getattr(self._exposure, field.name)[:, at] = getattr(exposure, field.name)
         half_weight = self._parameters["vital_half_weight_events"]
         totals = np.array([self._states.labor_force[:, state], self._states.unemployed[:, state]])
         return _StatePart(
             cohorts=cubes[-1].copy(),
             special=kinds,
-            exposure=exposure,
             birth_level=vital.level_factors(births, exposure.births, half_weight),
             death_level=vital.level_factors(deaths, exposure.deaths.sum(axis=-1), half_weight),
             labor=labor.county_labor(

@@ -113,10 +113,16 @@ def county_cubes(
 
 def county_seed(state: Floats, totals: Floats, special: Floats, tilt: Floats) -> Floats:
     """A county's special populations, and the rest in the state's proportions, tilted toward old or young."""
-    special = scaled(special, np.minimum(headcount(special), LARGEST_SPECIAL_SHARE * totals))
-    regular = np.maximum(state - special.sum(axis=0), 0.1 * state)
-    tilted = regular * (tilt[:, None] ** TILT_BY_AGE)[..., None, None]
-    return scaled(tilted, np.maximum(totals, 1.0) - headcount(special)) + special
+    wanted = headcount(special)
+    apart = np.minimum(wanted, LARGEST_SPECIAL_SHARE * totals)
+    if (apart < wanted).any():
+        special = scaled(special, apart)
+    regular = np.maximum(state - all_regions(special), 0.1 * state)
+    factors = tilt[:, None] ** TILT_BY_AGE
+    factors *= ratio(np.maximum(totals, 1.0) - apart, factors @ by_age(regular))[:, None]
+    seed = np.einsum("pa,asg->pasg", factors, regular)
+    seed += special
+    return seed
 
 
 def tilt_from_deaths(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -28,8 +29,13 @@ def all_groups(cube: Floats) -> Floats:
 
 def in_bands(cube: Floats, starts: Sequence[int]) -> Floats:
     """`sum_bands` of cubes that hold no NaN, as a product."""
-    is_in = (band_of_age(starts) == np.arange(len(starts))[:, None]).astype(float)
-    return (is_in @ cube.reshape(*cube.shape[:-2], -1)).reshape(*cube.shape[:-3], -1, *cube.shape[-2:])
+    sums = _is_in_band(tuple(starts)) @ cube.reshape(*cube.shape[:-2], -1)
+    return sums.reshape(*cube.shape[:-3], -1, *cube.shape[-2:])
+
+
+@cache
+def _is_in_band(starts: tuple[int, ...]) -> Floats:
+    return (band_of_age(starts) == np.arange(len(starts))[:, None]).astype(float)
 
 
 @dataclass(frozen=True)

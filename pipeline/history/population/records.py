@@ -1,6 +1,8 @@
 """The arrays that the population steps hand on. H counts history years, P places; a cube is (101, 2, 4)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,8 @@ FIRST_YEAR = 2001
 HORIZON = 100
 GROUP_BANDS = FIVE_YEAR_AGES
 GROUP_SWEEPS = 8
+# Added to stored differences, so that a small one of either sign leaves its upper byte empty.
+DIFFERENCE_BIAS = 128
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,18 @@ class CohortHistory:
     per_thousand: NDArray[np.floating]  # (H, P, cube), with all groups as one if `groups` divides them
     groups: GroupHistory | None = None
 
+    def __post_init__(self) -> None:
+        """Restores the shares that `packed` stored."""
+        if self.per_thousand.dtype == np.int16:
+            object.__setattr__(self, "per_thousand", _summed(self.per_thousand))
+            groups = self.groups and replace(self.groups, per_thousand=_summed(self.groups.per_thousand))
+            object.__setattr__(self, "groups", groups)
+
+    def packed(self) -> "CohortHistory":
+        """Half-precision shares in a form only for storing: a third smaller, and loaded to the last bit."""
+        groups = self.groups and replace(self.groups, per_thousand=_differenced(self.groups.per_thousand))
+        return _Packed(self.fips, self.years, self.population, _differenced(self.per_thousand), groups)
+
     def cube(self, year: int) -> Floats:
         """The people of one year, (P, cube), which add up to each place's population."""
         at = self.years.tolist().index(year)
@@ -100,6 +116,28 @@ class CohortHistory:
 
     def _people(self, at: int, shares: Floats) -> Floats:
         return shares * ratio(self.population[at], headcount(shares))[:, None, None, None]
+
+
+class _Packed(CohortHistory):
+    def __post_init__(self) -> None:
+        """Keeps the differences."""
+
+
+def _differenced(shares: NDArray[np.floating]) -> NDArray[Any]:
+    """Each share's change over a year, less the place before's: a state's counties move much alike."""
+    codes = shares.astype(np.float16, copy=False).view(np.int16)
+    for axis in (0, 1):
+        codes = np.diff(codes, axis=axis, prepend=np.int16(0))
+    return codes + np.int16(DIFFERENCE_BIAS)
+
+
+def _summed(differences: NDArray[Any]) -> NDArray[np.float16]:
+    codes = differences - np.int16(DIFFERENCE_BIAS)
+    # Slice by slice is several times as fast as cumsum along a leading axis.
+    for slices in (codes, codes.swapaxes(0, 1)):
+        for before, after in pairwise(slices):
+            after += before
+    return codes.view(np.float16)
 
 
 def per_thousand(cubes: Floats) -> Floats:

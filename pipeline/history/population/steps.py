@@ -131,7 +131,7 @@ def county_population(context: Context) -> Outputs:
     people, history = CountyHistory(context, parameters.values()).build()
     return {
         tables.COUNTY_PEOPLE: people,
-        tables.COUNTY_COHORTS: history,
+        tables.COUNTY_COHORTS: history.packed(),
         tables.COUNTY_POPULATION: frames.five_year_frames(history),
         tables.COUNTY_COMPONENTS: frames.components_frame(people),
         tables.COUNTY_SPECIAL: frames.special_frame(people),

@@ -36,6 +36,8 @@ CENSUS_ESTIMATES = Table(
         amount("group_quarters", "persons", "Residents of group quarters on 1 July", nullable=True),
     ),
 )
+# The figures are whole, except where Connecticut's planning regions are shared out.
+CENSUS_ESTIMATES = CENSUS_ESTIMATES.rounded(**{column.name: 4 for column in CENSUS_ESTIMATES.values})
 NATIONAL_ESTIMATES = Table(
     "national.census_estimates",
     "The national sums of the Census estimates, in all published years",
@@ -127,7 +129,10 @@ HISTORY_COMPONENTS = Table(
     ),
 )
 STATE_COMPONENTS = HISTORY_COMPONENTS.part("history.state_components")
-COUNTY_COMPONENTS = HISTORY_COMPONENTS.part("history.county_components")
+COUNTY_COMPONENTS = HISTORY_COMPONENTS.part("history.county_components").rounded(
+    # Seven decimals, so that the components add up to growth within a millionth of a person.
+    **{column.name: 7 for column in HISTORY_COMPONENTS.values}
+)
 
 HISTORY_SPECIAL = Table(
     "history.special_population",

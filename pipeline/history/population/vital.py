@@ -27,6 +27,11 @@ class Exposure:
     deaths: Floats  # expected at the state's rates
     births: Floats  # (H, P), likewise
 
+    @classmethod
+    def empty(cls, years: int, places: int) -> "Exposure":
+        entering, leaving, residents, present, deaths = np.empty((5, years, places, AGES))
+        return cls(entering, leaving, residents, present, deaths, np.empty((years, places)))
+
 
 def age_pattern(
     vital: pl.DataFrame, states: Sequence[str], people: Floats, events: Floats, half_weight: float

@@ -9,12 +9,13 @@ from labor_market import Run, one_region_each
 
 from tiebout.model.demography.cohorts import by_age, headcount, life_expectancy, sum_bands
 from tiebout.model.demography.nation import KnownYear
+from tiebout.pipeline.engine import artifacts
 from tiebout.pipeline.engine.source import local_files
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.forecast.calibration import people
 from tiebout.pipeline.history.population import cubes, labor, outlook, tables
 from tiebout.pipeline.history.population.margins import Margin, Margins
-from tiebout.pipeline.history.population.records import NationalOutlook
+from tiebout.pipeline.history.population.records import CohortHistory, GroupHistory, NationalOutlook
 from tiebout.pipeline.history.tables import STATE_REGION
 from tiebout.pipeline.operations.sample.economy import sample_economy
 from tiebout.pipeline.operations.sample.writers._people import MORTALITY, sample_cohorts
@@ -161,3 +162,13 @@ def test_real_states_keep_their_character_to_2060(real):
     assert {"12000", "23000"} <= set(oldest[:6])
     assert {"49000", "11000"} <= set(oldest[-6:])
     assert ages["11000"][25:35].sum() > 1.4 * ages["11000"][45:55].sum()
+
+
+def test_packed_shares_are_loaded_to_the_last_bit(tmp_path):
+    shares = np.random.default_rng(0).lognormal(-3, 3, (2, 4, 5, 101, 2, 1)).clip(0, 1000).astype(np.float16)
+    shares[:, 1, 2] = 0
+    groups = GroupHistory(shares[1], np.ones(1), np.zeros(5, dtype=int))
+    history = CohortHistory(list("abcde"), np.arange(4), np.ones((4, 5)), shares[0], groups)
+    artifacts.save(history.packed(), tmp_path / "cohorts.npz")
+    loaded = artifacts.load(CohortHistory, tmp_path / "cohorts.npz")
+    np.testing.assert_array_equal([loaded.per_thousand, loaded.groups.per_thousand], shares, strict=True)
