@@ -80,7 +80,8 @@ class CountyPairs:
             logs = distances.log_distance(self.miles[rows], self.parameters).T.copy()
             border = self._border(rows).T.copy()
             for half, exponent in zip(halves, exponents, strict=True):
-                half[:, rows] = mean @ (np.exp(logs * -exponent) * (border if exponent else 1.0))
+                decay: Floats = np.exp(logs * -exponent) * (border if exponent else 1.0)
+                half[:, rows] = np.asarray(mean @ decay)
         return [np.ascontiguousarray(mean @ halves.pop(0).T) for _ in exponents]
 
     def kernels(self, decay: Floats) -> Kernels:

@@ -58,7 +58,8 @@ COUNTY_AGES = Source(
     "Census county population estimates by age, sex and race",
     "|".join([COUNTY_RACES, COUNTY_SINGLE_AGES]),
     _county_downloads,
-    default="counties take their state's ages, tilted by their deaths, and its mix of groups",
+    default="counties take their state's mix of groups and, unless there are estimates by age band, "
+    "its ages, tilted by their deaths",
     parse=lambda file: read_any(file),
 )
 

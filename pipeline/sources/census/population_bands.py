@@ -17,16 +17,11 @@ _STEMS = (*_FIVE_YEARS.values(), "age513", "age16plus", "age1824", "popest")
 _SUFFIXES = dict(zip(SEXES, ("male", "fem"), strict=True))
 
 
-def _downloads(vintage: int) -> list[Download]:
-    urls = newest("counties/asrh/cc-est{edition}-agesex-all.csv").urls
-    return [Download(urls, optional=True)] if vintage >= 2020 else []
-
-
 COUNTY_AGE_BANDS = Source(
     "census_county_age_bands",
     "Census county population estimates by age band and sex",
     r"cc-est\d{4}-agesex-(all|\d\d)\.csv",
-    _downloads,
+    lambda vintage: [Download(newest("counties/asrh/cc-est{edition}-agesex-all.csv").urls, optional=True)],
     default="counties take their ages from the estimates by single age or by race, or else from their state",
     parse=lambda file: read_county_bands(file),
     stand_in=True,

@@ -14,7 +14,7 @@ from tiebout.pipeline.history.population import cubes, tables
 from tiebout.pipeline.history.population.margins import NEVER, Margin, Margins, county_margins
 from tiebout.pipeline.operations.sample.economy import sample_economy
 from tiebout.pipeline.operations.sample.writers._people import sample_cohorts
-from tiebout.pipeline.sources.census.population_bands import BAND_AGES, COUNTY_AGE_BANDS, read_county_bands
+from tiebout.pipeline.sources.census.population_bands import BAND_AGES, read_county_bands
 
 # Of a county with one man and two women at each age up to 89.
 WIDTHS = np.diff([*BAND_AGES, 90])
@@ -83,7 +83,6 @@ def test_a_vintage_sees_no_later_year(file):
     assert county_margins(Files(2019, counts), ["03001"]).bands is None
     assert county_margins(Files(2021, counts), ["03001"]).bands.years.tolist() == [2020, 2021]
     assert county_margins(Files(2025, counts), ["03001"]).bands.nearest(2025)[1].tolist() == [2023]
-    assert not COUNTY_AGE_BANDS.downloads(2019) and COUNTY_AGE_BANDS.downloads(2023)[0].optional
 
 
 def test_planning_regions_and_combined_areas_lose_nobody(file):
