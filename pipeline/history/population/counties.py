@@ -31,7 +31,7 @@ from tiebout.pipeline.sources.bea.regional import COUNTY_JOBS, read_regional
 
 MILITARY_JOB_LINE = 2002
 COHORT_BITS = 37  # which leaves two bytes of each figure empty
-SPECIAL_BITS = 16  # and one byte of a single-precision figure; their ages and groups are assumed
+SPECIAL_BITS = 20  # six digits, for cohorts whose ages and groups are assumed
 
 
 def _military_jobs(context: Context, counties: Sequence[str]) -> Floats:
