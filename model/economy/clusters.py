@@ -6,8 +6,8 @@ most wrong, such as a city and a distant county of its own state, are then corre
 """
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
 
 from tiebout.model.arrays import Floats, Ints, ratio
 
@@ -75,7 +75,7 @@ class RoughKernel:
         harm *= np.abs(rows)
         least = np.quantile(harm.flat[::SAMPLED], max(1 - CORRECTIONS / width, 0))
         worst = np.flatnonzero(harm > least)
-        self.corrections = sparse.csr_array((rows.flat[worst], np.divmod(worst, width)), (width, width))
+        self.corrections = scipy.sparse.csr_array((rows.flat[worst], np.divmod(worst, width)), (width, width))
 
     def times(self, columns: NDArray[np.floating]) -> Singles:
         """About `matrix @ columns`."""

@@ -1,7 +1,9 @@
 """Commuters' earnings: the residence adjustment note (2013) and the indicators paper."""
 
+from __future__ import annotations
+
 import numpy as np
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Floats, Ints, across, ratio, sum_by
 from tiebout.model.economy.inputs import Commuters, Parameters
@@ -69,18 +71,31 @@ def commuter_shares(commuters: Commuters, attraction: Floats) -> Floats:
     return weights / sum_by(commuters.work, weights)[commuters.work]
 
 
+class Pairs:
+    """Makes matrices from values given for pairs of regions."""
+
+    def __init__(self, rows: Ints, columns: Ints, count: int) -> None:
+        self.cells, self.count, self.order = rows * count + columns, count, np.argsort(rows, kind="stable")
+        self.layout = columns[self.order], np.searchsorted(rows[self.order], np.arange(count + 1))
+
+    def dense(self, values: Floats) -> Floats:
+        return sum_by(self.cells, values, self.count**2).reshape(self.count, self.count)
+
+    def matrix(self, values: Floats) -> Floats | scipy.sparse.csr_array:
+        if self.count <= FEW_REGIONS:
+            return self.dense(values)
+        return scipy.sparse.csr_array((values[self.order], *self.layout), shape=(self.count, self.count))
+
+
 class LaborSheds:
     """Averages between places of work and of residence, at the vintage's commuting pattern."""
 
     def __init__(self, commuters: Commuters, base: Floats) -> None:
-        shape, ends = (len(base), len(base)), (commuters.work, commuters.home)
-        homes = sparse.csr_array((commuters.share, ends), shape=shape)
-        earned = commuters.share * base[commuters.work]
-        earned /= sum_by(commuters.home, earned)[commuters.home]
-        matrices = homes, homes.T.tocsr(), sparse.csr_array((earned, ends[::-1]), shape=shape)
-        self._homes, self._to_homes, self._workplaces = (
-            each.toarray() if len(base) <= FEW_REGIONS else each for each in matrices
-        )
+        work, home, count = commuters.work, commuters.home, len(base)
+        earned = commuters.share * base[work]
+        earned /= sum_by(home, earned)[home]
+        self._homes = Pairs(work, home, count).matrix(commuters.share)
+        self._to_homes, self._workplaces = map(Pairs(home, work, count).matrix, (commuters.share, earned))
 
     def at_work(self, by_residence: Floats) -> Floats:
         """The mean over the places where a region's workers live."""
@@ -102,12 +117,8 @@ class Commuting:
         self.commuters, self.parameters = commuters, parameters
         self.unplaced_rate = commuters.unplaced / base
         self.labor_force = self.living_cost = np.ones(len(base))
-        self.is_away, self.by_home = (
-            commuters.work != commuters.home,
-            np.argsort(commuters.home, kind="stable"),
-        )
-        starts = np.searchsorted(commuters.home[self.by_home], np.arange(len(base) + 1))
-        self.rows = commuters.work[self.by_home], starts
+        self.is_away = commuters.work != commuters.home
+        self.by_home = Pairs(commuters.home, commuters.work, len(base))
 
     def open_year(self, year: Year) -> None:
         self.year = year
@@ -122,14 +133,7 @@ class Commuting:
         self.share = commuter_shares(commuters, pull)
         self.away = self.share * self.is_away
         self.leaving = sum_by(commuters.work, self.away, len(attraction))
-        self.to_homes = self._by_home(self.away)
-
-    def _by_home(self, values: Floats) -> "Floats | sparse.csr_array":
-        """A value of each pair as a matrix, with homes in its rows."""
-        commuters, count = self.commuters, len(self.labor_force)
-        if count <= FEW_REGIONS:
-            return sum_by(commuters.home * count + commuters.work, values, count**2).reshape(count, count)
-        return sparse.csr_array((values[self.by_home], *self.rows), shape=(count, count))
+        self.to_homes = self.by_home.matrix(self.away)
 
     def flows(self, base: Floats) -> Floats:
         """CI_FLOW, for each pair of regions in `commuters`."""
@@ -155,13 +159,10 @@ class Commuting:
 
     def adjustment(self, base: Floats) -> tuple[Floats, Floats, Floats]:
         """The gross inflow, the gross outflow and the residence adjustment."""
-        year, commuters, count = self.year, self.commuters, len(base)
+        year = self.year
         inflow, outflow = self.to_homes @ base, self.leaving * base
         if "commuter_income" in year.levers:
-            pairs = sparse.coo_array(
-                (self.flows(base), (commuters.home, commuters.work)), shape=(count, count)
-            )
-            added = year.levers.change("commuter_income", pairs.toarray())
+            added = year.levers.change("commuter_income", self.by_home.dense(self.flows(base)))
             inflow, outflow = inflow + added.sum(axis=1), outflow + added.sum(axis=0)
         inflow, outflow = (
             year.levers.apply("commuter_inflow", inflow),

@@ -1,7 +1,7 @@
 """Distances between counties, and their decay averaged up to regions."""
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Floats, Ints, ratio
 from tiebout.model.economy.inputs import Parameters
@@ -37,5 +37,5 @@ def average_over_pairs(values: Floats, region_of: Ints, weights: Floats) -> Floa
     """A county-by-county matrix as its weighted mean between each pair of regions."""
     totals = np.bincount(region_of, weights)
     counties = np.arange(len(region_of))
-    mean = sparse.csr_array((ratio(weights, totals[region_of]), (region_of, counties)))
+    mean = scipy.sparse.csr_array((ratio(weights, totals[region_of]), (region_of, counties)))
     return np.ascontiguousarray(mean @ (mean @ values).T)

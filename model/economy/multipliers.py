@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Floats, ratio, shares
 from tiebout.model.economy import margins, trade
@@ -48,7 +48,7 @@ class StaticSystem:
         contributions = parts["employee_contributions"] + parts["employer_contributions"]
         self.insurance_rate = contributions / accounts.wages.sum(axis=1)
         self.use_ratios(ratios)
-        self.homes = sparse.csr_array((commuters.share, (commuters.work, commuters.home)))
+        self.homes = scipy.sparse.csr_array((commuters.share, (commuters.work, commuters.home)))
         taxable = income.personal - sum(parts[name] for name in TRANSFERS)
         tax_rate = np.clip(ratio(parts["personal_taxes"], taxable), 0, 1)
         consumption = (accounts.consumption * nation.consumption.totals[0]) @ nation.consumption.bridge[0].T

@@ -1,10 +1,12 @@
 """The sums that tie a survey's withheld cells together, and three ways of using them."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Bools, Floats
 from tiebout.model.payroll.survey import STATE, UNLISTED, Industries
@@ -28,7 +30,7 @@ class _Turn:
 class Sums:
     """`matrix @ cube[hidden] = totals`. Sums in the same `turn` share no cell."""
 
-    matrix: sparse.csr_array
+    matrix: scipy.sparse.csr_array
     totals: Floats
     turn: np.ndarray
     terms: Floats
@@ -40,7 +42,7 @@ class Sums:
         entries = [(self.matrix[rows].tocoo(), self.totals[rows]) for rows in groups]
         return [_Turn(e.col.astype(np.intp), e.row.astype(np.intp), e.data, totals) for e, totals in entries]
 
-    def given(self, values: Floats, settled: Bools) -> "Sums":
+    def given(self, values: Floats, settled: Bools) -> Sums:
         """The sums over the cells that are not `settled` at their `values`."""
         matrix = self.matrix[:, np.flatnonzero(~settled)]
         totals = self.totals - self.matrix @ np.where(settled, values, 0.0)

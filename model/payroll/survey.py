@@ -1,10 +1,12 @@
 """One state's payroll survey as cubes of places, industries and periods."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Bools, Floats
 from tiebout.model.withheld.trees import Tree, along
@@ -36,9 +38,11 @@ class Industries:
         return [np.flatnonzero(self.depths == depth) for depth in range(1, self.depths.max() + 1)]
 
     @cached_property
-    def _children(self) -> sparse.csr_array:
+    def _children(self) -> scipy.sparse.csr_array:
         below = np.flatnonzero(self.parents >= 0)
-        return sparse.csr_array((np.ones(below.size), (self.parents[below], below)), (self.tree.size,) * 2)
+        return scipy.sparse.csr_array(
+            (np.ones(below.size), (self.parents[below], below)), (self.tree.size,) * 2
+        )
 
     def sum_children(self, cube: np.ndarray) -> Floats:
         """Each industry's children added up, with NaN as zero."""

@@ -1,7 +1,9 @@
 """The least and the most that sums allow each cell to be."""
 
+from __future__ import annotations
+
 import numpy as np
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Floats
 
@@ -10,7 +12,7 @@ ROUNDS = 8
 
 
 def implied_bounds(
-    sums: sparse.csr_array, totals: Floats, low: Floats, high: Floats, give: Floats | float = 0.0
+    sums: scipy.sparse.csr_array, totals: Floats, low: Floats, high: Floats, give: Floats | float = 0.0
 ) -> tuple[Floats, Floats]:
     """Tighten the bounds of cells for which `sums @ cells = totals`, where every entry is 1 or -1.
 

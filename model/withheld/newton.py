@@ -5,13 +5,15 @@ is one factorisation over the sums. Systems that share no cell are solved side b
 iteration as they converge.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
 
 from tiebout.model.arrays import sum_by
 
@@ -38,7 +40,7 @@ class ReconciliationError(RuntimeError):
 class System:
     """Independent systems, in standard deviations from the estimates, with unit-length rows."""
 
-    matrix: sparse.csc_array
+    matrix: scipy.sparse.csc_array
     target: Floats
     give: Floats
     tolerance: Floats
@@ -46,7 +48,7 @@ class System:
     bounds: Floats
     cell_group: Indices
 
-    def subset(self, rows: Indices, cells: Indices) -> "System":
+    def subset(self, rows: Indices, cells: Indices) -> System:
         """Some whole groups: `rows` holds every sum that `cells` enter."""
         first = self.row_group[rows].min()
         return System(
@@ -60,12 +62,12 @@ class System:
         )
 
 
-def submatrix(matrix: sparse.csc_array, rows: Indices, cells: Indices) -> sparse.csc_array:
+def submatrix(matrix: scipy.sparse.csc_array, rows: Indices, cells: Indices) -> scipy.sparse.csc_array:
     """`rows` must hold every sum that `cells` enter."""
     columns = matrix[:, cells]
     position = np.empty(matrix.shape[0], dtype=columns.indices.dtype)
     position[rows] = np.arange(rows.size)
-    return sparse.csc_array(
+    return scipy.sparse.csc_array(
         (columns.data, position[columns.indices], columns.indptr), (rows.size, cells.size)
     )
 
@@ -88,7 +90,7 @@ class Normal:
         keys = np.append(np.arange(size) * (size + 1), np.maximum(one, other) * size + np.minimum(one, other))
         keys, slot = np.unique(keys, return_inverse=True)
         starts = np.searchsorted(keys, np.arange(size + 1) * size)
-        self._upper = sparse.csc_array((np.ones(keys.size), keys % size, starts), (size, size))
+        self._upper = scipy.sparse.csc_array((np.ones(keys.size), keys % size, starts), (size, size))
         self._diagonal, self._pairs = slot[:size], (first, second)
         self._slot = np.append(slot[matrix.indices], slot[size:])
         self._cell = np.append(cell, cell[first])

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Bools, Floats
 from tiebout.model.withheld.trees import Indices, Tree, along
@@ -42,7 +42,7 @@ class Outline:
 
     def remainders(self, cube: Floats, axis: int) -> Floats:
         """NaN where the total or any part is."""
-        parts = sparse.csr_array((self.tree.parents == self.short[:, None]).astype(float))
+        parts = scipy.sparse.csr_array((self.tree.parents == self.short[:, None]).astype(float))
         return cube.take(self.short, axis) - along(parts, cube, axis)
 
 

@@ -5,12 +5,14 @@
 The paper's closed form ignores bounds. Here the multipliers of its eq. 5 are found by `newton.solve`.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
 from tiebout.model.withheld.newton import (
     CAUTION,
@@ -64,7 +66,7 @@ class Reconciled:
 def reconcile(
     estimate: ArrayLike,
     variance: ArrayLike,
-    sums: sparse.csr_array | sparse.csc_array | sparse.coo_array,
+    sums: scipy.sparse.csr_array | scipy.sparse.csc_array | scipy.sparse.coo_array,
     totals: ArrayLike,
     lower: ArrayLike = 0.0,
     upper: ArrayLike = np.inf,
@@ -83,7 +85,7 @@ def reconcile(
     rounding units, the result also has `settled`.
     """
     values = np.array(estimate, dtype=float)
-    matrix = sparse.csc_array(sums.tocsc().astype(np.float64, copy=False))
+    matrix = scipy.sparse.csc_array(sums.tocsc().astype(np.float64, copy=False))
     if not (matrix.has_canonical_format and matrix.data.all()):
         matrix = matrix.copy()
         matrix.sum_duplicates()
@@ -120,7 +122,7 @@ def reconcile(
 class _Batch:
     """Whole groups of sums, with the cells in them that can move."""
 
-    sums: sparse.csc_array
+    sums: scipy.sparse.csc_array
     totals: Floats  # less the cells that cannot move
     size: Floats  # of those cells and the totals, for the tolerance
     row_group: Indices
@@ -131,7 +133,7 @@ class _Batch:
         entries = sums.data * np.repeat(deviation, np.diff(sums.indptr))
         length = np.sqrt(np.bincount(sums.indices, entries**2, self.totals.size))
         return System(
-            sparse.csc_array((entries / length[sums.indices], sums.indices, sums.indptr), sums.shape),
+            scipy.sparse.csc_array((entries / length[sums.indices], sums.indices, sums.indptr), sums.shape),
             (self.totals - sums @ centre) / length,
             SLACK_VARIANCE + noise / length**2,
             RELATIVE_TOLERANCE * ((self.size + abs(sums) @ np.abs(centre)) / length + 1),
@@ -167,7 +169,7 @@ def require_well_posed(
             raise ValueError(message.format(int(np.argmax(fault))))
 
 
-def _independent_groups(matrix: sparse.csc_array) -> tuple[Indices, Indices]:
+def _independent_groups(matrix: scipy.sparse.csc_array) -> tuple[Indices, Indices]:
     """Label rows and cells so that different labels never meet in a sum. An empty row gets -1."""
     from scipy.sparse.csgraph import connected_components  # slow to import
 
@@ -175,14 +177,14 @@ def _independent_groups(matrix: sparse.csc_array) -> tuple[Indices, Indices]:
     first_row = matrix.indices[matrix.indptr[:-1]]
     # Sums are nodes 0 to size - 1, and each cell is a further node that points to its sums.
     starts = np.append(np.zeros(size, dtype=matrix.indptr.dtype), matrix.indptr)
-    links = sparse.csr_array((matrix.data, matrix.indices, starts), (size + counts.size,) * 2)
+    links = scipy.sparse.csr_array((matrix.data, matrix.indices, starts), (size + counts.size,) * 2)
     labels = connected_components(links, directed=False)[1][:size]
     used = np.bincount(labels[first_row], minlength=size) > 0
     groups = np.where(used, np.cumsum(used) - 1, -1)[labels]
     return groups, groups[first_row]
 
 
-def _batches(matrix: sparse.csc_array) -> Iterator[tuple[Indices, Indices, tuple[Indices, Indices]]]:
+def _batches(matrix: scipy.sparse.csc_array) -> Iterator[tuple[Indices, Indices, tuple[Indices, Indices]]]:
     """Whole groups, in batches that stay in the processor's cache: the sums, the cells, and their groups."""
     row_group, cell_group = _independent_groups(matrix)
     sizes = np.bincount(cell_group)

@@ -1,11 +1,13 @@
 """The sums that hold in a table of places, lines and years."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
 Indices = NDArray[np.intp]
 
@@ -20,11 +22,11 @@ class Tree:
     """Further sums, each a total and its parts."""
 
     @classmethod
-    def of(cls, parents: ArrayLike, extra: Sequence[tuple[int, Sequence[int]]] = ()) -> "Tree":
+    def of(cls, parents: ArrayLike, extra: Sequence[tuple[int, Sequence[int]]] = ()) -> Tree:
         return cls(np.asarray(parents, dtype=np.intp), tuple((t, tuple(parts)) for t, parts in extra))
 
     @classmethod
-    def flat(cls, size: int) -> "Tree":
+    def flat(cls, size: int) -> Tree:
         """Nodes with no sums among them."""
         return cls.of(np.full(size, -1))
 
@@ -49,7 +51,7 @@ class Tree:
             root = np.where(self.parents[root] >= 0, self.parents[root], root)
         return root
 
-    def sums(self) -> tuple[Indices, sparse.csr_array]:
+    def sums(self) -> tuple[Indices, scipy.sparse.csr_array]:
         """The node that is each sum's total, and a 0/1 matrix of sums by their parts."""
         children = np.flatnonzero(self.parents >= 0)
         totals, rows = np.unique(self.parents[children], return_inverse=True)
@@ -58,10 +60,10 @@ class Tree:
             children = np.append(children, parts)
             totals = np.append(totals, total)
         shape = (totals.size, self.size)
-        return totals, sparse.csr_array((np.ones(children.size), (rows, children)), shape)
+        return totals, scipy.sparse.csr_array((np.ones(children.size), (rows, children)), shape)
 
 
-def along(matrix: sparse.csr_array, cube: NDArray[np.generic], axis: int) -> NDArray[np.float64]:
+def along(matrix: scipy.sparse.csr_array, cube: NDArray[np.generic], axis: int) -> NDArray[np.float64]:
     """Multiply one axis of a cube by a sparse matrix."""
     moved = np.moveaxis(cube, axis, 0)
     product = matrix @ moved.reshape(moved.shape[0], -1).astype(float, copy=False)
@@ -72,7 +74,7 @@ def along(matrix: sparse.csr_array, cube: NDArray[np.generic], axis: int) -> NDA
 class CubeSums:
     """Sums that touch a hidden cell: `matrix @ cube[hidden] = totals`."""
 
-    matrix: sparse.csr_array
+    matrix: scipy.sparse.csr_array
     totals: NDArray[np.float64]
     total_cell: Indices
     """Flat position in the cube of the cell that each sum adds up to."""
@@ -99,10 +101,10 @@ def cube_sums(
         heads, parts = tree.sums()
         if not heads.size:
             continue
-        own = sparse.csr_array((np.ones(heads.size), (np.arange(heads.size), heads)), parts.shape)
-        signed = sparse.csr_array(parts - own)
+        own = scipy.sparse.csr_array((np.ones(heads.size), (np.arange(heads.size), heads)), parts.shape)
+        signed = scipy.sparse.csr_array(parts - own)
         binding = present.take(heads, axis) & (along(parts, present, axis) > 0)
-        entries = sparse.coo_array(sparse.csr_array(signed.T)[where[axis]])
+        entries = scipy.sparse.coo_array(scipy.sparse.csr_array(signed.T)[where[axis]])
         at = [entries.col if k == axis else index[entries.row] for k, index in enumerate(where)]
         flat = np.ravel_multi_index(at, binding.shape)
         used = np.zeros(binding.size, dtype=bool)
@@ -111,7 +113,7 @@ def cube_sums(
         keep = used[flat]
         rows = (np.cumsum(used) - 1)[flat[keep]]
         shape = (int(used.sum()), where[0].size)
-        blocks.append(sparse.csr_array((entries.data[keep], (rows, entries.row[keep])), shape))
+        blocks.append(scipy.sparse.csr_array((entries.data[keep], (rows, entries.row[keep])), shape))
         totals.append(-along(signed, fixed, axis).ravel()[used])
         head = list(np.unravel_index(np.flatnonzero(used), binding.shape))
         head[axis] = heads[head[axis]]
@@ -119,6 +121,6 @@ def cube_sums(
         axes.append(np.full(shape[0], axis))
     if not blocks:
         nothing = np.zeros(0, dtype=np.intp)
-        return CubeSums(sparse.csr_array((0, where[0].size)), np.zeros(0), nothing, nothing)
-    matrix = sparse.csr_array(sparse.vstack(blocks))
+        return CubeSums(scipy.sparse.csr_array((0, where[0].size)), np.zeros(0), nothing, nothing)
+    matrix = scipy.sparse.csr_array(scipy.sparse.vstack(blocks))
     return CubeSums(matrix, np.concatenate(totals), np.concatenate(cells), np.concatenate(axes))

@@ -1,5 +1,7 @@
 """Arrays of places, model industries and years, and their passage to and from tables."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from enum import IntEnum
@@ -7,8 +9,8 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
 
 from tiebout.model.arrays import Floats
 from tiebout.model.withheld.ranges import range_above
@@ -41,12 +43,12 @@ class Measure:
     status: NDArray[np.uint8]
 
 
-def line_matrix(groups: Sequence[Sequence[int]], codes: Sequence[int]) -> sparse.csr_array:
+def line_matrix(groups: Sequence[Sequence[int]], codes: Sequence[int]) -> scipy.sparse.csr_array:
     """Sums a table's lines into groups. A line that the table lacks counts as zero."""
-    return sparse.csr_array(np.array([np.isin(codes, group) for group in groups], dtype=float))
+    return scipy.sparse.csr_array(np.array([np.isin(codes, group) for group in groups], dtype=float))
 
 
-def industry_matrix(codes: Sequence[int]) -> sparse.csr_array:
+def industry_matrix(codes: Sequence[int]) -> scipy.sparse.csr_array:
     return line_matrix([industry.job_lines for industry in INDUSTRIES], codes)
 
 

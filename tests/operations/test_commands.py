@@ -34,6 +34,7 @@ def test_help_and_query_import_no_heavy_library(published):
 
 
 def test_simulate_loads_none_of_the_libraries_that_a_scenario_does_not_need(demo, tmp_path):
+    """Every step's module is imported, so write `import scipy`, which loads its parts on first use."""
     home, file = shutil.copytree(demo, tmp_path / "home"), tmp_path / "plant.toml"
     change = 'variable = "export_jobs", regions = ["XA"], industries = ["332"], from = 2055, add = 50'
     file.write_text(f'name = "plant"\nchange = [{{ {change} }}]\n')
@@ -47,6 +48,7 @@ def test_simulate_loads_none_of_the_libraries_that_a_scenario_does_not_need(demo
         "altair",
         "statsmodels",
         "scipy.optimize",
+        "scipy.sparse",
         "scipy.stats",
         "requests",
     }

@@ -7,7 +7,7 @@ from importlib import resources
 
 import numpy as np
 import polars as pl
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Floats, Ints, ratio
 from tiebout.model.demography.cohorts import (
@@ -58,7 +58,7 @@ class Regions:
             cells = [(region_of[fips], at) for at, fips in enumerate(level.fips) if fips in region_of]
             rows, columns = np.array(cells, dtype=int).reshape(-1, 2).T
             shape = (self.count, len(level.fips))
-            self._matrices.append(sparse.csr_array((np.ones(len(cells)), (rows, columns)), shape=shape))
+            self._matrices.append(scipy.sparse.csr_array((np.ones(len(cells)), (rows, columns)), shape=shape))
 
     def total(self, values: Callable[[PlacePeople], Floats]) -> Floats:
         """The sum by region of an array whose first axis is places."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Floats, Ints, ratio
 from tiebout.pipeline.engine.errors import TieboutError
@@ -21,7 +21,9 @@ class Regions:
         self.states: list[str] = sorted(set(members["state"]))
         self.region_of: Ints = np.searchsorted(self.codes, members["region"].to_list())
         self.state_of: Ints = np.searchsorted(self.states, members["state"].to_list())
-        self._sum = sparse.csr_array((np.ones(len(self.fips)), (self.region_of, np.arange(len(self.fips)))))
+        self._sum = scipy.sparse.csr_array(
+            (np.ones(len(self.fips)), (self.region_of, np.arange(len(self.fips))))
+        )
 
     @property
     def frame(self) -> pl.DataFrame:

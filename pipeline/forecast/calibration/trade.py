@@ -6,7 +6,7 @@ from importlib import resources
 
 import numpy as np
 import polars as pl
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Floats, ratio
 from tiebout.model.economy import distances, local_supply, trade
@@ -73,7 +73,7 @@ class CountyPairs:
         """`by_region` of each `decay`, without ever holding one whole."""
         count = len(self.weights)
         shares = ratio(self.weights, np.bincount(self.region_of, self.weights)[self.region_of])
-        mean = sparse.csr_array((shares, (self.region_of, np.arange(count))))
+        mean = scipy.sparse.csr_array((shares, (self.region_of, np.arange(count))))
         halves = [np.empty((mean.shape[0], count)) for _ in exponents]
         for start in range(0, count, ROWS_AT_ONCE):
             rows = slice(start, start + ROWS_AT_ONCE)

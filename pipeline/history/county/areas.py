@@ -1,12 +1,14 @@
 """The county areas, and the passage of BEA's county tables onto them."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import polars as pl
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Bools, Floats, Ints
 from tiebout.pipeline.engine.errors import InputError
@@ -26,7 +28,7 @@ class Areas:
     years: tuple[int, ...]
 
     @classmethod
-    def of(cls, places: pl.DataFrame, vintage: int) -> "Areas":
+    def of(cls, places: pl.DataFrame, vintage: int) -> Areas:
         counties = sorted(fips for fips in places["fips"] if is_county(fips))
         return cls(tuple(counties), tuple(range(FIRST_YEAR, vintage + 1)))
 
@@ -62,7 +64,7 @@ class AreaMap:
         is_region = pl.col("fips").is_in(list(connecticut.REGION_NAMES))
         self._weights, self._regions = (self._links(cells.filter(part)) for part in (~is_region, is_region))
 
-    def _links(self, cells: pl.DataFrame) -> sparse.csr_array:
+    def _links(self, cells: pl.DataFrame) -> scipy.sparse.csr_array:
         table, areas = self.table, self.areas
         links = to_areas(cells, ["exists"], ["year", "cell"]).drop_nulls()
         strangers = sorted(set(links["fips"].unique()) - set(areas.fips))
@@ -70,7 +72,7 @@ class AreaMap:
             raise InputError(table.origin, f"place {strangers[0]}", "is in no county area of the county list")
         area = links["fips"].replace_strict(areas.fips, range(len(areas.fips)), return_dtype=pl.Int64)
         target = area.to_numpy() * len(areas.years) + np.searchsorted(areas.years, links["year"].to_numpy())
-        return sparse.csr_array(
+        return scipy.sparse.csr_array(
             (links["exists"].to_numpy(), (target, links["cell"].to_numpy())),
             (len(areas.fips) * len(areas.years), len(table.places) * len(table.years)),
         )
@@ -85,7 +87,7 @@ class AreaMap:
         """From the table's places, any lines and its years, to the areas, those lines and their years."""
         by_cell = cube.transpose(0, 2, 1).reshape(-1, cube.shape[1])
 
-        def summed(weights: sparse.csr_array) -> Floats:
+        def summed(weights: scipy.sparse.csr_array) -> Floats:
             flat = weights @ by_cell
             flat[np.diff(weights.indptr) == 0] = np.nan
             return np.ascontiguousarray(

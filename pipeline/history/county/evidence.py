@@ -1,12 +1,14 @@
 """BEA's county tables by industry, filled and laid out by area, model industry or sector, and year."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
 import polars as pl
-from scipy import sparse
+import scipy
 
 from tiebout.model.arrays import Floats, Ints
 from tiebout.model.withheld.trees import along
@@ -38,7 +40,7 @@ class Reading:
         return cls(*[np.broadcast_to(np.nan, (len(areas.fips), lines, len(areas.years)))] * 3)
 
     @classmethod
-    def of(cls, filled: FilledTable, matrix: sparse.csr_array, areas: Areas) -> Self:
+    def of(cls, filled: FilledTable, matrix: scipy.sparse.csr_array, areas: Areas) -> Self:
         passage = AreaMap(filled.table, areas)
         values, variance, withheld = (
             passage.total(along(matrix, cube, 1))
@@ -77,7 +79,7 @@ class Evidence:
     employees: Floats  # all wage and salary jobs, by area and year
     farm_proprietors_income: Floats
 
-    def part(self, rows: slice) -> "Evidence":
+    def part(self, rows: slice) -> Evidence:
         readings = (self.sector_jobs, self.earnings, self.compensation, self.gdp)
         jobs, earnings, compensation, gdp = (reading.part(rows) for reading in readings)
         return Evidence(
