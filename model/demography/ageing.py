@@ -73,16 +73,20 @@ class Ageing:
         components["retired_migration"] = headcount(retired)
 
         mortality = self._mortality(at, people, leaving, migrants, control, levers)
-        deaths, special_deaths = count_deaths(mortality, people, migrants), mortality * leaving
+        deaths = count_deaths(mortality, people, migrants)
         deaths[:, 0] = 0.0  # infants' are counted once they are born
-        components["deaths"] = headcount(deaths) + headcount(special_deaths)
+        components["deaths"], infant_migrants = headcount(deaths), migrants[:, 0].copy()
         people += migrants
         people -= deaths
-        leaving -= special_deaths
+        np.multiply(mortality, leaving, out=deaths)
+        components["deaths"] += headcount(deaths)
+        leaving -= deaths
+        del migrants, deaths  # for every county these are large, and new memory is slow to get
 
         before = headcount(people) + headcount(leaving)
         people = exchange_with_home(people, leaving, special.present)
         components["special_migration"] = headcount(people) + headcount(special.present) - before
+        del leaving
         self._refuse_negative(people, at)
         turnover = self._turnover.net(people[:, YOUNG])
         people[:, YOUNG] += turnover
@@ -95,10 +99,10 @@ class Ageing:
         births = control.scale(
             "births", count_births(fertility[:, MOTHERS], *mothers), self._nation.births[at]
         )
-        infant_deaths = self._infant_deaths(at, mortality[:, 0], births, migrants[:, 0], control)
-        people[:, 0] = np.maximum(births + migrants[:, 0] - infant_deaths, 0.0)
+        infant_deaths = self._infant_deaths(at, mortality[:, 0], births, infant_migrants, control)
+        people[:, 0] = np.maximum(births + infant_migrants - infant_deaths, 0.0)
         components["births"] = births.sum(axis=(1, 2))
-        components["deaths"] += (births + migrants[:, 0] - people[:, 0]).sum(axis=(1, 2))
+        components["deaths"] += (births + infant_migrants - people[:, 0]).sum(axis=(1, 2))
         return AgedYear(people, special, fertility, mortality, components)
 
     def _immigrants(self, at: int, people: Floats, levers: Levers) -> Floats:

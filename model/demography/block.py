@@ -190,6 +190,7 @@ class Block:
         arrived, shape = flows.moved(now.work.mover_workers), now.civilian.shape
         supply = (outcome.rates * (now.work.workers + arrived)).reshape(shape)
         cohorts = regular + now.aged.special.present
+        del self._open
         return _year(outcome.people, cohorts, supply, now.civilian + arrived.reshape(shape), components)
 
     def _working_ages(self, cohorts: Floats, special: SpecialYear) -> tuple[Floats, Floats]:

@@ -67,7 +67,7 @@ def life_expectancy(probabilities: Floats, axis: int = -3) -> Floats:
 
 def count_deaths(probabilities: Floats, entering: Floats, migrants: Floats | float = 0.0) -> Floats:
     """Deaths by cohort (eq. 23). Migrants are at risk for half of the year."""
-    at_risk = entering + 0.5 * migrants
+    at_risk = 0.5 * migrants + entering
     at_risk *= probabilities
     return at_risk
 

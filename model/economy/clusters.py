@@ -44,8 +44,10 @@ class Clusters:
 
     def blocks(self, matrix: Floats) -> Singles:
         """(clusters, SIZE, clusters, SIZE)."""
-        rows = matrix.astype(np.float32).take(self.order, axis=0).take(self.order, axis=1)
-        return rows.reshape(len(rows) // SIZE, SIZE, -1, SIZE)
+        rows = np.empty((len(self.order) // SIZE, SIZE, len(self.order)), np.float32)
+        for strip, members in zip(rows, self.order.reshape(-1, SIZE), strict=True):
+            strip[:] = matrix[members].take(self.order, axis=1)
+        return rows.reshape(len(rows), SIZE, -1, SIZE)
 
     def grouped(self, columns: NDArray[np.floating]) -> Singles:
         values = columns.take(self.order, axis=0).astype(np.float32, copy=False)
@@ -65,17 +67,20 @@ class RoughKernel:
         self.near = blocks[near].swapaxes(1, 2).reshape(count, SIZE, -1)
         blocks[near] = 0
 
-        weighted = rows * harm.mean(axis=1, keepdims=True)
+        scratch = weighted = rows * harm.mean(axis=1, keepdims=True)
         vectors = np.linalg.eigh((weighted @ weighted.mT).astype(float)).eigenvectors
         self.patterns = np.ascontiguousarray(vectors[..., -PATTERNS:], np.float32)
         far = (self.patterns.mT @ rows).reshape(-1, count, SIZE).swapaxes(0, 1) @ self.patterns
         self.far = far.swapaxes(0, 1).reshape(count, PATTERNS, -1)
 
-        rows -= self.patterns @ (far @ self.patterns.mT).swapaxes(0, 1).reshape(count, PATTERNS, width)
-        harm *= np.abs(rows)
+        spread = (far @ self.patterns.mT).swapaxes(0, 1).reshape(count, PATTERNS, width)
+        rows -= np.matmul(self.patterns, spread, out=scratch)
+        harm *= np.abs(rows, out=scratch)
         least = np.quantile(harm.flat[::SAMPLED], max(1 - CORRECTIONS / width, 0))
         worst = np.flatnonzero(harm > least)
-        self.corrections = scipy.sparse.csr_array((rows.flat[worst], np.divmod(worst, width)), (width, width))
+        self.corrections = scipy.sparse.csr_array(
+            (rows.flat[worst], np.divmod(worst.astype(np.int32), width)), (width, width)
+        )
 
     def times(self, columns: NDArray[np.floating]) -> Singles:
         """About `matrix @ columns`."""

@@ -76,7 +76,8 @@ class Pairs:
 
     def __init__(self, rows: Ints, columns: Ints, count: int) -> None:
         self.cells, self.count, self.order = rows * count + columns, count, np.argsort(rows, kind="stable")
-        self.layout = columns[self.order], np.searchsorted(rows[self.order], np.arange(count + 1))
+        starts = np.searchsorted(rows[self.order], np.arange(count + 1))
+        self.layout = columns[self.order].astype(np.int32), starts.astype(np.int32)
 
     def dense(self, values: Floats) -> Floats:
         return sum_by(self.cells, values, self.count**2).reshape(self.count, self.count)

@@ -20,6 +20,7 @@ from tiebout.model.fiscal.treasury import NoBudgets, Treasury
 from tiebout.model.national.path import NationalPath, Occupations
 from tiebout.model.policy.levers import Levers
 from tiebout.model.solving.control import Control
+from tiebout.model.solving.threads import one_blas_thread
 
 TOLERANCE = 1e-8
 MAX_STEPS = 300
@@ -68,7 +69,8 @@ class _Run:
         self.population = model.population(parameters)
         people = self.population.vintage_people()
         inputs = with_trade_parameters(model.inputs, model.nation, parameters)
-        self.economy = Economy(inputs, self.nation, model.occupations, people, parameters)
+        with one_blas_thread():
+            self.economy = Economy(inputs, self.nation, model.occupations, people, parameters)
         self.budgets = Treasury(model.finances, self.economy) if model.finances else NoBudgets()
         regional = self.economy.market_shares.regional
         self.layout = Layout(model.inputs, self.nation, self.economy.vintage_output, people, regional)
@@ -83,6 +85,15 @@ class _Run:
         )
 
     def years(self, through: int) -> Iterator[YearResult]:
+        results = self._years(through)
+        while True:
+            with one_blas_thread():
+                result = next(results, None)
+            if result is None:
+                return
+            yield result
+
+    def _years(self, through: int) -> Iterator[YearResult]:
         yield self._vintage()
         # A baseline carries on its last step, and a scenario its last distance from the baseline.
         last, change = self.layout.vintage, np.zeros(self.layout.vintage.shape)

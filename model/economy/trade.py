@@ -1,8 +1,6 @@
 """Gravity trade: a flow is seller factor x distance kernel x buyer factor, and is never stored."""
 
-import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,6 +12,7 @@ from tiebout.model.economy.clusters import Clusters, RoughKernel
 from tiebout.model.economy.inputs import Kernels
 from tiebout.model.errors import ModelError
 from tiebout.model.solving import anderson, scaling
+from tiebout.model.solving.threads import side_by_side
 
 BALANCE_TOLERANCE = 1e-10
 PLAIN_STEPS, ROUNDS, ROUND_STEPS = 30, 30, 60
@@ -36,18 +35,15 @@ def reach(kernels: "Kernels | Clustered", values: Floats, industries: Ints | Non
             return kernels.rough[kernel].times(block)
         return _product(kernels.matrices[kernel], np.asarray(block, kernels.matrices.dtype))
 
-    if len(values) < MANY_REGIONS:
-        parts = [product(group) for group in groups]
-    else:
-        with ThreadPoolExecutor(os.cpu_count()) as threads:
-            parts = list(threads.map(product, groups))
+    parts = list(map(product, groups)) if len(values) < MANY_REGIONS else side_by_side(product, groups)
     return np.concatenate(parts, axis=1).take(back, axis=1)
 
 
 @lru_cache(maxsize=16)
 def _by_kernel(kernel_of: tuple[int, ...]) -> tuple[list[tuple[int, Ints]], Ints]:
-    """Each kernel with its columns, and the order that puts those columns back."""
+    """Each kernel with its columns, the most first, and the order that puts those columns back."""
     groups = [(kernel, np.flatnonzero(np.equal(kernel_of, kernel))) for kernel in sorted(set(kernel_of))]
+    groups.sort(key=lambda group: -len(group[1]))
     return groups, np.argsort(np.concatenate([chosen for _, chosen in groups]))
 
 
@@ -121,8 +117,7 @@ def clustered(kernels: Kernels, sellers: Floats, sizes: Floats) -> Clustered | N
         columns = typical[..., kernels.of_industry == at].reshape(len(sellers), -1)
         return RoughKernel(clusters, kernels.matrices[at], columns)
 
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
-        return Clustered(list(threads.map(rough, range(len(kernels.matrices)))), kernels.of_industry)
+    return Clustered(side_by_side(rough, range(len(kernels.matrices))), kernels.of_industry)
 
 
 def own_kernel(kernels: Kernels) -> Floats:

@@ -1,6 +1,7 @@
 """No regional figure from after the launch year may reach a backtest's forecasts."""
 
 import shutil
+from dataclasses import is_dataclass
 
 import numpy as np
 import polars as pl
@@ -11,6 +12,7 @@ from polars.testing import assert_frame_equal
 from tiebout.pipeline.engine import catalog, runner
 from tiebout.pipeline.engine.context import Reader
 from tiebout.pipeline.engine.partition import Partition
+from tiebout.pipeline.engine.products import Table
 from tiebout.pipeline.engine.source import local_files
 from tiebout.pipeline.engine.store import Home
 from tiebout.pipeline.evaluation.backtest import forecasts as past_forecasts
@@ -39,34 +41,37 @@ def assert_same_forecast(built, corrupted, area, folder):
     other, _ = launch_reader(Home(folder / "home"), corrupted, area)
     # These hold the rules' and the projection's inputs too.
     for product in products:
-        assert_same_file(clean.path(product), other.path(product))
+        assert_same_product(product, clean, other)
     # A solve reads nothing else, so one year shows that rounding is not blown up.
     first, second = (past_forecasts.solve(load_model(reader), {}, LAUNCH + 1) for reader in (clean, other))
     for name in tables.SCORED:
         np.testing.assert_allclose(first[name], second[name], rtol=1e-7, err_msg=name)
 
 
-def assert_same_file(first, second):
+def assert_same_product(product, clean, other):
     """To rounding, since national sums of the rotated years are added in another order."""
-    if first.name == second.name:  # files are named by their content
+    if clean.path(product).name == other.path(product).name:  # files are named by their content
         return
-    if first.suffix == ".parquet":
-        assert_frame_equal(pl.read_parquet(first), pl.read_parquet(second), rel_tol=1e-10, abs_tol=1e-12)
+    if isinstance(product, Table):
+        assert_frame_equal(clean.read(product), other.read(product), rel_tol=1e-10, abs_tol=1e-12)
         return
-    for one, two in zip(arrays(first), arrays(second), strict=True):
+    for one, two in zip(arrays(clean.load(product)), arrays(other.load(product)), strict=True):
         if one.dtype.kind == "f":
             noise = 1e-12 * np.nanmax(np.abs(one), initial=0)
-            np.testing.assert_allclose(one, two, rtol=1e-10, atol=noise, err_msg=first.name)
+            np.testing.assert_allclose(one, two, rtol=1e-10, atol=noise, err_msg=product.name)
         else:
-            np.testing.assert_array_equal(one, two, err_msg=first.name)
+            np.testing.assert_array_equal(one, two, err_msg=product.name)
 
 
-def arrays(path):
-    """An artifact's arrays one by one, though small ones share a member of the file."""
-    with np.load(path) as file:
-        for name in file.files:
-            packed = f"{name}_ends" in file.files
-            yield from np.split(file[name], file[f"{name}_ends"][:-1]) if packed else [file[name]]
+def arrays(value):
+    """Everything in an artifact, as arrays."""
+    if is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, dict | list | tuple):
+        for each in value.items() if isinstance(value, dict) else value:
+            yield from arrays(each)
+    else:
+        yield np.asarray(value)
 
 
 @pytest.fixture(scope="module")

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 from tiebout.model.economy import system, trade
-from tiebout.model.economy.inputs import Kernels
+from tiebout.model.economy.commuting import LaborSheds
+from tiebout.model.economy.inputs import Commuters, Kernels
 from tiebout.model.economy.simulation import Policy
 from tiebout.model.policy.levers import Levers, Shock
 from tiebout.model.solving import anderson
+from tiebout.model.solving.threads import side_by_side
 
 REGIONS = 700
 
@@ -109,3 +111,20 @@ def test_a_solve_goes_on_until_its_further_error_is_met_and_says_where_it_would_
     assert 1e-3 < np.abs(loose.ahead - answer).sum() < latest[0]
     anderson.solve(update, np.zeros(40), tolerance=1e-3, max_steps=99, also=lambda: latest[0])
     assert latest[0] <= 1e-3
+
+
+def test_work_done_side_by_side_keeps_its_order_and_its_errors():
+    assert side_by_side(lambda n: n * n, range(50)) == [n * n for n in range(50)]
+    assert side_by_side(abs, []) == []
+    with pytest.raises(ZeroDivisionError):
+        side_by_side(lambda n: 1 / n, [3, 2, 1, 0])
+
+
+def test_labor_sheds_of_many_regions_pool_as_their_dense_matrix_does():
+    random = np.random.default_rng(1)
+    homes = (random.uniform(size=(REGIONS, REGIONS)) < 0.01) + 20 * np.eye(REGIONS)
+    homes /= homes.sum(axis=1, keepdims=True)
+    work, home = random.permutation(np.argwhere(homes)).T
+    sheds = LaborSheds(Commuters(work, home, homes[work, home], np.zeros(REGIONS)), np.ones(REGIONS))
+    jobs = random.uniform(size=(REGIONS, 5))
+    np.testing.assert_allclose(sheds.pooled(jobs), homes @ homes.T @ jobs)
