@@ -21,8 +21,9 @@ EFFECT_TOLERANCE, LOOSEST_TOLERANCE = 4e-4, 1.5e-7
 # Many regions make each pass costly. Their baseline stops at the first of these in each unknown and the
 # second in each region's whole output, and its scenarios allow for what it left.
 MANY_REGIONS_TOLERANCE, WHOLE_REGION_TOLERANCE = 2e-6, 4e-7
-# The worst of many regions is far worse than the usual one, so the search for trends may stop sooner.
-MANY_REGIONS_SEARCH = 4
+# The worst of many regions is far worse than the usual one. So the search for trends, which stops by the
+# worst, is allowed its tolerance for each this many.
+REGIONS_PER_TOLERANCE = 800
 # One more step can be counted on to cut an error by this factor.
 LAST_STEP_GAIN = 2.0
 MOST_EXACT_PASSES = 20
@@ -90,7 +91,7 @@ class Solver:
     def _search(self, start: Floats) -> Floats:
         """Come near enough to the solution to settle the year's trends."""
         steering = self.economy.steering
-        tolerance = steering.tolerance * (MANY_REGIONS_SEARCH if self.is_rough else 1)
+        tolerance = steering.tolerance * max(len(self.layout.unit) / REGIONS_PER_TOLERANCE, 1)
         found = self._attempt(start, tolerance, steering.steps)
         point = found.ahead if found.error <= tolerance else found.point
         if steering.given is None:
