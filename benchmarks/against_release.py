@@ -12,6 +12,7 @@ import sys
 import tarfile
 import tempfile
 import time
+from itertools import zip_longest
 from pathlib import Path
 
 from _models import print_table
@@ -64,7 +65,10 @@ print(time.perf_counter() - start)
 
 
 class Code:
-    """One version of Tiebout, with a folder of its own to work in."""
+    """One version of Tiebout, with a folder of its own to work in.
+
+    Each part yields to the other version between timings, since a machine's speed drifts.
+    """
 
     def __init__(self, folder, mirror, previews):
         self.folder, self.mirror, self.previews, self.figures = folder, mirror, previews, {}
@@ -98,15 +102,20 @@ class Code:
 
     def states(self):
         self.figures["States run, s"] = self.tiebout("run", "--mirror", self.mirror)[0]
-        before, plants = self.megabytes(), [self.plant(jobs) for jobs in (1000, 2000, 3000)]
-        self.figures["`simulate`, s"] = statistics.median(self.tiebout("simulate", p)[0] for p in plants)
+        yield
+        before, plants = self.megabytes(), [self.plant(jobs) for jobs in range(1000, 4500, 500)]
+        seconds = []
+        for plant in plants:
+            seconds.append(self.tiebout("simulate", plant)[0])
+            yield
+        self.figures["`simulate`, s"] = statistics.median(seconds)
         self.figures["Disk for one more scenario, MB"] = (self.megabytes() - before) / len(plants)
-        solve = (
-            self.python("-c", PREVIEW, *plants)
-            if self.previews
-            else self.python("-c", SOLVE, "states", plants[0])
-        )
-        self.figures["`Study.preview`, against the solve alone, s"] = float(solve[0][-1])
+        solve = (PREVIEW, *plants[2::-1]) if self.previews else (SOLVE, "states", plants[0])
+        seconds = []
+        for _ in range(3):
+            seconds.append(float(self.python("-c", *solve)[0][-1]))
+            yield
+        self.figures["`Study.preview`, against the solve alone, s"] = statistics.median(seconds)
         for plant in plants:
             self.tiebout("remove", "--scenario", plant.stem)
 
@@ -114,6 +123,7 @@ class Code:
         self.figures["First county run, CPU s"] = self.tiebout(
             "run", "--area", "UT", "--mirror", self.mirror
         )[1]
+        yield
         self.figures["A home with Utah's counties, MB"] = self.megabytes()
         for jobs in (100, 200):
             self.tiebout("simulate", self.plant(jobs, "49035"), "--area", "UT")
@@ -122,6 +132,7 @@ class Code:
     def counties(self):
         seconds, passes = self.python("-c", SOLVE, "counties")[0]
         self.figures |= {"All-county baseline's solve, s": float(seconds), "Its passes": float(passes)}
+        yield
 
 
 def main():
@@ -141,9 +152,8 @@ def main():
             with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
                 archive.extractall(code.folder / "code/tiebout", filter="data")
         for part in given.parts:
-            for code in (old, new):
-                code.figures = {}
-                getattr(code, part)()
+            old.figures, new.figures = {}, {}
+            list(zip_longest(getattr(old, part)(), getattr(new, part)()))
             rows = [
                 (name, before, new.figures[name], new.figures[name] / before)
                 for name, before in old.figures.items()
