@@ -67,8 +67,8 @@ class RoughKernel:
         self.near = blocks[near].swapaxes(1, 2).reshape(count, SIZE, -1)
         blocks[near] = 0
 
-        scratch = weighted = rows * harm.mean(axis=1, keepdims=True)
-        vectors = np.linalg.eigh((weighted @ weighted.mT).astype(float)).eigenvectors
+        scratch = rows * harm.mean(axis=1, keepdims=True)
+        vectors = np.linalg.eigh((scratch @ scratch.mT).astype(float)).eigenvectors
         self.patterns = np.ascontiguousarray(vectors[..., -PATTERNS:], np.float32)
         far = (self.patterns.mT @ rows).reshape(-1, count, SIZE).swapaxes(0, 1) @ self.patterns
         self.far = far.swapaxes(0, 1).reshape(count, PATTERNS, -1)

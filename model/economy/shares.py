@@ -88,13 +88,13 @@ class MarketShares:
         # Where each industry is among the regional ones, or else just past them.
         self.place = np.where(industries.national, len(self.regional), np.cumsum(~industries.national) - 1)
         self.own_kernel, self.home = trade.own_kernel(inputs.kernels), home_markets(inputs)
-        single = trade.clustered(inputs.kernels, inputs.seller_factors, output.sum(axis=1))
-        self.reach_buyers = trade.RunningReach(inputs.kernels, single)
-        self.reach_prices = trade.RunningReach(inputs.kernels, single, self.regional)
-        self.reach_sellers = trade.RunningReach(inputs.kernels, single)
+        rough = trade.clustered(inputs.kernels, inputs.seller_factors, output.sum(axis=1))
+        self.reach_buyers = trade.RunningReach(inputs.kernels, rough)
+        self.reach_prices = trade.RunningReach(inputs.kernels, rough, self.regional)
+        self.reach_sellers = trade.RunningReach(inputs.kernels, rough)
         self.weights: _Weights | None = None
         self.own_weight = inputs.seller_factors * self.own_kernel + self.home.weight
-        self.is_exact = single is None
+        self.is_exact = rough is None
         self.output_shares = shares(output, axis=0)
         self.vintage_size = shares(np.abs(inputs.accounts.value_added).sum(axis=1))
         self.profitability = np.ones(output.shape)

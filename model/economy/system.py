@@ -49,7 +49,7 @@ class Economy:
     ) -> None:
         self.inputs, self.parameters = inputs, parameters
         accounts = inputs.accounts
-        self.vintage_people, self.private = people, (~inputs.industries.government).astype(float)
+        self.vintage_people = people
         self.vintage_output, self.input_intensity = vintage_output(accounts, nation)
         residents = Residents(people.population, people.over_65, people.employed, people.age_index)
         contributions = accounts.income["employee_contributions"] + accounts.income["employer_contributions"]
@@ -146,7 +146,7 @@ class Economy:
             offset,
         )
         tried = replace(guess, shifts=supply.shifts)
-        return foreseen(tried, found, more_jobs, sheds, self.private, self.wages.slope)
+        return foreseen(tried, found, more_jobs, sheds, self.market_shares.private, self.wages.slope)
 
     def _supply(self, guess: Guess) -> Supply:
         year, control = self.year, self.year.control
@@ -156,7 +156,7 @@ class Economy:
         elasticity = self.parameters["housing_price_elasticity"]
         housing = housing_price(self.housing, population_share, self.population_share, elasticity)
         shifts = self.steering.shifts(guess.shifts)
-        pay_trend = row_factors(np.expm1(shifts[PAY]), self.private)
+        pay_trend = row_factors(np.expm1(shifts[PAY]), self.market_shares.private)
         size = self.projects.with_value_added(real_value_added)
         market = self.market_shares.evaluate(guess.price, size, np.exp(shifts[MARKET]))
         delivered = year.domestic * market.markets.domestic_price
